@@ -1,0 +1,65 @@
+"""Exact clustering on networks: cover every client with at most k balls at the least cost.
+
+The names in `__all__` are the public interface, described in docs/api.md. They load on first
+use, so that `msrdc-tab --help` and batch workers start without importing polars.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from msrdc_tab import generate, plot
+    from msrdc_tab.batch import solve_many
+    from msrdc_tab.model.costs import Power
+    from msrdc_tab.model.errors import InputError
+    from msrdc_tab.model.instance import Instance
+    from msrdc_tab.model.result import Progress, Result, Stats
+    from msrdc_tab.readers import read_graph
+    from msrdc_tab.solver import curve, solve
+    from msrdc_tab.tables import Tables, read_tables
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "Power",
+    "Progress",
+    "Result",
+    "Stats",
+    "Tables",
+    "curve",
+    "generate",
+    "plot",
+    "read_graph",
+    "read_tables",
+    "solve",
+    "solve_many",
+]
+
+_HOMES = {
+    "InputError": "model.errors",
+    "Instance": "model.instance",
+    "Power": "model.costs",
+    "Progress": "model.result",
+    "Result": "model.result",
+    "Stats": "model.result",
+    "Tables": "tables",
+    "curve": "solver",
+    "read_graph": "readers",
+    "read_tables": "tables",
+    "solve": "solver",
+    "solve_many": "batch",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name in _HOMES:
+            return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        if name in __all__:
+            return import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,141 @@
+"""A checked statement of the problem."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import polars as pl
+
+from msrdc_tab.model.arrays import Ints
+from msrdc_tab.model.convert import as_network, to_networkx
+from msrdc_tab.model.costs import Power
+from msrdc_tab.model.errors import InputError, listing
+from msrdc_tab.model.network import Network
+from msrdc_tab.model.tariff import Cost, MaxRadius, Tariff, make_tariff
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_RADIUS = Power()
+
+
+@dataclass(frozen=True, eq=False)
+class Indexed:
+    """An instance in vertex numbers, for the package's own use. The arrays are sorted."""
+
+    network: Network
+    k: int
+    clients: Ints
+    facilities: Ints
+    existing: Ints
+    tariff: Tariff
+
+
+class Instance:
+    """Cover the clients with at most k balls around facilities, at the least total cost.
+
+    Args:
+        graph: A networkx graph, or a polars frame of edges. It is copied.
+        k: The most facilities that may open, existing ones included.
+        clients: The vertices to cover. By default all, or the terminals of a Steiner file.
+        facilities: The vertices where a ball may have its centre. By default all, or the keys
+            of `cost` if that is a mapping. Existing facilities are always among them.
+        cost: A non-decreasing function of the radius, or a mapping from facility to one.
+            It may return infinity to forbid a radius.
+        weight: The edge attribute or column that holds lengths. None counts hops, and "geo"
+            takes great-circle kilometres from the vertices' latitude and longitude.
+        max_radius: The largest radius allowed: one number, or a mapping from facility to one.
+        existing: Facilities that are always open. They count towards k and pay at least g(0).
+        undirected: Accept a directed graph whose arcs lack equal reverses, taking the shorter.
+
+    Raises:
+        InputError: If any of these cannot be used.
+    """
+
+    def __init__(
+        self,
+        graph: "nx.Graph[Any] | pl.DataFrame | pl.LazyFrame | Network",
+        k: int,
+        clients: Iterable[Hashable] | None = None,
+        facilities: Iterable[Hashable] | None = None,
+        cost: Cost = _RADIUS,
+        weight: str | None = "weight",
+        *,
+        max_radius: MaxRadius = None,
+        existing: Iterable[Hashable] | None = None,
+        undirected: bool = False,
+    ) -> None:
+        if isinstance(k, bool) or not isinstance(k, Integral) or k < 0:
+            raise InputError(f"k is {k!r}: give a whole number of at least 0")
+        network = as_network(graph, weight, undirected)
+        everything = np.arange(network.size)
+
+        def subset(labels: Iterable[Hashable] | None, role: str, default: Ints) -> Ints:
+            return default if labels is None else np.unique(network.vertices(labels, role))
+
+        terminals = everything if network.terminals is None else np.unique(network.terminals)
+        priced = subset(cost if isinstance(cost, Mapping) else None, "cost", everything)
+        sites = subset(facilities, "facilities", priced)
+        standing = subset(existing, "existing", everything[:0])
+        if len(standing):
+            sites = np.union1d(sites, standing)
+        tariff = make_tariff(network, sites, cost, max_radius)
+        unpayable = standing[np.isinf(tariff(standing, np.zeros(len(standing))))]
+        if len(unpayable):
+            raise InputError(
+                f"existing facility {listing(network.names(unpayable))} has an infinite cost at "
+                "radius 0: give it a finite cost, or leave it out of existing"
+            )
+        self._cost = dict(cost) if isinstance(cost, Mapping) else cost
+        self._max_radius = dict(max_radius) if isinstance(max_radius, Mapping) else max_radius
+        self._indexed = Indexed(
+            network, int(k), subset(clients, "clients", terminals), sites, standing, tariff
+        )
+
+    @property
+    def graph(self) -> "nx.Graph[Any]":
+        """A new networkx graph of what is solved, with its lengths under "weight"."""
+        return to_networkx(self._indexed.network)
+
+    @property
+    def k(self) -> int:
+        return self._indexed.k
+
+    @property
+    def clients(self) -> list[Hashable]:
+        return self._indexed.network.names(self._indexed.clients)
+
+    @property
+    def facilities(self) -> list[Hashable]:
+        return self._indexed.network.names(self._indexed.facilities)
+
+    @property
+    def existing(self) -> list[Hashable]:
+        return self._indexed.network.names(self._indexed.existing)
+
+    @property
+    def cost(self) -> Cost:
+        return self._cost
+
+    @property
+    def max_radius(self) -> MaxRadius:
+        return self._max_radius
+
+    def __repr__(self) -> str:
+        data = self._indexed
+        return (
+            f"Instance({data.network.size:,} vertices, {len(data.network.weights):,} edges, "
+            f"{len(data.clients):,} clients, {len(data.facilities):,} facilities, k={data.k})"
+        )
+
+
+def indexed(instance: Instance) -> Indexed:
+    """The instance in vertex numbers. A function, to keep it out of the public interface."""
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"expected an Instance, not a {type(instance).__name__}: "
+            "make one with Instance(graph, k=...)"
+        )
+    return instance._indexed

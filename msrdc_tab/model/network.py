@@ -1,0 +1,93 @@
+"""The one form that every graph takes inside the package."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from msrdc_tab.model.arrays import Floats, Ints, firsts
+from msrdc_tab.model.errors import InputError, listing
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """An undirected graph on the vertices 0 to n - 1, with the user's label for each.
+
+    Each edge stands once, with `tails < heads` and a finite weight of at least 0:
+    `simple_edges` brings raw edges into that form.
+    """
+
+    labels: Sequence[Hashable]
+    tails: Ints
+    heads: Ints
+    weights: Floats
+    positions: Floats | None = None
+    """An (x, y) for each vertex, NaN where unknown."""
+    terminals: Ints | None = None
+    """The vertices that the source names as its clients, if it does."""
+    counts_hops: bool = False
+
+    @property
+    def size(self) -> int:
+        return len(self.labels)
+
+    @cached_property
+    def index(self) -> dict[Hashable, int]:
+        """The vertex of each label."""
+        return {label: vertex for vertex, label in enumerate(self.labels)}
+
+    def vertices(self, labels: Iterable[Hashable], role: str) -> Ints:
+        """The vertices with these labels, in the order given. `role` names them in an error."""
+        if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
+            raise InputError(f"{role} must be a collection of vertices, not {labels!r}: use a list")
+        wanted = list(labels)
+        try:
+            unknown = [label for label in wanted if label not in self.index]
+        except TypeError as error:
+            raise InputError(f"{role} must hold vertex labels, but found an {error}") from None
+        if unknown:
+            raise InputError(
+                f"{role}: the graph has no vertex {listing(unknown)}. Use its own labels, "
+                f"of the same type: {listing(self.labels, 5) or 'it has none'}"
+            )
+        return np.array([self.index[label] for label in wanted], np.int64)
+
+    def names(self, vertices: Ints) -> list[Hashable]:
+        """The labels of these vertices."""
+        return [self.labels[vertex] for vertex in vertices.tolist()]
+
+    def column(self, name: str, vertices: Ints) -> pl.Series:
+        """The labels of these vertices as Int64, String, or Object where neither fits them all."""
+        if self._plain_labels is None:
+            return pl.Series(name, self.names(vertices), dtype=pl.Object)
+        return self._plain_labels.gather(vertices).alias(name)
+
+    @cached_property
+    def _plain_labels(self) -> pl.Series | None:
+        labels = self.labels
+        if isinstance(labels, range):
+            return pl.Series(np.arange(labels.start, labels.stop, labels.step, np.int64))
+        kinds = set(map(type, labels))
+        if all(kind is int or issubclass(kind, np.integer) for kind in kinds):
+            column = pl.Series(labels, dtype=pl.Int64, strict=False)
+            return None if column.has_nulls() else column
+        if kinds <= {str, np.str_}:
+            return pl.Series(labels, dtype=pl.String)
+        return None
+
+    def __repr__(self) -> str:
+        return f"Network({self.size:,} vertices, {len(self.weights):,} edges)"
+
+
+def simple_edges(tails: Ints, heads: Ints, weights: Floats) -> tuple[Ints, Ints, Floats]:
+    """The edges without loops, sorted, low end first, and of parallel ones only the shortest."""
+    proper = tails != heads
+    low = np.minimum(tails, heads)[proper].astype(np.int64, copy=False)
+    high = np.maximum(tails, heads)[proper].astype(np.int64, copy=False)
+    pair = (low << 32) | high
+    order = np.argsort(pair)
+    starts = np.flatnonzero(firsts(pair[order]))
+    kept = order[starts]
+    return low[kept], high[kept], np.minimum.reduceat(weights[proper][order], starts)

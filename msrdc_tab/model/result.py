@@ -1,0 +1,85 @@
+"""What a run reports: its progress while it lasts, and its result."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+import polars as pl
+
+if TYPE_CHECKING:
+    from msrdc_tab.tables import Tables
+
+Status = Literal["optimal", "infeasible", "limit"]
+Prune = Literal["bounds", "dominance", "none"]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a run: what it is doing, and the bounds on the optimum so far."""
+
+    phase: str
+    seconds: float
+    lower_bound: float
+    cost: float | None
+
+
+@dataclass(frozen=True)
+class Stats:
+    """Where the work went."""
+
+    width: int | None
+    """The largest width of a decomposition used. None if the bounds met with no tables."""
+    passes: int
+    """How often the tables were filled."""
+    rows: int
+    """The rows kept, over all tables of all passes."""
+    seconds: dict[str, float]
+    """Wall time by phase, and under "total"."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The outcome of `solve`."""
+
+    status: Status
+    """"optimal" and "infeasible" are proved; "limit" means stopped before a proof."""
+    cost: float | None
+    """The cost of `balls`, or None with no solution."""
+    lower_bound: float
+    """No solution costs less. Infinite if there is none."""
+    reason: str | None
+    """Why the instance is infeasible, or what stopped the run. None if optimal."""
+    balls: pl.DataFrame
+    """The open facilities: `facility`, `radius`, `cost`."""
+    assignment: pl.DataFrame
+    """Each client with the nearest facility that covers it: `client`, `facility`, `distance`."""
+    stats: Stats
+    tables: "Tables | None" = field(default=None)
+    """The tables of the dynamic program, if they were asked for."""
+
+    @property
+    def gap(self) -> float | None:
+        """(cost - lower_bound) / cost, or None with no solution."""
+        if self.cost is None:
+            return None
+        return (self.cost - self.lower_bound) / self.cost if self.cost else 0.0
+
+    def __repr__(self) -> str:
+        return self._headline() + (f"\n{self.balls}" if self.balls.height else "")
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        table = self.balls._repr_html_() if self.balls.height else ""
+        return f"<p><b>{escape(self._headline())}</b></p>{table}"
+
+    def _headline(self) -> str:
+        if self.status == "infeasible":
+            return f"infeasible: {self.reason}"
+        found = "no solution"
+        if self.cost is not None:
+            count = self.balls.height
+            found = f"cost {self.cost:.15g} with {count} {'ball' if count == 1 else 'balls'}"
+        if self.status == "optimal":
+            return f"optimal: {found}"
+        gap = "" if self.gap is None else f", gap {self.gap:.2%}"
+        return f"limit: {found}, lower bound {self.lower_bound:.15g}{gap} ({self.reason})"
