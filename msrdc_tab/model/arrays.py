@@ -1,4 +1,4 @@
-"""Names for the array types of the package, and two helpers for ragged data."""
+"""Names for the array types of the package, and helpers for ragged data."""
 
 from typing import Any
 
@@ -22,3 +22,9 @@ def firsts(ordered: NDArray[Any]) -> Bools:
     marks = np.ones(len(ordered), np.bool_)
     marks[1:] = ordered[1:] != ordered[:-1]
     return marks
+
+
+def ranks(ordered: NDArray[Any]) -> Ints:
+    """The position of each element within its run of equal values."""
+    position = np.arange(len(ordered))
+    return position - np.maximum.accumulate(position * firsts(ordered))

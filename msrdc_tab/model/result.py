@@ -51,7 +51,7 @@ class Result:
     balls: pl.DataFrame
     """The open facilities: `facility`, `radius`, `cost`."""
     assignment: pl.DataFrame
-    """Each client with the nearest facility that covers it: `client`, `facility`, `distance`."""
+    """Each client with a facility that covers it: `client`, `facility`, `distance`."""
     stats: Stats
     tables: "Tables | None" = field(default=None)
     """The tables of the dynamic program, if they were asked for."""

@@ -1,0 +1,76 @@
+"""What one filling of the tables works on, and the two things that a caller may plug in."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import polars as pl
+
+from msrdc_tab.dp.levels import Levels
+from msrdc_tab.graph.nice import NiceTree
+from msrdc_tab.model.arrays import Floats, Ints
+
+RULES = ("budget", "duplicate", "supplier", "bound", "dominance", "cap")
+"""Why a row that a step made is not in its table. docs/tables.md explains each."""
+
+
+@dataclass(frozen=True, eq=False)
+class Balls:
+    """The balls that may open, sorted by centre. Ball i is B(centre[i], level[i])."""
+
+    centre: Ints
+    level: Ints
+    cost: Floats
+    uses: Ints
+    """How much of k a ball takes: 1, or 0 at an existing facility."""
+    excess: Floats
+    """Any quantity of at least 0 that adds over balls and that `Board.allowance` limits."""
+
+
+@dataclass(frozen=True, eq=False)
+class Board:
+    """A decomposed graph with its clients and balls, in its own vertex numbers.
+
+    Existing facilities are open at radius 0 beforehand: `k` and the costs leave out their share.
+    """
+
+    vertices: Ints
+    """The network's number for each vertex, ascending."""
+    clients: Ints
+    tree: NiceTree
+    levels: Levels
+    balls: Balls
+    k: int
+    allowance: float = float("inf")
+
+    @property
+    def columns(self) -> int:
+        return self.tree.width + 1
+
+
+class RowFilter(Protocol):
+    """Judges rows by what lies outside them."""
+
+    target: float
+    """Rows with a bound above this are dropped."""
+
+    def __call__(self, node: Ints, slots: Ints, k: Ints, cost: Floats) -> tuple[Ints, Floats]:
+        """For each row: its slots, with demands that it implies added, and a lower bound on
+        any solution that uses it. The bound is infinite if a demand cannot be met."""
+
+
+class Recorder(Protocol):
+    """Receives tables as they are finished."""
+
+    def start(self, board: Board) -> None:
+        """A pass begins. Its tables replace those of any earlier pass."""
+
+    def add(self, rows: pl.DataFrame, nodes: pl.DataFrame) -> None:
+        """The whole tables of some nodes, whose children came earlier.
+
+        `rows` has `node`, the slot columns, `k`, `cost`, and what traceback needs: `row`, a
+        number that counts up through the pass; `left` and `right`, the children's rows that it
+        came from; and `ball`, the ball that it opens. The last three are -1 where absent. A
+        node's rows are adjacent and cheapest first.
+
+        `nodes` has `node`, `rows`, and a count of dropped rows for each of `RULES`.
+        """

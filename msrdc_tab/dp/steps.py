@@ -1,0 +1,99 @@
+"""The recurrence: one lazy query for each kind of node.
+
+A frame holds the rows of many nodes, told apart by `node`, which on the way in names the node
+being computed. `left` is then the number of the child's row, and stays as the back-pointer.
+"""
+
+from functools import cache
+
+import polars as pl
+
+from msrdc_tab.dp.slots import slot_names
+
+_NO_ROW = pl.lit(-1, pl.Int64)
+
+
+def leaf(nodes: pl.LazyFrame, columns: int, slot_type: pl.DataType) -> pl.LazyFrame:
+    """One row: no balls, no cost, nothing offered or demanded."""
+    return nodes.select(
+        "node",
+        *(pl.lit(0, slot_type).alias(name) for name in slot_names(columns)),
+        k=pl.lit(0, pl.Int32),
+        cost=pl.lit(0.0),
+        excess=pl.lit(0.0),
+        left=_NO_ROW,
+        right=_NO_ROW,
+        ball=_NO_ROW,
+    )
+
+
+def introduce(rows: pl.LazyFrame, carry: pl.LazyFrame, columns: int) -> pl.LazyFrame:
+    """A new vertex's slot is the best offer carried over from the other slots."""
+    slots = slot_names(columns)
+    best = (
+        rows.unpivot(slots, index=["node", "left"], variable_name="column", value_name="offer")
+        .join(carry, on=["node", "column", "offer"])
+        .group_by("left")
+        .agg(pl.col(slots).max())
+    )
+    return rows.join(best, on="left", how="left", maintain_order="left").select(
+        "node", *_merged(columns), "k", "cost", "excess", "left", right=_NO_ROW, ball=_NO_ROW
+    )
+
+
+def forget(
+    rows: pl.LazyFrame, choices: pl.LazyFrame, columns: int, k: int, allowance: float
+) -> pl.LazyFrame:
+    """The vertex opens a ball, or stays closed and pushes its demand on; then its slot goes.
+
+    `choices` lists the options for each `case`: a node, and a value of the slot that goes.
+    """
+    return (
+        rows.join(choices, on="case", maintain_order="left_right")
+        .filter(_affordable(k, allowance))
+        .select("node", *_projected(columns), *_totals(), "left", right=_NO_ROW, ball="ball")
+        .pipe(cheapest, columns)
+    )
+
+
+def join(
+    left: pl.LazyFrame, right: pl.LazyFrame, columns: int, k: int, allowance: float
+) -> pl.LazyFrame:
+    """Every pair of rows of the two children, merged slot by slot, with k' = k1 + k2."""
+    return (
+        left.join(right, on="node", maintain_order="left_right")
+        .filter(_affordable(k, allowance))
+        .select("node", *_merged(columns), *_totals(), "left", right="left_right", ball=_NO_ROW)
+        .pipe(cheapest, columns)
+    )
+
+
+def cheapest(rows: pl.LazyFrame, columns: int) -> pl.LazyFrame:
+    """Group by key, min cost. The first of equal rows wins, and `made` counts the group."""
+    return rows.group_by("node", *slot_names(columns), "k", maintain_order=True).agg(_winner())
+
+
+def _affordable(k: int, allowance: float) -> pl.Expr:
+    balls, _, excess = _totals()
+    return (balls <= k) & (excess <= allowance)
+
+
+@cache
+def _totals() -> list[pl.Expr]:
+    return [pl.col(name) + pl.col(f"{name}_right") for name in ("k", "cost", "excess")]
+
+
+@cache
+def _merged(columns: int) -> list[pl.Expr]:
+    return [pl.max_horizontal(name, f"{name}_right") for name in slot_names(columns)]
+
+
+@cache
+def _projected(columns: int) -> list[pl.Expr]:
+    return [slot * (pl.col("going") != column) for column, slot in enumerate(_merged(columns))]
+
+
+@cache
+def _winner() -> list[pl.Expr]:
+    followers = pl.exclude("cost", "made")
+    return [pl.col("cost").min(), followers.get(pl.col("cost").arg_min()), pl.len().alias("made")]

@@ -1,0 +1,1 @@
+"""Graphs as arrays: distances, shrinking and tree decompositions."""

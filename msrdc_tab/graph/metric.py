@@ -1,0 +1,94 @@
+"""Exact distances in a network, computed when first asked for."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from msrdc_tab.graph.edges import Edges, whole_lengths
+from msrdc_tab.model.arrays import Floats, Ints, firsts
+from msrdc_tab.model.network import Network
+from msrdc_tab.model.watch import Watch
+
+_ALL_PAIRS_UP_TO = 160
+"""Up to this many vertices, one call for all distances is cheaper than many small ones."""
+
+
+class Metric:
+    """Distances as whole numbers of 1 / `scale` of the user's unit; infinite between components.
+
+    Edges longer than `ceiling` count as that long, which frees digits for the short ones.
+    """
+
+    def __init__(self, network: Network, watch: Watch, ceiling: float = np.inf) -> None:
+        self._watch = watch
+        weights = np.minimum(network.weights, ceiling)
+        raw = Edges(network.size, network.tails, network.heads, weights)
+        self.component: Ints = connected_components(raw.matrix, directed=False)[1]
+        order = np.argsort(self.component, kind="stable")
+        depth = dijkstra(raw.matrix, indices=order[firsts(self.component[order])], min_only=True)
+        longest = min(2 * float(depth.max(initial=0)), float(weights.sum()))
+        lengths, self.scale = whole_lengths(weights, longest)
+        self.is_exact = bool(np.array_equal(lengths / self.scale, network.weights))
+        self.longest = float(np.ceil(longest * self.scale * (1 + 1e-9)))
+        """No finite distance is above this."""
+        same = np.array_equal(lengths, weights)
+        self.edges = raw if same else Edges(raw.size, raw.tails, raw.heads, lengths)
+        self._store = np.empty((0, raw.size), np.float32 if self.longest < 2**24 else np.float64)
+        self._place = np.full(raw.size, -1)
+        self._stored = 0
+
+    def between(self, sources: Ints, targets: Ints) -> Floats:
+        """A row for each source. Each source's distances are kept, so put the few there."""
+        self._learn(sources)
+        self._watch.check(16 * len(sources) * len(targets))
+        if 4 * len(targets) < self.edges.size:
+            return self._store[self._place[sources][:, None], targets]
+        return self._store[self._place[sources]].take(targets, axis=1)
+
+    def nearest(self, centres: Ints, radii: Floats | None = None) -> tuple[Floats, Ints]:
+        """For each vertex, the least d(centre, vertex) - radius, and that centre or -1.
+
+        This is one search however many centres there are. They must be distinct.
+        """
+        size, matrix = self.edges.size, self.edges.matrix
+        top = 0.0 if radii is None else float(radii.max(initial=0))
+        delays = np.zeros(len(centres)) if radii is None else top - radii
+        # A new vertex for each centre, joined to it by the centre's delay.
+        total = size + len(centres)
+        extended = csr_array(
+            (
+                np.concatenate([matrix.data, delays]),
+                np.concatenate([matrix.indices, centres], dtype=np.int32),
+                np.concatenate([matrix.indptr, matrix.nnz + np.arange(1, len(centres) + 1)]).astype(
+                    np.int32
+                ),
+            ),
+            shape=(total, total),
+        )
+        far, _, source = dijkstra(
+            extended, indices=np.arange(size, total), min_only=True, return_predecessors=True
+        )
+        return far[:size] - top, np.append(centres, -1)[np.maximum(source[:size] - size, -1)]
+
+    @cached_property
+    def components(self) -> int:
+        return int(self.component.max(initial=-1)) + 1
+
+    def _learn(self, sources: Ints) -> None:
+        new, size = sources[self._place[sources] < 0], self.edges.size
+        if not len(new):
+            return
+        new = np.arange(size) if size <= _ALL_PAIRS_UP_TO else np.unique(new)
+        for block in self._watch.blocks(len(new), size):
+            part = new[block]
+            end = self._stored + len(part)
+            if end > len(self._store):
+                # Growing in place spares a copy. No view of the store ever leaves this class.
+                room = min(size, end + end // 8)
+                self._watch.check((room - len(self._store)) * size * self._store.itemsize)
+                self._store.resize((room, size), refcheck=False)
+            self._store[self._stored : end] = dijkstra(self.edges.matrix, indices=part)
+            self._place[part] = np.arange(self._stored, end)
+            self._stored = end

@@ -1,0 +1,160 @@
+"""Nice tree decompositions: leaf, introduce, join and forget nodes under an empty root."""
+
+import heapq
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from itertools import count
+
+import numpy as np
+
+from msrdc_tab.graph.elimination import Bags
+from msrdc_tab.model.arrays import Bools, Ints
+from msrdc_tab.model.watch import Watch
+
+
+class Kind(IntEnum):
+    """The kinds of node, in the order in which a wave runs them."""
+
+    LEAF = 0
+    INTRODUCE = 1
+    JOIN = 2
+    FORGET = 3
+
+
+@dataclass(frozen=True, eq=False)
+class NiceTree:
+    """Nodes in post-order, so the root is last and each subtree is a range of nodes."""
+
+    kind: Ints
+    children: Ints
+    """Two for each node, -1 where absent."""
+    bag: Ints
+    """For each node and column, a vertex or -1. A vertex has the same column in every bag."""
+    vertex: Ints
+    """The vertex that a node forgets or introduces; -1 if there is none, or several."""
+    step: Ints
+    """When the node runs. Nodes of one step have one kind, and their children ran earlier."""
+    first: Ints
+    """The lowest node of each node's subtree."""
+    forgotten_at: Ints
+    """For each vertex, its forget node."""
+    column: Ints
+    """For each vertex, its column."""
+
+    @property
+    def root(self) -> int:
+        return len(self.kind) - 1
+
+    @property
+    def width(self) -> int:
+        return int(self.bag.shape[1]) - 1
+
+    @cached_property
+    def parent(self) -> Ints:
+        parent = np.full(len(self.kind) + 1, -1)
+        parent[self.children] = np.arange(len(self.kind))[:, None]
+        return parent[:-1]
+
+    def inside(self, nodes: Ints, vertices: Ints) -> Bools:
+        """Whether each vertex is forgotten at or below each node. The arguments broadcast."""
+        at = self.forgotten_at[vertices]
+        return (self.first[nodes] <= at) & (at <= nodes)
+
+
+@dataclass(slots=True, eq=False)
+class _Node:
+    kind: Kind
+    bag: frozenset[int]
+    children: tuple["_Node", ...] = ()
+    vertex: int = -1
+    step: int = 0
+
+    def __post_init__(self) -> None:
+        if self.children:
+            ready = max(child.step for child in self.children) + 1
+            self.step = ready + (self.kind - ready) % len(Kind)
+
+
+def make_nice(forest: Bags, size: int, watch: Watch, *, fused: bool) -> NiceTree:
+    """The nice form of a decomposition of `size` vertices, with the same width.
+
+    With `fused`, one introduce node brings in several vertices at once.
+    """
+    below: list[list[_Node]] = [[] for _ in range(len(forest.bags) + 1)]
+    for place, (bag, parent) in enumerate(zip(forest.bags, forest.parents, strict=True)):
+        if not place % 256:
+            watch.check()
+        leaving = bag - forest.bags[parent] if parent >= 0 else bag
+        if not leaving:
+            below[parent] += below[place]
+            continue
+        node = _widen(_join_all(below[place], fused), bag, fused)
+        for vertex in sorted(leaving):
+            node = _Node(Kind.FORGET, node.bag - {vertex}, (node,), vertex)
+        below[parent].append(node)
+    # Components share k, so they meet in joins like any other subtrees.
+    return _as_arrays(_join_all(below[-1], fused), size, forest.width + 1, watch)
+
+
+def _widen(node: _Node, bag: frozenset[int], fused: bool) -> _Node:
+    new = sorted(bag - node.bag)
+    if fused and len(new) > 1:
+        return _Node(Kind.INTRODUCE, bag, (node,))
+    for vertex in new:
+        node = _Node(Kind.INTRODUCE, node.bag | {vertex}, (node,), vertex)
+    return node
+
+
+def _join_all(nodes: list[_Node], fused: bool) -> _Node:
+    """Joins the two that are ready first, again and again, which keeps the tree low."""
+    if len(nodes) < 2:
+        return nodes[0] if nodes else _Node(Kind.LEAF, frozenset())
+    serial = count()
+    heap = [(node.step, sorted(node.bag), next(serial), node) for node in nodes]
+    heapq.heapify(heap)
+    while len(heap) > 1:
+        left, right = heapq.heappop(heap)[-1], heapq.heappop(heap)[-1]
+        bag = left.bag | right.bag
+        node = _Node(Kind.JOIN, bag, (_widen(left, bag, fused), _widen(right, bag, fused)))
+        heapq.heappush(heap, (node.step, sorted(bag), next(serial), node))
+    return heap[0][-1]
+
+
+def _as_arrays(root: _Node, size: int, columns: int, watch: Watch) -> NiceTree:
+    nodes, bags = [], []
+    column = [0] * size
+    stack = [(root, [-1] * columns)]
+    while stack:
+        node, bag = stack.pop()
+        nodes.append(node)
+        bags.append(bag)
+        if not len(nodes) % 1024:
+            watch.check(16 * columns * len(nodes))
+        if node.kind == Kind.FORGET:
+            # Seen from the root, a vertex appears here, and takes a column that is free.
+            column[node.vertex] = bag.index(-1)
+            bag = bag.copy()
+            bag[column[node.vertex]] = node.vertex
+        elif node.kind == Kind.INTRODUCE:
+            bag = [vertex if vertex in node.children[0].bag else -1 for vertex in bag]
+        stack += [(child, bag) for child in node.children]
+    nodes.reverse()
+
+    number = {node: place for place, node in enumerate(nodes)}
+    children = [[*(number[child] for child in node.children), -1, -1][:2] for node in nodes]
+    first: list[int] = []
+    for place, (left, _) in enumerate(children):
+        first.append(place if left < 0 else first[left])
+    kind, vertex, step = np.array([(node.kind, node.vertex, node.step) for node in nodes]).T
+    forgets = np.flatnonzero(kind == Kind.FORGET)
+    return NiceTree(
+        kind=kind,
+        children=np.array(children),
+        bag=np.array(bags[::-1]),
+        vertex=vertex,
+        step=step,
+        first=np.array(first),
+        forgotten_at=forgets[np.argsort(vertex[forgets])],
+        column=np.array(column, np.int64),
+    )

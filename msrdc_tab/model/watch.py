@@ -1,0 +1,100 @@
+"""The limits of a run, and the account of its time."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from numbers import Real
+from pathlib import Path
+from time import perf_counter
+
+import psutil
+
+from msrdc_tab.model.errors import InputError
+
+_BLOCK = 1 << 20
+"""Array elements that one piece of work should touch, so that limits are checked often."""
+
+
+class Stopped(Exception):
+    """A limit ended the run. The message is the result's reason."""
+
+
+class Watch:
+    """Raises `Stopped` when time or memory runs out, and adds up seconds by phase.
+
+    Memory is the growth of the process's resident size since the watch was made. polars aborts
+    the process when an allocation fails, so large ones are announced to `check` beforehand.
+    """
+
+    def __init__(self, time_limit: float | None = None, memory_limit: float | None = None) -> None:
+        self._time_limit = _checked_limit(time_limit, "time_limit", "seconds", math.inf)
+        self._memory_limit = _checked_limit(memory_limit, "memory_limit", "bytes", _safe_share())
+        self._started = self._switched = self._measured = perf_counter()
+        self._process = psutil.Process()
+        self._resident = self._process.memory_info().rss
+        self._grown = 0
+        self._seconds: dict[str, float] = defaultdict(float)
+        self.current = "setup"
+
+    @property
+    def elapsed(self) -> float:
+        return perf_counter() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return self._time_limit - self.elapsed
+
+    def check(self, about_to_allocate: float = 0) -> None:
+        now = perf_counter()
+        if now - self._started >= self._time_limit:
+            raise Stopped(f"the time limit of {self._time_limit:g} s was reached")
+        if now - self._measured > 0.01:
+            self._measured, self._grown = now, self._process.memory_info().rss - self._resident
+        if self._grown + about_to_allocate > self._memory_limit:
+            raise Stopped(f"the memory limit of {self._memory_limit / 1e6:,.4g} MB was reached")
+
+    def blocks(self, count: int, breadth: int) -> Iterator[slice]:
+        """Cuts `count` items of `breadth` elements each into pieces, checking before each."""
+        step = max(1, _BLOCK // max(breadth, 1))
+        for start in range(0, max(count, 1), step):
+            self.check(32 * breadth * min(step, count))
+            yield slice(start, start + step)
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        """Books the time inside to `name`, apart from that of phases within it."""
+        outer = self._switch(name)
+        try:
+            yield
+        finally:
+            self._switch(outer)
+
+    def seconds(self) -> dict[str, float]:
+        self._switch(self.current)
+        return {**self._seconds, "total": self.elapsed}
+
+    def _switch(self, name: str) -> str:
+        now, previous = perf_counter(), self.current
+        self._seconds[previous] += now - self._switched
+        self._switched, self.current = now, name
+        return previous
+
+
+def _checked_limit(value: object, name: str, unit: str, default: float) -> float:
+    if value is None:
+        return default
+    if isinstance(value, bool) or not isinstance(value, Real) or not float(value) >= 0:
+        raise InputError(f"{name} is {value!r}: give a number of {unit} of at least 0, or None")
+    return float(value)
+
+
+@cache
+def _safe_share() -> float:
+    """Half of the machine's memory, or of the container's if that is less."""
+    total = psutil.virtual_memory().total
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            total = min(total, int(Path("/sys/fs/cgroup", name).read_text()))
+    return total / 2

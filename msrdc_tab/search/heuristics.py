@@ -1,0 +1,122 @@
+"""Quick solutions. They prove nothing, but they bound the search and answer at a time limit."""
+
+import numpy as np
+
+from msrdc_tab.bounds.problem import Problem, Solution
+from msrdc_tab.model.arrays import Floats, Ints, firsts
+
+
+def nearest_facilities(problem: Problem, sites: Ints) -> Solution | None:
+    """Each client goes to the nearest of `sites`, if that is a solution. It takes one search."""
+    distance, owner = problem.metric.nearest(sites)
+    return _from_owners(problem, owner[problem.clients], distance[problem.clients])
+
+
+def first_sites(problem: Problem) -> Ints:
+    """The existing facilities, and one more for each component that lacks one."""
+    component, existing = problem.metric.component, problem.instance.existing
+    sites = problem.facilities[~np.isin(component[problem.facilities], component[existing])]
+    sites = sites[np.lexsort((-problem.reach[sites], component[sites]))]
+    return np.concatenate([existing, sites[firsts(component[sites])]])
+
+
+def farthest_first(problem: Problem, count: int) -> Ints:
+    """Up to `count` clients, each as far as can be from those before it."""
+    clients, between = problem.clients, problem.metric.between
+    picked = [int(between(clients[:1], clients)[0].argmax())]
+    far = between(clients[picked], clients)[0]
+    while len(picked) < count and far.max() > 0:
+        picked.append(int(far.argmax()))
+        far = np.minimum(far, between(clients[picked[-1:]], clients)[0])
+    return clients[picked]
+
+
+def clustered(problem: Problem, spread: Ints) -> Solution | None:
+    """Clusters grown around the first of some well spread clients, and then recentred."""
+    sites, between = problem.facilities, problem.metric.between
+    to_sites = between(spread, sites)
+    centres = np.union1d(sites[to_sites[: problem.k].argmin(axis=1)], problem.instance.existing)
+    best = None
+    for _ in range(4):
+        distances = between(centres, problem.clients)
+        owner, distance = distances.argmin(axis=0), distances.min(axis=0)
+        found = _from_owners(problem, centres[owner], distance)
+        if found is None or (best is not None and found.cost >= best.cost):
+            break
+        best = found
+        # Each cluster moves to the best centre for its farthest client and its spread ones.
+        order = np.lexsort((-distance, owner))
+        farthest = problem.clients[order[firsts(owner[order])]]
+        new = np.setdiff1d(farthest, spread)
+        spread, to_sites = np.append(spread, new), np.vstack([to_sites, between(new, sites)])
+        cluster = owner[np.searchsorted(problem.clients, spread)]
+        moved = [
+            sites[problem.cost(sites, to_sites[cluster == i].max(axis=0)).argmin()]
+            for i in np.unique(cluster)
+            if problem.uses[centres[i]]
+        ]
+        centres = np.union1d(np.array(moved, np.int64), problem.instance.existing)
+    return best
+
+
+def greedy_cover(problem: Problem) -> Solution:
+    """Largest balls until all is covered, however many that takes. Every client needs a ball."""
+    sites, reach, metric = problem.facilities, problem.reach, problem.metric
+    sites = sites[reach[sites] >= 0]
+    existing = problem.instance.existing
+    left = problem.clients[metric.nearest(existing, reach[existing])[0][problem.clients] > 0]
+    centres = existing.tolist()
+    if len(left):
+        # From the rim inwards, each time with the facility that lies furthest in.
+        depth = metric.nearest(left[:1])[0]
+        left = left[np.argsort(-depth[left], kind="stable")]
+        sites = sites[np.argsort(depth[sites], kind="stable")]
+    while len(left):
+        centres.append(sites[(metric.between(left[:1], sites)[0] <= reach[sites]).argmax()])
+        left = left[metric.between(np.array(centres[-1:]), left)[0] > reach[centres[-1]]]
+    return problem.solution(np.array(centres, np.int64), reach[centres])
+
+
+def completed(problem: Problem, centres: Ints, radii: Floats) -> Solution | None:
+    """A solution from at most k balls: grown until they cover all, then trimmed of overlap."""
+    order = np.lexsort((-radii, centres))
+    order = order[firsts(centres[order])]
+    idle = np.setdiff1d(problem.instance.existing, centres)
+    centres = np.concatenate([centres[order], idle])
+    radii = np.concatenate([radii[order], np.zeros(len(idle))])
+    if not len(centres) or problem.uses[centres].sum() > problem.k:
+        return None
+    distances = problem.metric.between(centres, problem.clients)
+    left = distances[:, (distances > radii[:, None]).all(axis=0)]
+    prices = problem.cost(centres[:, None], left)
+    paid = problem.cost(centres, radii)
+    while left.size:
+        problem.watch.check()
+        extra = prices - paid[:, None]
+        client = extra.min(axis=0).argmax()
+        ball = extra[:, client].argmin()
+        if np.isinf(extra[ball, client]):
+            return None
+        radii[ball], paid[ball] = left[ball, client], prices[ball, client]
+        still = left[ball] > radii[ball]
+        left, prices = left[:, still], prices[:, still]
+
+    inside = distances <= radii[:, None]
+    holders = inside.sum(axis=0)
+    for ball in np.argsort(-paid, kind="stable").tolist():
+        radii[ball] = distances[ball, inside[ball] & (holders == 1)].max(initial=-1)
+        holders -= inside[ball] & (distances[ball] > radii[ball])
+    return problem.solution(centres[radii >= 0], radii[radii >= 0])
+
+
+def _from_owners(problem: Problem, owner: Ints, distance: Floats) -> Solution | None:
+    """The balls that reach each client from its owner, unless they are too many or too large."""
+    if np.isinf(distance).any():
+        return None
+    radii = np.full(problem.instance.network.size, -1.0)
+    np.maximum.at(radii, owner, distance.astype(np.float64))
+    centres = np.flatnonzero(radii >= 0)
+    if problem.uses[centres].sum() > problem.k:
+        return None
+    solution = problem.solution(centres, radii[centres])
+    return solution if np.isfinite(solution.cost) else None

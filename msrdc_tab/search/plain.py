@@ -1,0 +1,32 @@
+"""The modes without an LP: one pass over the whole graph, whose root holds every k."""
+
+import math
+
+from msrdc_tab.dp.board import Board
+from msrdc_tab.dp.pruning import Rules
+from msrdc_tab.dp.waves import Filled
+from msrdc_tab.search.boards import solution_on, whole_board
+from msrdc_tab.search.state import State
+
+
+class PlainSearch:
+    """Settles states of one instance, for any k up to `most`."""
+
+    def __init__(self, most: int) -> None:
+        self._most = most
+        self._pass: tuple[Board, Filled] | None = None
+
+    def settle(self, state: State) -> None:
+        problem = state.problem
+        if self._pass is None:
+            with problem.watch.phase("decomposition"):
+                board = whole_board(problem.with_k(self._most), state.run)
+            self._pass = board, state.fill(board, Rules(state.run.prune == "dominance"))
+        board, filled = self._pass
+        entry = next((entry for entry in filled.root if entry.k <= problem.k), None)
+        if entry is None:
+            state.prove(math.inf)
+        else:
+            state.best = solution_on(problem, board, filled.ancestry.balls(entry.row))
+            state.traced = entry.row
+            state.prove(state.upper)

@@ -1,0 +1,90 @@
+"""What a run knows so far: its best solution and its best lower bound."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from msrdc_tab.bounds.problem import Problem, Solution
+from msrdc_tab.dp.board import Board, Recorder
+from msrdc_tab.dp.pruning import Rules
+from msrdc_tab.dp.traceback import Ancestry
+from msrdc_tab.dp.waves import Filled, fill
+from msrdc_tab.graph.edges import EXACT
+from msrdc_tab.graph.elimination import Bags
+from msrdc_tab.model.result import Progress, Prune
+
+TOLERANCE = 1e-12
+"""Costs that are not whole numbers are sums of floats. This close, relatively, they are equal."""
+
+
+@dataclass(eq=False)
+class Run:
+    """The settings of one call of `solve` or `curve`, and its tally of work."""
+
+    prune: Prune
+    given: Bags | None = None
+    recorder: Recorder | None = None
+    progress: Callable[[Progress], None] | None = None
+    width: int | None = None
+    passes: int = 0
+    rows: int = 0
+
+
+@dataclass(eq=False)
+class State:
+    problem: Problem
+    run: Run
+    best: Solution | None = None
+    lower: float = 0.0
+    enough: float = -math.inf
+    """A solution at most this dear ends the search without a proof."""
+    traced: int | None = field(default=None, init=False)
+    """The root row of the last pass that stands for `best`, if one does."""
+
+    @property
+    def upper(self) -> float:
+        return math.inf if self.best is None else self.best.cost
+
+    @property
+    def is_whole(self) -> bool:
+        return self.problem.has_whole_costs and self.upper < EXACT
+
+    @property
+    def is_settled(self) -> bool:
+        slack = 0 if self.is_whole else TOLERANCE
+        return self.lower >= self.upper * (1 - slack) or self.upper <= self.enough
+
+    def offer(self, solution: Solution | None) -> None:
+        """Takes a solution that covers every client, if it is the best so far."""
+        if solution is not None and solution.cost < self.upper:
+            self.best, self.traced = solution, None
+            self.report()
+
+    def prove(self, bound: float) -> None:
+        """Takes a lower bound on the optimum."""
+        if self.is_whole and math.isfinite(bound):
+            bound = math.ceil(bound)
+        if bound > self.lower:
+            self.lower = bound
+            self.report()
+
+    def fill(self, board: Board, rules: Rules) -> Filled:
+        """One pass, with its work counted even if a limit ends it."""
+        run, ancestry, self.traced = self.run, Ancestry(), None
+        run.width, run.passes = max(run.width or 0, board.tree.width), run.passes + 1
+        try:
+            with self.problem.watch.phase("tables"):
+                self.report()
+                return fill(board, rules, self.problem.watch, ancestry, run.recorder)
+        finally:
+            run.rows += ancestry.rows
+
+    def report(self) -> None:
+        problem = self.problem
+        if self.run.progress is None:
+            return
+        cost = None if self.best is None else self.upper + problem.base_cost
+        lower = min(self.lower, self.upper) + problem.base_cost
+        if problem.counting:
+            cost, lower = None, problem.base_cost
+        self.run.progress(Progress(problem.watch.current, problem.watch.elapsed, lower, cost))

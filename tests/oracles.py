@@ -1,0 +1,191 @@
+"""Random instances, and two ways to solve them that share no code with the solver."""
+
+import itertools
+import math
+import random
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+import msrdc_tab as mt
+
+
+@dataclass
+class Case:
+    graph: nx.Graph
+    k: int
+    clients: list
+    facilities: list
+    cost: object
+    max_radius: object = None
+    existing: list = field(default_factory=list)
+
+    def instance(self):
+        return mt.Instance(
+            self.graph,
+            self.k,
+            self.clients,
+            self.facilities,
+            self.cost,
+            max_radius=self.max_radius,
+            existing=self.existing,
+        )
+
+    @cached_property
+    def _distances(self):
+        def exact(u, v, data):
+            weight = data["weight"]
+            return weight if isinstance(weight, int) else Fraction(str(weight))
+
+        return dict(nx.all_pairs_dijkstra_path_length(self.graph, weight=exact))
+
+    def distance(self, u, v):
+        return float(self._distances[u].get(v, math.inf))
+
+    def price(self, facility, radius):
+        limit = self.max_radius
+        limit = limit.get(facility) if isinstance(limit, dict) else limit
+        if radius == math.inf or (limit is not None and radius > limit):
+            return math.inf
+        return float((self.cost[facility] if isinstance(self.cost, dict) else self.cost)(radius))
+
+    def ball(self, centre, radius):
+        return frozenset(c for c in self.clients if self.distance(centre, c) <= radius)
+
+    def balls_of(self, facility):
+        """Every (radius, cost, clients) that the facility may take."""
+        radii = sorted({0.0} | {self.distance(facility, c) for c in self.clients})
+        priced = ((radius, self.price(facility, radius)) for radius in radii)
+        return [(r, cost, self.ball(facility, r)) for r, cost in priced if cost < math.inf]
+
+
+def brute_force(case):
+    """The optimum, or None: every choice at every facility, merged by the set covered."""
+    best = {(frozenset(), 0): 0.0}
+    for facility in case.facilities:
+        after = {} if facility in case.existing else dict(best)
+        for ((covered, used), paid), (_, cost, ball) in itertools.product(
+            best.items(), case.balls_of(facility)
+        ):
+            key = covered | ball, used + 1
+            if used < case.k and paid + cost < after.get(key, math.inf):
+                after[key] = paid + cost
+        best = after
+    wanted = frozenset(case.clients)
+    return min((cost for (covered, _), cost in best.items() if covered == wanted), default=None)
+
+
+def by_milp(case):
+    """The optimum, or None, with one binary for each ball."""
+    balls = [(f, cost, ball) for f in case.facilities for _, cost, ball in case.balls_of(f)]
+    if not balls:
+        return None if case.clients else 0.0
+    rows = [[c in ball for _, _, ball in balls] for c in case.clients]
+    rows += [[f == site for f, _, _ in balls] for site in case.existing]
+    costs = np.array([cost for _, cost, _ in balls])
+    constraints = [LinearConstraint(np.ones(len(balls)), 0, case.k)]
+    if rows:
+        constraints.append(LinearConstraint(np.array(rows, float), 1, np.inf))
+    found = milp(
+        costs,
+        constraints=constraints,
+        integrality=np.ones(len(balls)),
+        bounds=Bounds(0, 1),
+        options={"mip_rel_gap": 0},
+    )
+    assert found.status in (0, 2), found.message
+    return None if found.status == 2 else math.fsum(costs[found.x > 0.5])
+
+
+def check(case, result, optimum):
+    """The result is what the definition says, and has the optimum's cost."""
+    if optimum is None:
+        assert (result.status, result.cost) == ("infeasible", None)
+        assert result.reason
+        return
+    assert result.status == "optimal"
+    assert result.cost == pytest.approx(optimum, rel=1e-12, abs=0)
+    assert result.lower_bound == result.cost
+    check_solution(case, result)
+
+
+def check_solution(case, result):
+    radius = dict(zip(result.balls["facility"], result.balls["radius"], strict=True))
+    assert len(radius) == result.balls.height <= case.k
+    assert set(case.existing) <= set(radius) <= set(case.facilities)
+    costs = [case.price(facility, r) for facility, r in radius.items()]
+    assert result.balls["cost"].to_list() == pytest.approx(costs, rel=1e-12)
+    assert result.cost == pytest.approx(sum(costs), rel=1e-12)
+    assert sorted(result.assignment["client"], key=repr) == sorted(case.clients, key=repr)
+    for client, facility, distance in result.assignment.iter_rows():
+        assert distance == case.distance(facility, client) <= radius[facility]
+
+
+def random_graph(rng, size, extra):
+    """A sparse graph, sometimes in pieces, with weights that often tie or are 0."""
+    weight = rng.choice(
+        [
+            lambda: 1,
+            lambda: rng.randint(0, 2),
+            lambda: rng.randint(1, 5),
+            lambda: rng.randint(1, 100),
+            lambda: rng.randint(1, 100),
+            lambda: rng.randint(0, 30) / 10,
+        ]
+    )
+    graph = nx.empty_graph(size)
+    window, torn = rng.choice([1, 3, 6, size]), rng.choice([0, 0, 0, 0.1])
+    for v in range(1, size):
+        if rng.random() >= torn:
+            graph.add_edge(v, rng.randrange(max(0, v - window), v), weight=weight())
+    for _ in range(rng.randint(0, extra) if size > 1 else 0):
+        graph.add_edge(*rng.sample(range(size), 2), weight=weight())
+    return graph
+
+
+def random_cost(rng):
+    step, knee = rng.randint(1, 4), rng.randint(2, 150)
+    return rng.choice(
+        [
+            mt.Power(),
+            mt.Power(2),
+            mt.Power(2),
+            mt.Power(rng.choice([1, 2, 3]), fixed=rng.choice([1, 3, 50])),
+            mt.Power(rng.choice([0, 0.5, 1.5]), fixed=rng.choice([0, 0.5]), scale=2),
+            lambda r: max(r, step),
+            lambda r: math.ceil(r / step),
+            lambda r: r * r if r <= knee else math.inf,
+        ]
+    )
+
+
+def random_case(seed, smallest, largest, extra, *, family=False):
+    """With `family`: costs by facility, largest radii and existing facilities, alone and mixed."""
+    rng = random.Random(seed)
+    size = rng.randint(smallest, largest)
+    graph = random_graph(rng, size, extra)
+
+    def some():
+        share = rng.choice([1, 1, 0.7, 0.4])
+        return [v for v in graph if rng.random() < share]
+
+    k = rng.choice([rng.randint(0, size), rng.randint(1, size // 3 + 1), rng.randint(2, 5)])
+    case = Case(graph, k, some(), some(), random_cost(rng))
+    if family:
+        usual = 1 + 2 * max((w for _, _, w in graph.edges(data="weight")), default=0)
+        if rng.random() < 0.5:
+            costs = [random_cost(rng) for _ in range(3)]
+            case.cost = {f: rng.choice(costs) for f in case.facilities}
+        if rng.random() < 0.5:
+            by_facility = {f: rng.randint(0, int(usual)) for f in case.facilities}
+            case.max_radius = rng.choice([rng.randint(0, int(usual)), by_facility])
+        if rng.random() < 0.5:
+            count = rng.choice([1, 2, k, size])
+            case.existing = rng.sample(case.facilities, min(count, len(case.facilities)))
+            case.k = max(k, len(case.existing) - (rng.random() < 0.1))
+    return case
