@@ -100,6 +100,14 @@ class Problem:
         reach[sites] = low
         return reach
 
+    def stretched(self, centres: Ints, radii: Floats) -> Floats:
+        """The radii, or the largest allowed where that costs no more."""
+        powers = self.instance.tariff.powers
+        if powers is not None and powers[[0, 2]].all() and not self.counting:
+            return radii
+        reach = np.maximum(self.reach[centres], radii)
+        return np.where(self.cost(centres, reach) <= self.cost(centres, radii), reach, radii)
+
     def _cost(self, centres: Ints, lengths: Floats) -> Floats:
         costs = self.instance.tariff(centres, lengths)
         if self.counting:

@@ -6,6 +6,10 @@ import numpy as np
 from msrdc_tab.model.arrays import Bools, Floats, Ints
 from msrdc_tab.model.watch import Stopped, Watch
 
+NOTHING = 1e-9
+"""Shares, and costs in the LP's unit, below this count as 0."""
+
+_SOLVED = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kObjectiveBound
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 
 
@@ -18,7 +22,7 @@ class CoverProgram:
         self._model.setOptionValue("output_flag", False)
         self._model.setOptionValue("presolve", "off")
         self._model.setOptionValue("simplex_scale_strategy", 0)
-        self._model.setOptionValue("dual_feasibility_tolerance", 1e-9)
+        self._model.setOptionValue("dual_feasibility_tolerance", NOTHING)
         self._model.addRow(-np.inf, k, 0, np.zeros(0, np.int32), np.zeros(0))
         self._costs = np.zeros(0)
         self._strategy = _DUAL_SIMPLEX
@@ -39,15 +43,21 @@ class CoverProgram:
         self._model.addCols(len(costs), costs / self.unit, zeros, zeros + np.inf, *entries)
         self._costs = np.concatenate([self._costs, costs])
 
-    def drop_balls(self, balls: Ints) -> None:
-        self._model.deleteCols(len(balls), balls.astype(np.int32))
-        self._costs = np.delete(self._costs, balls)
+    def bound_balls(self, balls: Ints, least: float, most: float) -> None:
+        """Limits the shares of some balls."""
+        if len(balls):
+            bounds = np.full(len(balls), least), np.full(len(balls), most)
+            self._model.changeColsBounds(len(balls), balls.astype(np.int32), *bounds)
+        self._strategy = _DUAL_SIMPLEX
+
+    def value(self, shares: Floats) -> float:
+        return float(shares @ self._costs)
 
     def rescale(self, unit: float) -> None:
         self.unit, count = unit, len(self._costs)
         self._model.changeColsCost(count, np.arange(count, dtype=np.int32), self._costs / unit)
 
-    def solve(self) -> tuple[Floats, Floats, float]:
+    def solve(self, give_up_above: float = np.inf) -> tuple[Floats, Floats, float]:
         """The share of each ball, the price of each client, and the price of a ball.
 
         Nothing rests on their accuracy, so whatever HiGHS ends with is passed on.
@@ -55,8 +65,9 @@ class CoverProgram:
         self._watch.check()
         self._model.setOptionValue("time_limit", self._model.getRunTime() + self._watch.remaining)
         self._model.setOptionValue("simplex_strategy", self._strategy)
+        self._model.setOptionValue("objective_bound", give_up_above / self.unit * (1 + 1e-7))
         self._model.run()
-        if self._model.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if self._model.getModelStatus() not in _SOLVED:
             self._watch.check()
             self._model.clearSolver()
             self._model.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)

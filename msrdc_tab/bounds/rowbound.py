@@ -21,10 +21,10 @@ class RowBound:
     """
 
     def __init__(
-        self, board: Board, prices: Prices, reach: Floats, target: float, watch: Watch
+        self, board: Board, prices: Prices, reach: Floats, watch: Watch
     ) -> None:
         """`reach` holds r - d(f, v), with a row for each vertex and a column for each ball."""
-        self.target = target
+        self.target = prices.bound + board.allowance
         self._board, self._prices, self._reach, self._watch = board, prices, reach, watch
         self._radix = 2 * board.levels.beyond
         values = prices.of(board.vertices[board.clients])

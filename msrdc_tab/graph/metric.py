@@ -44,7 +44,7 @@ class Metric:
         self._learn(sources)
         self._watch.check(16 * len(sources) * len(targets))
         if 4 * len(targets) < self.edges.size:
-            return self._store[self._place[sources][:, None], targets]
+            return self._store.take(self._place[sources][:, None] * self.edges.size + targets)
         return self._store[self._place[sources]].take(targets, axis=1)
 
     def nearest(self, centres: Ints, radii: Floats | None = None) -> tuple[Floats, Ints]:

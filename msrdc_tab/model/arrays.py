@@ -28,3 +28,9 @@ def ranks(ordered: NDArray[Any]) -> Ints:
     """The position of each element within its run of equal values."""
     position = np.arange(len(ordered))
     return position - np.maximum.accumulate(position * firsts(ordered))
+
+
+def earliest(values: NDArray[Any]) -> Ints:
+    """The positions at which a value appears for the first time, ascending."""
+    order = np.argsort(values, kind="stable")
+    return np.sort(order[firsts(values[order])])

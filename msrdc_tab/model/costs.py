@@ -35,8 +35,12 @@ class Power:
                 )
 
     def __call__(self, radius: Any) -> Any:
-        grown = np.asarray(radius, np.float64) ** float(self.alpha)
-        return float(self.fixed) + float(self.scale) * grown
+        cost = np.asarray(radius, np.float64) ** float(self.alpha)
+        if self.scale != 1:
+            cost *= float(self.scale)
+        if self.fixed:
+            cost += float(self.fixed)
+        return cost
 
 
 class CheckedCost:

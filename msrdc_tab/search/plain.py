@@ -5,7 +5,7 @@ import math
 from msrdc_tab.dp.board import Board
 from msrdc_tab.dp.pruning import Rules
 from msrdc_tab.dp.waves import Filled
-from msrdc_tab.search.boards import solution_on, whole_board
+from msrdc_tab.search.boards import whole_board
 from msrdc_tab.search.state import State
 
 
@@ -27,6 +27,8 @@ class PlainSearch:
         if entry is None:
             state.prove(math.inf)
         else:
-            state.best = solution_on(problem, board, filled.ancestry.balls(entry.row))
-            state.traced = entry.row
+            balls = filled.ancestry.balls(entry.row)
+            centres = board.balls.centre[balls]
+            radii = board.levels.distance[centres, board.balls.level[balls]]
+            state.best, state.traced = problem.solution(centres, radii), entry.row
             state.prove(state.upper)

@@ -51,13 +51,23 @@ class State:
 
     @property
     def is_settled(self) -> bool:
-        slack = 0 if self.is_whole else TOLERANCE
-        return self.lower >= self.upper * (1 - slack) or self.upper <= self.enough
+        return self.lower >= self.upper * (1 - self._tolerance) or self.upper <= self.enough
+
+    @property
+    def _tolerance(self) -> float:
+        return 0 if self.is_whole else TOLERANCE
 
     def offer(self, solution: Solution | None) -> None:
         """Takes a solution that covers every client, if it is the best so far."""
         if solution is not None and solution.cost < self.upper:
             self.best, self.traced = solution, None
+            self.report()
+
+    def adopt(self, solution: Solution, row: int) -> None:
+        """Takes the solution behind a root row if it is as good as the best, so that the tables
+        and the result tell the same story."""
+        if solution.cost <= self.upper * (1 + self._tolerance):
+            self.best, self.traced = solution, row
             self.report()
 
     def prove(self, bound: float) -> None:

@@ -1,0 +1,92 @@
+"""The LP over the candidate balls alone. It rounds to good solutions, and thins a crowded pool."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from msrdc_tab.bounds.candidates import Candidates
+from msrdc_tab.bounds.prices import Prices
+from msrdc_tab.bounds.program import CoverProgram
+from msrdc_tab.model.arrays import Floats, Ints
+from msrdc_tab.model.watch import Watch
+import os
+_FRACTION = 1e-6
+
+
+class Pool:
+    """Candidate balls, among which stay all that any solution within `target` needs."""
+
+    def __init__(self, balls: Candidates, target: float, watch: Watch) -> None:
+        self._balls, self._target = balls, target
+        watch.check(32 * balls.covers.size)
+        self._covers = balls.covers.astype(np.float64)
+        self._alive = np.ones(len(balls), np.bool_)
+        self._spared = np.zeros(len(balls), np.int64)
+        unit = target / max(balls.prices.k, 1) or 1.0
+        self._program = CoverProgram(balls.prices.k, unit, watch)
+        self._program.add_clients(np.zeros((len(balls.clients), 0), np.bool_))
+        self._program.add_balls(balls.costs, balls.uses, balls.covers)
+        # A last, dear ball that covers everything keeps the LP feasible whatever is forced.
+        everything = np.ones((1, len(balls.clients)), np.bool_)
+        self._program.add_balls(np.array([100 * (target + unit)]), np.zeros(1, int), everything)
+        self.prices = balls.prices
+        """The best prices found, which hold for the balls that are left."""
+        self._relax()
+
+    def __len__(self) -> int:
+        return int(self._alive.sum())
+
+    def survivors(self) -> Candidates:
+        return replace(self._balls, prices=self.prices).only(self._alive)
+
+    def rounded(self) -> Candidates | None:
+        """A cover, from forcing in the weightiest split ball again and again. It may fail."""
+        shares, forced = self._shares, []
+        while len(split := self._split(shares)):
+            forced.append(split[0])
+            self._program.bound_balls(split[:1], 1, np.inf)
+            shares = self._program.solve()[0]
+        self._program.bound_balls(np.array(forced, np.int64), 0, np.inf)
+        return None if shares[-1] > _FRACTION else self._balls.only(shares[:-1] > 0.5)
+
+    def thin(self, enough: int, patience: int) -> None:
+        """Tries other prices until only `enough` balls are left, or `patience` tries do nothing.
+
+        Any prices rule out the balls whose reduced cost is above the room that they leave. Forcing
+        a ball in gives the prices that are worst for it, and once a ball that the LP relied on is
+        gone, the bound itself rises.
+        """
+        misses = 0
+        while len(self) > enough and misses < min(patience, len(split := self._split(self._shares))):
+            ball = split[[self._spared[split].argmin()]]
+            self._program.bound_balls(ball, 1, np.inf)
+            values = self._program.solve(give_up_above=self._target)[1]
+            self._program.bound_balls(ball, 0, np.inf)
+            self._rule_out(values)
+            self._spared[ball] += 1
+            misses = misses + 1 if self._alive[ball[0]] else 0
+            if not self._alive[self._shares[:-1] > _FRACTION].all():
+                self._relax()
+
+    def _relax(self) -> None:
+        self._shares, values, _ = self._program.solve()
+        prices = self._rule_out(values)
+        if prices.bound >= self.prices.bound:
+            self.prices = prices
+
+    def _rule_out(self, values: Floats) -> Prices:
+        balls = self._balls
+        profit = np.where(self._alive, self._covers @ values - balls.costs, -np.inf)
+        prices = Prices.settled(balls.clients, values, profit, balls.uses, self.prices.k)
+        dear = prices.reduced(profit, balls.uses) > prices.room(self._target)
+        out = np.flatnonzero(self._alive & dear)
+        self._alive[out] = False
+        self._program.bound_balls(out, 0, 0)
+        return prices
+
+    def _split(self, shares: Floats) -> Ints:
+        """The balls that are neither in nor out, weightiest first."""
+        split = np.flatnonzero((shares[:-1] > _FRACTION) & (shares[:-1] < 1 - _FRACTION))
+        weight = shares[split] * (self._balls.costs[split] + self.prices.per_ball)
+        if os.environ.get("ORD"): weight = shares[split]
+        return split[np.argsort(-weight, kind="stable")]
