@@ -1,0 +1,57 @@
+"""The command line. It parses, calls and prints.
+
+Each command is the `command` of the module of its name. Such a module imports the library
+inside its function, so that `--help` does not wait for polars.
+"""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from msrdc_tab import __version__
+from msrdc_tab.cli.output import printable
+from msrdc_tab.model.errors import InputError
+
+_COMMANDS = ("solve", "curve", "info", "batch", "query", "generate")
+
+
+class _BadInput(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        module = f"{__name__}.{cmd_name}"
+        try:
+            command: click.Command = import_module(module).command
+        except ModuleNotFoundError as error:
+            if error.name != module:
+                raise
+            return None
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise _BadInput(printable(str(error))) from None
+        except BrokenPipeError:
+            raise  # click ends quietly when a pager closes.
+        except OSError as error:
+            where = f"{error.filename}: " if error.filename else ""
+            raise _BadInput(printable(f"{where}{error.strerror or error}")) from None
+        except KeyboardInterrupt:
+            click.echo("\nInterrupted.", err=True)
+            ctx.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="msrdc-tab")
+def main() -> None:
+    """Exact clustering on networks: cover every client with at most k balls at the least cost."""

@@ -1,0 +1,108 @@
+"""Printing and writing, such that a label is only ever text."""
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from msrdc_tab.model.errors import InputError
+
+if TYPE_CHECKING:
+    import polars as pl
+
+EXIT_CODES = {"optimal": 0, "infeasible": 3, "limit": 4}
+
+_FORMULA = r"^(\s*[=+\-@＝＋－＠]|[\t\r\n])"  # noqa: RUF001
+_NEGATIVE = r"^-[0-9]+(\.[0-9]+)?$"
+
+
+def printable(text: str) -> str:
+    """The text with control and invisible characters spelled out, so a terminal obeys none."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def cell(value: object) -> str:
+    """A value as it stands in a summary."""
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return "-" if value is None else printable(str(value))
+
+
+def print_facts(facts: Mapping[str, object]) -> None:
+    """Prints names and values in two columns, leaving out those that are None."""
+    width = max(map(len, facts))
+    for name, value in facts.items():
+        if value is not None:
+            click.echo(f"{name:<{width}}  {cell(value)}")
+
+
+def print_frame(frame: "pl.DataFrame", most: int | None = None) -> None:
+    """Prints a frame in aligned columns, with at most `most` rows."""
+    from rich.cells import cell_len
+
+    columns = []
+    for series in (frame if most is None else frame.head(most)).iter_columns():
+        texts = [printable(series.name), *map(cell, series.to_list())]
+        width = max(map(cell_len, texts))
+        gaps = [" " * (width - cell_len(text)) for text in texts]
+        pairs = (gaps, texts) if series.dtype.is_numeric() else (texts, gaps)
+        columns.append([left + right for left, right in zip(*pairs, strict=True)])
+    click.echo("\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True)))
+    if most is not None and frame.height > most:
+        click.echo(f"... and {frame.height - most:,} more rows")
+
+
+def print_json(value: object) -> None:
+    """Prints strict JSON, in which a number that is not finite is null."""
+    click.echo(json.dumps(_finite(value), allow_nan=False, default=str))
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def csv_text(frame: "pl.DataFrame") -> str:
+    """The frame as CSV. Text that a spreadsheet would run as a formula gets an apostrophe."""
+    import polars as pl
+
+    columns = []
+    for series in frame.iter_columns():
+        if series.dtype == pl.Object or series.dtype.is_nested():
+            texts = [None if value is None else str(value) for value in series.to_list()]
+            series = pl.Series(series.name, texts, pl.String)
+        if isinstance(series.dtype, pl.String | pl.Categorical | pl.Enum):
+            series = series.cast(pl.String)
+            risky = series.str.contains(_FORMULA) & ~series.str.contains(_NEGATIVE)
+            series = ("'" + series).zip_with(risky.fill_null(False), series).alias(series.name)
+        columns.append(series)
+    return pl.DataFrame(columns).write_csv()
+
+
+def write_csv(frame: "pl.DataFrame", path: Path) -> None:
+    """Writes `csv_text` in UTF-8, making the folder if need be."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(csv_text(frame).encode())
+
+
+def check_writable(path: Path, option: str, inputs: tuple[object, ...] = ()) -> None:
+    """Refuses, before a long run, a file that cannot be written or that is one of `inputs`."""
+    if path.is_dir():
+        raise InputError(f"{option}: {path} is a folder, where a file is to go: move it")
+    nearest = next(place for place in (path, *path.absolute().parents) if place.exists())
+    if nearest != path and not nearest.is_dir():
+        raise InputError(f"{option}: {nearest} is a file, not a folder: choose another place")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"{option}: there is no permission to write to {nearest}")
+    for given in inputs:
+        if nearest == path and isinstance(given, Path) and given.exists() and path.samefile(given):
+            raise InputError(f"{option} would overwrite the input {given}: choose another place")

@@ -1,0 +1,85 @@
+"""Where vertices lie: positions for pictures, and great-circle lengths."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from msrdc_tab.model.arrays import Floats, Ints
+from msrdc_tab.model.errors import InputError, listing
+from msrdc_tab.model.lengths import number
+
+EARTH_RADIUS_KM = 6371.0088
+
+Attributes = Sequence[Mapping[Any, Any]]
+_DEGREES = (("longitude", "lon", "long", "lng"), ("latitude", "lat"))
+
+
+def positions(nodes: Attributes) -> Floats | None:
+    """An (x, y) for each vertex from `pos`, x and y, or longitude and latitude."""
+    keys = _keys(nodes)
+    if "pos" in keys:
+        points = np.array([_pair(_first(node, keys["pos"])) for node in nodes], np.float64)
+        if np.isfinite(points).any():
+            return np.where(np.isfinite(points), points, np.nan)
+    for names in ((("x",), ("y",)), _DEGREES):
+        if all(any(name in keys for name in axis) for axis in names):
+            points = _coordinates(nodes, keys, names)
+            if np.isfinite(points).any():
+                return np.where(np.isfinite(points), points, np.nan)
+    return None
+
+
+def great_circles(
+    labels: Sequence[Hashable], nodes: Attributes, tails: Ints, heads: Ints
+) -> Floats:
+    """The length of each edge in kilometres, by the haversine formula."""
+    points = _coordinates(nodes, _keys(nodes), _DEGREES)
+    used = np.union1d(tails[tails != heads], heads[tails != heads])
+    for faulty, cause in (
+        (np.isnan(points).any(axis=1), "no latitude and longitude"),
+        (
+            (np.abs(points) > (360, 90)).any(axis=1),
+            "a latitude or longitude that is not in degrees",
+        ),
+    ):
+        if len(vertices := used[faulty[used]]):
+            raise InputError(
+                f"weight 'geo': there is {cause} for vertex "
+                f"{listing([labels[v] for v in vertices.tolist()])}. "
+                "Give them both, or choose another weight; --hops (weight=None) counts hops"
+            )
+    lon, lat = np.radians(np.where(np.isfinite(points), points, 0)).T
+    # Absolute differences give an arc and its reverse the very same length.
+    north = np.sin(np.abs(lat[tails] - lat[heads]) / 2) ** 2
+    east = np.sin(np.abs(lon[tails] - lon[heads]) / 2) ** 2
+    haversine = north + np.cos(lat[tails]) * np.cos(lat[heads]) * east
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
+
+
+def _keys(nodes: Attributes) -> dict[str, list[Any]]:
+    """The spellings of each attribute, by its name in lower case."""
+    keys: dict[str, list[Any]] = {}
+    for key in dict.fromkeys(key for node in nodes for key in node):
+        keys.setdefault(str(key).lower(), []).append(key)
+    return keys
+
+
+def _first(node: Mapping[Any, Any], keys: list[Any]) -> Any:
+    return next((node[key] for key in keys if key in node), None)
+
+
+def _coordinates(
+    nodes: Attributes, keys: dict[str, list[Any]], axes: Sequence[Sequence[str]]
+) -> Floats:
+    spellings = [[key for name in axis for key in keys.get(name, [])] for axis in axes]
+    return np.array([[number(_first(node, axis)) for node in nodes] for axis in spellings]).T
+
+
+def _pair(value: Any) -> tuple[float, float]:
+    if isinstance(value, str):
+        value = value.strip("()[]! ").replace(",", " ").split()
+    try:
+        return number(value[0]), number(value[1])
+    except (TypeError, LookupError):
+        return np.nan, np.nan

@@ -1,0 +1,107 @@
+"""The rules for edges, whatever their source: what a length is, and when arcs are edges."""
+
+import math
+import re
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from msrdc_tab.model.arrays import Floats, Ints, firsts
+from msrdc_tab.model.errors import InputError
+from msrdc_tab.model.network import Network, simple_edges
+
+Place = Callable[[int], str]
+"""From the position of an edge, the start of a message about it, such as "line 3: "."""
+
+HOPS = "--hops (weight=None) counts hops"
+
+
+def nowhere(_: int) -> str:
+    return ""
+
+
+def shown(value: object) -> str:
+    """A value for a message: quoted, escaped and short."""
+    text = repr(value.item() if isinstance(value, np.generic) else value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def number(value: Any) -> float:
+    """A number, also one stored as text, as a float. NaN for anything else."""
+    if type(value) is float:
+        return value
+    if isinstance(value, bool | np.bool_ | np.complexfloating):
+        return math.nan
+    if isinstance(value, str):
+        if "_" in value:
+            return math.nan
+        # Three digits after a comma may be thousands, so they are not taken for decimals.
+        if "," in value and not re.fullmatch(r"\s*[+-]?[1-9]\d{0,2},\d{3}\s*", value):
+            value = value.replace(",", ".")
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+def assemble(
+    labels: Sequence[Hashable],
+    tails: Ints,
+    heads: Ints,
+    lengths: Floats | None,
+    *,
+    fault: Callable[[int], str] | None = None,
+    place: Place = nowhere,
+    needs_reverses: bool = False,
+) -> Network:
+    """The network of these raw edges, once they are checked.
+
+    Args:
+        lengths: None counts hops.
+        fault: Says what is wrong with the length at a position, and the remedy.
+        needs_reverses: The edges are arcs, and each must have an equal reverse.
+    """
+    weights = np.ones(len(tails)) if lengths is None else lengths + 0.0  # Turns -0.0 into 0.0.
+
+    def ends(i: int) -> str:
+        return f"({shown(labels[tails[i]])}, {shown(labels[heads[i]])})"
+
+    bad = np.flatnonzero(~((weights >= 0) & (weights < np.inf)) & (tails != heads))
+    if len(bad):
+        i = int(bad[0])
+        cause = fault(i) if fault else bad_length(float(weights[i]), "length")
+        more = f" ({len(bad):,} edges have such a fault)" if len(bad) > 1 else ""
+        raise InputError(f"{place(i)}edge {ends(i)} {cause}{more}")
+    if needs_reverses and (lone := _lone_arc(tails, heads, weights)):
+        raise InputError(
+            f"{place(lone[0])}the graph is directed, and arc {ends(lone[0])} {lone[1]}: "
+            "give --undirected (undirected=True) to take the shorter arc of each pair"
+        )
+    return Network(labels, *simple_edges(tails, heads, weights), counts_hops=lengths is None)
+
+
+def bad_length(value: object, name: str) -> str:
+    """What is wrong with a value that was refused as a length."""
+    remedy = "give it a finite number of at least 0"
+    if value is None or (isinstance(value, str) and not value):
+        return f"has no {shown(name)}, the weight is missing: {remedy}"
+    length = number(value)
+    kind = "negative" if length < 0 else "infinite" if length > 0 else "not a number"
+    return f"has {shown(name)} = {shown(value)}, which is {kind}: {remedy}"
+
+
+def _lone_arc(tails: Ints, heads: Ints, weights: Floats) -> tuple[int, str] | None:
+    """The first arc, among the shortest of parallel ones, that lacks an equal reverse."""
+    forth, back = (tails << 32) | heads, (heads << 32) | tails
+    order = np.lexsort((weights, forth))
+    order = order[firsts(forth[order]) & (tails != heads)[order]]
+    reverse = order[np.minimum(np.searchsorted(forth[order], back[order]), len(order) - 1)]
+    lone = np.flatnonzero((forth[reverse] != back[order]) | (weights[reverse] != weights[order]))
+    if not len(lone):
+        return None
+    first = lone[np.argmin(order[lone])]
+    i, j = int(order[first]), int(reverse[first])
+    if forth[j] != back[i]:
+        return i, "has no reverse"
+    return i, f"has length {float(weights[i])!r} but its reverse has {float(weights[j])!r}"
