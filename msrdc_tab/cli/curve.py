@@ -1,0 +1,61 @@
+"""`msrdc-tab curve`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from msrdc_tab.cli import options, output
+from msrdc_tab.cli.pictures import check_picture, save_picture
+from msrdc_tab.cli.progress import progress_line
+
+if TYPE_CHECKING:
+    from msrdc_tab.model.result import Prune
+
+
+@click.command("curve")
+@options.instance_options
+@options.prune_option
+@options.limit_options
+@options.json_option
+@click.option("--out", type=options.FILE, help="Write the curve to this CSV file.")
+@click.option("--plot", type=options.FILE, help="Draw the curve, as .png, .svg or .pdf.")
+def command(
+    prune: "Prune",
+    time_limit: float | None,
+    memory_limit: int | None,
+    as_json: bool,
+    out: Path | None,
+    plot: Path | None,
+    **problem: Any,
+) -> None:
+    """Find the least cost for each k from 1 to K.
+
+    The limits hold for the whole curve. Exits with 2 on bad input, 3 if no k has a cover, and 4
+    if any k ended at a limit.
+    """
+    import msrdc_tab as mt
+    from msrdc_tab.readers import load_instance
+
+    if problem["k"] < 1:
+        raise mt.InputError(f"k is {problem['k']}: a curve runs from 1 to k, so give at least 1")
+    if out:
+        output.check_writable(out, "--out", tuple(problem.values()))
+    check_picture(plot, "--plot")
+    with progress_line() as progress:
+        instance = load_instance(**problem)
+        frame = mt.curve(
+            instance, prune, time_limit, memory_limit, progress=progress, catch_interrupt=True
+        )
+    statuses = set(frame["status"])
+    output.note_hops(instance)
+    if as_json:
+        output.print_json(frame.to_dicts())
+    else:
+        output.print_frame(frame if "limit" in statuses else frame.drop("lower_bound"))
+    if out:
+        output.write_csv(frame, out)
+    if plot:
+        save_picture(mt.plot.curve(frame), plot)
+    outcome = next(status for status in ("limit", "optimal", "infeasible") if status in statuses)
+    raise SystemExit(output.EXIT_CODES[outcome])

@@ -1,0 +1,46 @@
+"""`msrdc-tab info`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from msrdc_tab.cli import options, output
+
+
+@click.command("info")
+@click.argument("graph", type=options.FILE)
+@options.reading_options
+@options.td_option
+@options.json_option
+def command(graph: Path, td: Path | None, as_json: bool, **reading: Any) -> None:
+    """Show the size and width of a network, without solving.
+
+    With --td, checks that decomposition and shows its width.
+    """
+    from msrdc_tab.graph.summary import summarise
+    from msrdc_tab.readers import read_network
+
+    network = read_network(graph, **reading)
+    summary = summarise(network, td)
+    weights, terminals = network.weights, network.terminals
+    span = [float(weights.min()), float(weights.max())] if len(weights) else []
+    counts = {
+        "vertices": network.size,
+        "edges": len(weights),
+        "components": summary.components,
+        "clients": network.size if terminals is None else len(terminals),
+    }
+    if as_json:
+        rest = {"lengths": span or None, "hops": network.counts_hops, "width": summary.width}
+        output.print_json(counts | rest)
+        return
+    facts = {name: f"{count:,}" for name, count in counts.items()}
+    facts["clients"] += " (every vertex)" if terminals is None else " (the file's terminals)"
+    lengths = " to ".join(map(output.cell, span)) or "none"
+    facts["lengths"] = output.HOPS if network.counts_hops else lengths
+    origin = f"of {td}, which is valid" if td else "found"
+    facts["width"] = f"{summary.width} ({origin}; an upper bound on the treewidth)"
+    if summary.width is None:
+        facts["width"] = "unknown (the search for a decomposition ran out of time)"
+    output.print_facts(facts)

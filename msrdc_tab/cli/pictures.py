@@ -1,0 +1,28 @@
+"""Saving the pictures that commands draw."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from msrdc_tab.cli.output import check_writable
+from msrdc_tab.model.errors import InputError
+from msrdc_tab.model.extras import require
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SUFFIXES = (".png", ".svg", ".pdf", ".eps", ".jpg", ".jpeg")
+
+
+def check_picture(path: Path | None, option: str) -> None:
+    """Refuses, before a long run, a picture that could not be drawn or saved."""
+    if path is None:
+        return
+    if path.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"{option}: {path} must end in one of {', '.join(_SUFFIXES)}")
+    require("matplotlib", "plot")
+    check_writable(path, option)
+
+
+def save_picture(figure: "Figure", path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path, dpi=150)

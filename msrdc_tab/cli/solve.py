@@ -1,0 +1,115 @@
+"""`msrdc-tab solve`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from msrdc_tab.cli import options, output
+from msrdc_tab.cli.pictures import check_picture, save_picture
+from msrdc_tab.cli.progress import progress_line
+
+if TYPE_CHECKING:
+    from msrdc_tab import Instance, Result
+    from msrdc_tab.model.result import Prune
+
+_MOST_BALLS = 30
+
+
+@click.command("solve")
+@options.instance_options
+@options.prune_option
+@options.limit_options
+@options.td_option
+@options.json_option
+@click.option("--out", type=options.FOLDER, help="Write balls.csv and assignment.csv here.")
+@click.option("--tables", type=options.FOLDER, help="Write the tables here, as parquet.")
+@click.option("--plot", type=options.FILE, help="Draw the clusters, as .png, .svg or .pdf.")
+@click.option("--plot-tables", type=options.FILE, help="Draw the decomposition and its tables.")
+def command(
+    prune: "Prune",
+    time_limit: float | None,
+    memory_limit: int | None,
+    td: Path | None,
+    as_json: bool,
+    out: Path | None,
+    tables: Path | None,
+    plot: Path | None,
+    plot_tables: Path | None,
+    **problem: Any,
+) -> None:
+    """Find a cheapest cover of a network, with proof.
+
+    Covers the clients in the file GRAPH with at most K balls. Exits with 0 if the result is
+    optimal, 2 on bad input, 3 if there is no cover, and 4 at a limit or Ctrl-C.
+    """
+    import msrdc_tab as mt
+    from msrdc_tab.readers import load_instance
+
+    for name in ("balls.csv", "assignment.csv") if out else ():
+        output.check_writable(Path(out or "", name), "--out", tuple(problem.values()))
+    check_picture(plot, "--plot")
+    check_picture(plot_tables, "--plot-tables")
+    with progress_line() as progress:
+        instance = load_instance(**problem)
+        result = mt.solve(
+            instance,
+            prune,
+            time_limit,
+            memory_limit,
+            decomposition=td,
+            keep_tables=plot_tables is not None and tables is None,
+            tables_dir=tables,
+            progress=progress,
+            catch_interrupt=True,
+        )
+    if as_json:
+        output.note_hops(instance)
+        output.print_json(_as_json(result))
+    else:
+        _print_summary(instance, result)
+    if out:
+        output.write_csv(result.balls, out / "balls.csv")
+        output.write_csv(result.assignment, out / "assignment.csv")
+    if plot:
+        save_picture(mt.plot.clusters(instance, result), plot)
+    if plot_tables and (kept := mt.read_tables(tables) if tables else result.tables) is not None:
+        save_picture(mt.plot.decomposition(kept), plot_tables)
+    raise SystemExit(output.EXIT_CODES[result.status])
+
+
+def _as_json(result: "Result") -> dict[str, object]:
+    return {
+        "status": result.status,
+        "cost": result.cost,
+        "lower_bound": result.lower_bound,
+        "reason": result.reason,
+        "seconds": result.stats.seconds["total"],
+        "balls": result.balls.to_dicts(),
+    }
+
+
+def _print_summary(instance: "Instance", result: "Result") -> None:
+    from msrdc_tab.model.instance import indexed
+
+    data, stats, stopped = indexed(instance), result.stats, result.status == "limit"
+    passes = f"{stats.passes} {'pass' if stats.passes == 1 else 'passes'}"
+    tables = f"width {stats.width}, {stats.rows:,} rows in {passes}"
+    output.print_facts(
+        {
+            "status": result.status,
+            "reason": result.reason,
+            "cost": "no solution found" if stopped and result.cost is None else result.cost,
+            "lower bound": result.lower_bound if stopped else None,
+            "gap": f"{result.gap:.2%}" if stopped and result.gap is not None else None,
+            "network": f"{data.network.size:,} vertices, {len(data.network.weights):,} edges",
+            "lengths": output.HOPS if data.network.counts_hops else None,
+            "problem": f"{len(data.clients):,} clients, {len(data.facilities):,} facilities, "
+            f"k = {data.k}",
+            "tables": None if stats.width is None else tables,
+            "time": f"{stats.seconds['total']:.3f} s",
+        }
+    )
+    if result.balls.height:
+        click.echo()
+        output.print_frame(result.balls, _MOST_BALLS)

@@ -1,0 +1,195 @@
+"""Any graph file: telling the formats apart, and choosing the lengths."""
+
+from collections.abc import Hashable
+from enum import Enum
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from msrdc_tab.model.attributed import Attributed
+from msrdc_tab.model.columns import end_pairs, length_names, plain
+from msrdc_tab.model.convert import to_networkx
+from msrdc_tab.model.errors import InputError, listing
+from msrdc_tab.model.lengths import number
+from msrdc_tab.model.network import Network
+from msrdc_tab.readers import (
+    dimacs,
+    edgelist,
+    gml,
+    limits,
+    nodelink,
+    nxlist,
+    parquet,
+    stp,
+    td,
+    xlsx,
+)
+from msrdc_tab.readers.files import AnyPath, decode, naming, read_bytes
+from msrdc_tab.readers.graphml import read_graphml
+from msrdc_tab.readers.reading import Reading
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_HEAD = 20_000
+"""How many characters decide the format."""
+
+
+class _Default(Enum):
+    DETECT = "detect"
+
+    def __repr__(self) -> str:
+        return "<detect>"
+
+
+def read_graph(
+    path: AnyPath,
+    *,
+    source: str | None = None,
+    target: str | None = None,
+    weight: str | _Default | None = _Default.DETECT,
+    undirected: bool = False,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> "nx.Graph[Any]":
+    """Reads a network in any format of docs/formats.md, with its lengths under "weight".
+
+    A GraphML, GML or JSON file with no clear length gives a graph with no "weight", so that
+    `Instance` asks for one. A PACE .td file gives its tree of bags.
+
+    Args:
+        path: The file, gzipped or not.
+        source: The column of each edge's first end, by name or by number from 1.
+        target: The column of its second end.
+        weight: The column or attribute of lengths. By default the one with a usual name.
+            None counts hops, and "geo" takes great-circle kilometres.
+        undirected: Accept arcs that lack an equal reverse, taking the shorter of each pair.
+        decimal: The decimal mark of a table, "." or ",", where its numbers leave that open.
+        encoding: The encoding of a file that is not in Unicode. By default it is guessed.
+
+    Raises:
+        InputError: With the file, the line and the cause.
+    """
+    name = None if isinstance(weight, _Default) else weight
+    reading = Reading(source, target, name, weight is None, undirected, decimal, encoding)
+    with naming(path):
+        content = _read(path, reading)
+        if isinstance(content, str):
+            return td.read_td(content, None)
+        if isinstance(content, Network):
+            return to_networkx(content)
+        usual = _usual_weights(content)
+        if reading.hops or name is not None or len(usual) == 1:
+            graph = to_networkx(_weighed(content, reading))
+        else:
+            graph = to_networkx(content.network(None, undirected))
+            del graph.graph["counts_hops"]
+            for _, _, attributes in graph.edges(data=True):
+                attributes.clear()
+        _add_attributes(graph, content, undirected)
+        return graph
+
+
+def read_network(path: AnyPath, **options: Any) -> Network:
+    """The network in a file, with no networkx graph in between. The options are `Reading`'s."""
+    reading = Reading(**options)
+    with naming(path):
+        content = _read(path, reading)
+        if isinstance(content, str):
+            raise InputError("this is a tree decomposition: give it as --td, beside its graph")
+        return content if isinstance(content, Network) else _weighed(content, reading)
+
+
+def _read(path: AnyPath, reading: Reading) -> Network | Attributed | str:
+    """A network, a graph whose lengths are yet to be chosen, or the text of a decomposition."""
+    data = read_bytes(path)
+    content: Network | Attributed | str
+    if parquet.is_parquet(data):
+        content = parquet.read_parquet(data, reading)
+    elif data.startswith(xlsx.MAGIC):
+        sheets = xlsx.read_sheets(data)
+        likely = [name for name in sheets if plain(name) in ("edges", "links", "arcs")] or [
+            name for name, rows in sheets.items() if any(end_pairs(r.cells) for r in rows[:20])
+        ]
+        content = edgelist.read_rows(xlsx.only_sheet(sheets, likely), reading)
+    else:
+        suffix = Path(Path(path).name.lower().removesuffix(".gz")).suffix
+        content = _read_text(decode(data, reading.encoding), suffix, reading)
+    if isinstance(content, Attributed):
+        reading.refuse_columns("this format")
+    if not isinstance(content, str):
+        limits.check_limit(len(content.labels), limits.MAX_VERTICES, "vertices")
+        limits.check_limit(len(content.tails), limits.MAX_EDGES, "edges")
+    return content
+
+
+def _read_text(text: str, suffix: str, reading: Reading) -> Network | Attributed | str:
+    head = text[:_HEAD]
+    lower = head.lower()
+    # Each search for a word spares a table the pattern behind it.
+    if lower.lstrip().startswith(("<?xml", "<!", "<graphml")) or suffix in (".graphml", ".xml"):
+        return read_graphml(text.lstrip() if head.lstrip().startswith("<?xml") else text)
+    if nodelink.START.match(head) or suffix == ".json":
+        return nodelink.read_nodelink(text)
+    if ("graph" in lower and gml.START.search(head)) or suffix == ".gml":
+        return gml.read_gml(text)
+    if (("section" in lower or "33d" in lower) and stp.START.search(head)) or suffix == ".stp":
+        return stp.read_stp(text, reading)
+    if ("td" in head and td.START.search(head)) or suffix == ".td":
+        return text
+    if ("p" in head and dimacs.START.search(head)) or suffix == ".gr":
+        return dimacs.read_dimacs(text, reading)
+    if "{" in head and nxlist.START.match(head):
+        graph = nxlist.read_nxlist(text)
+        if reading.weight is None and not any(graph.edges):
+            return graph.network(None, undirected=True)
+        return graph
+    return edgelist.read_text(text, reading)
+
+
+def _usual_weights(graph: Attributed) -> list[str]:
+    keys = graph.edge_keys()
+    return [keys[i] for i in length_names(keys)]
+
+
+def _weighed(graph: Attributed, reading: Reading) -> Network:
+    weight = reading.weight
+    if weight is None and not reading.hops:
+        weight, *others = _usual_weights(graph) or ["weight"]
+        if others:
+            raise InputError(
+                "it is unclear which attribute holds the lengths; the candidates are "
+                f"{listing([weight, *others])}: choose with --weight"
+            )
+    return graph.network(weight, reading.undirected)
+
+
+def _add_attributes(graph: "nx.Graph[Any]", content: Attributed, undirected: bool) -> None:
+    """Keeps the file's attributes, such that any can serve as the weight later."""
+    labels = content.labels
+    for label, attributes in zip(labels, content.nodes, strict=True):
+        node = graph.nodes[label]
+        node.update({**attributes, **node})
+    merged: dict[tuple[Hashable, Hashable], dict[Any, Any]] = {}
+    strict = content.directed and not undirected
+    ends = zip(content.tails.tolist(), content.heads.tolist(), strict=True)
+    for (u, v), attributes in zip(ends, content.edges, strict=True):
+        if u != v:
+            pair = labels[min(u, v)], labels[max(u, v)]
+            known = merged.get(pair)
+            merged[pair] = dict(attributes) if known is None else _least(known, attributes, strict)
+    for pair, attributes in merged.items():
+        edge = graph.edges[pair]
+        edge.update({**attributes, **edge})
+
+
+def _least(one: dict[Any, Any], other: Any, strict: bool) -> dict[Any, Any]:
+    """What parallel edges share, and the less of two numbers. Arcs must agree if `strict`."""
+    shared = {}
+    for key, value in one.items():
+        if key not in other:
+            continue
+        if value == other[key] or (not strict and number(value) <= number(other[key])):
+            shared[key] = value
+        elif not strict and number(other[key]) < number(value):
+            shared[key] = other[key]
+    return shared

@@ -1,0 +1,73 @@
+"""Node-link JSON, as networkx and d3 write it."""
+
+import json
+import re
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from msrdc_tab.model.attributed import Attributed
+from msrdc_tab.model.errors import InputError
+from msrdc_tab.model.lengths import shown
+from msrdc_tab.readers.builder import Builder
+from msrdc_tab.readers.limits import MAX_NESTING, check_limit
+
+START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
+
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+
+
+def read_nodelink(text: str) -> Attributed:
+    """The vertices are the nodes' ids, with their JSON types, or their places if they have none."""
+    document = _parse(text)
+    keys = [key for key in ("edges", "links") if isinstance(document, dict) and key in document]
+    if len(keys) != 1 or "nodes" not in document:
+        raise InputError('node-link JSON is an object with "nodes" and one of "edges" and "links"')
+    nodes, edges = _objects(document, "nodes"), _objects(document, keys[0])
+    builder = Builder("entry")
+    if any("id" in node for node in nodes):
+        ids = [node.pop("id", None) for node in nodes]
+    elif edges and isinstance(edges[0].get("source"), str):
+        ids = [node.get("name") for node in nodes]
+    else:
+        ids = list(range(len(nodes)))
+    for place, (key, node) in enumerate(zip(ids, nodes, strict=True), 1):
+        builder.add_node(place, _label(key), node)
+    for place, edge in enumerate(edges, 1):
+        ends = _label(edge.pop("source", None)), _label(edge.pop("target", None))
+        builder.add_edge(place, *ends, edge)
+    about = document.get("graph")
+    clients = about.get("clients") if isinstance(about, dict) else None
+    clients = [_label(client) for client in clients] if isinstance(clients, list) else None
+    directed = document.get("directed") not in (None, False, "false")
+    return builder.build(list(builder.index), directed, clients)
+
+
+def _parse(text: str) -> Any:
+    brackets = np.frombuffer(re.sub(r"[^][{}]+", "", _STRING.sub("", text)).encode(), np.uint8)
+    steps = np.where((brackets == ord("[")) | (brackets == ord("{")), np.int8(1), np.int8(-1))
+    check_limit(int(steps.cumsum(dtype=np.int32).max(initial=0)), MAX_NESTING, "levels of nesting")
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}: the JSON is malformed ({error.msg})") from None
+    except ValueError:
+        raise InputError("the JSON holds a number of thousands of digits") from None
+
+
+def _objects(document: dict[str, Any], key: str) -> list[dict[str, Any]]:
+    items = document[key]
+    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
+        raise InputError(f'"{key}" must be a list of objects')
+    return items
+
+
+def _label(value: Any) -> Hashable:
+    if isinstance(value, list):
+        return tuple(map(_label, value))
+    broken = isinstance(value, str) and re.search("[\ud800-\udfff]", value)
+    if broken or isinstance(value, dict | bool) or value != value:
+        raise InputError(f"{shown(value)} cannot be the id of a node: use text or an integer")
+    label: Hashable = value
+    return label

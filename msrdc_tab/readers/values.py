@@ -1,0 +1,92 @@
+"""What the text in a cell means: a label, or a number with its decimal mark."""
+
+import re
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import polars as pl
+
+from msrdc_tab.model.arrays import Floats
+from msrdc_tab.model.errors import InputError
+from msrdc_tab.model.lengths import Place, shown
+
+_GROUPING = "[ '\u2019\xa0\u202f\u2009]"
+_NUMBER = re.compile(
+    rf"[+\-\u2212]?(?:[0-9]+(?:(?:[.,]|{_GROUPING})[0-9]+)*[.,]?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?"
+)
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
+
+
+def looks_numeric(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text))
+
+
+def plain_labels(texts: Sequence[str]) -> Sequence[Hashable]:
+    """The labels as integers if all are plain 64-bit ones, and otherwise as written."""
+    if all(map(_INTEGER.fullmatch, texts)):
+        integers = [int(text) for text in texts]
+        if all(-(2**63) <= integer < 2**63 for integer in integers):
+            return integers
+    return texts
+
+
+def plain_integers(column: pl.Series) -> pl.Series | None:
+    """The rule of `plain_labels` for a column: None unless every label is a plain integer."""
+    integers = column.cast(pl.Int64, strict=False)
+    if integers.has_nulls() or not (integers.cast(pl.String) == column).all():
+        return None
+    return integers
+
+
+def parse_numbers(column: pl.Series, decimal: str | None, separator: str, place: Place) -> Floats:
+    """A column of text as floats, NaN where it holds no number. It has one decimal mark."""
+    if decimal == "." or (decimal is None and separator != ";"):
+        numbers = column.cast(pl.Float64, strict=False)
+        if numbers.null_count() == column.null_count():
+            return numbers.to_numpy()
+    text = column.str.replace("^\u2212", "-")
+    blanks = text.str.contains(rf"^[+-]?[0-9]{{1,3}}({_GROUPING}[0-9]{{3}})+([.,][0-9]+)?$")
+    text = text.str.replace_all(_GROUPING, "").zip_with(blanks.fill_null(False), text)
+    point, comma = _with_mark(text, ".", ","), _with_mark(text, ",", ".")
+    mark = decimal or _decimal_mark(column, point, comma, separator, place)
+    return point if mark == "." else comma
+
+
+def _with_mark(text: pl.Series, mark: str, thousands: str) -> Floats:
+    grouped = text.str.contains(
+        rf"^[+-]?[1-9][0-9]{{0,2}}(\{thousands}[0-9]{{3}})+(\{mark}[0-9]*)?$"
+    )
+    bare = text.str.replace_all(thousands, "", literal=True)
+    numbers = bare.str.replace(mark, ".", literal=True).cast(pl.Float64, strict=False).to_numpy()
+    valid = (grouped | (bare == text)).fill_null(False).to_numpy()
+    return np.where(valid, numbers, np.nan)
+
+
+def _decimal_mark(
+    column: pl.Series, point: Floats, comma: Floats, separator: str, place: Place
+) -> str:
+    only_point = np.flatnonzero(np.isnan(comma) & ~np.isnan(point))
+    only_comma = np.flatnonzero(np.isnan(point) & ~np.isnan(comma))
+    if len(only_point) and len(only_comma):
+        i, j = sorted((int(only_point[0]), int(only_comma[0])))
+        raise InputError(
+            f"{place(j)}{shown(column[j])} has another decimal mark than {shown(column[i])} "
+            "above it: use one mark throughout"
+        )
+    if len(only_point) or len(only_comma):
+        return "." if len(only_point) else ","
+    doubtful = np.flatnonzero(np.abs(point) < np.abs(comma)), np.flatnonzero(point > comma)
+    either = np.union1d(*doubtful)
+    if not len(either):
+        return "."
+    # Semicolons are there because the comma is the decimal mark. Where all values have three
+    # digits after a point, though, it is far likelier that they were rounded so.
+    if separator == ";" and not len(doubtful[0]):
+        return ","
+    if len(doubtful[0]) == len(column):
+        return "."
+    i = int(either[0])
+    raise InputError(
+        f"{place(i)}{shown(column[i])} may be {point[i]:g} or {comma[i]:g}: "
+        "give the decimal mark with --decimal . or --decimal ,"
+    )

@@ -1,0 +1,78 @@
+"""Excel workbooks."""
+
+import io
+import re
+import zipfile
+from typing import Any
+
+from msrdc_tab.model.errors import InputError, listing
+from msrdc_tab.model.extras import require
+from msrdc_tab.model.lengths import number
+from msrdc_tab.readers import limits
+from msrdc_tab.readers.delimited import Row, make_row
+
+MAGIC = b"PK\x03\x04"
+
+_CELL = re.compile(rb"""\br\s*=\s*["']([A-Za-z]{1,9})([0-9]{1,12})""")
+
+
+def read_sheets(data: bytes) -> dict[str, list[Row]]:
+    """The rows of each sheet that has any."""
+    try:
+        _check_size(data)
+        book = require("fastexcel", "xlsx").read_excel(data)
+        sheets = {name: _rows(book, name) for name in book.sheet_names}
+    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException as error:  # A panic in the Rust reader is no Exception.
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"it is a zip archive, but no sound xlsx workbook ({cause})") from None
+    return {name: rows for name, rows in sheets.items() if rows}
+
+
+def only_sheet(sheets: dict[str, list[Row]], likely: list[str]) -> list[Row]:
+    """The only sheet, or the only one of those that are `likely`."""
+    names = likely if len(sheets) > 1 else list(sheets)
+    if len(names) != 1 and sheets:
+        raise InputError(
+            f"it is unclear which of the sheets {listing(names or list(sheets))} to read: "
+            "save that one as a file of its own"
+        )
+    return sheets[names[0]] if sheets else []
+
+
+def _check_size(data: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = archive.infolist()
+        limits.check_expansion(sum(part.file_size for part in parts), len(data))
+        for part in parts:
+            # A sheet is held as a full rectangle, so one far cell can take any amount of memory.
+            last_row, last_column, rest = 0, b"", b""
+            with archive.open(part) as file:
+                while chunk := file.read(1 << 20):
+                    if cells := _CELL.findall(rest + chunk):
+                        letters = {column.upper() for column, _ in cells} | {last_column}
+                        last_column = max(letters, key=lambda column: (len(column), column))
+                        last_row = max(last_row, *(int(row) for _, row in cells))
+                    rest = chunk[-40:]
+            columns = sum((c - 64) * 26**i for i, c in enumerate(reversed(last_column)))
+            limits.check_limit(last_row * columns, limits.MAX_SHEET_CELLS, "cells of a sheet")
+
+
+def _rows(book: Any, name: str) -> list[Row]:
+    texts, numbers = (
+        book.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind).to_polars().iter_rows()
+        for kind in ("string", "float")
+    )
+    rows = (
+        make_row(line, map(_exact, *pair))
+        for line, pair in enumerate(zip(texts, numbers, strict=True), 1)
+    )
+    return [row for row in rows if row.cells]
+
+
+def _exact(text: str | None, value: float | None) -> str:
+    """A cell's text. The reader rounds numbers that it turns into text, which is undone here."""
+    if text and value is not None and abs(number(text) - value) > 0:
+        return repr(value)
+    return text or ""
