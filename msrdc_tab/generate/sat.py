@@ -24,8 +24,8 @@ from msrdc_tab.model.instance import Instance
 from msrdc_tab.model.network import Network, simple_edges
 from msrdc_tab.model.result import Result
 
-_MOST_VARIABLES = 52
-"""Above this, the edges to the vertices `yi` alone add up to more than floats hold exactly."""
+_MOST_VARIABLES = 51
+"""With more, even the sparsest formula has edges that add up to 2^53."""
 
 
 def from_3sat(clauses: Iterable[Iterable[int]]) -> Instance:

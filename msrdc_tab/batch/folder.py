@@ -1,0 +1,136 @@
+"""A batch's folder: whose it is, who may write to it, and how files get there whole."""
+
+import hashlib
+import json
+import os
+import re
+import shutil
+import sqlite3
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+from filelock import FileLock, Timeout
+
+from msrdc_tab.batch.journal import Journal
+from msrdc_tab.model.errors import InputError
+
+_FORMAT = "msrdc-tab batch"
+_VERSION = 1
+_MARKER = "batch.json"
+_JOURNAL = "journal.sqlite"
+_LOCK = ".batch-lock"
+_STAGING = ".batch-staging"
+_CONTENTS = (_JOURNAL, "results.parquet", "balls.parquet", "tables")
+
+
+@dataclass(frozen=True)
+class Folder:
+    path: Path | None
+    """None for a batch that keeps nothing."""
+    journal: Journal
+
+    def write_frame(self, name: str, frame: pl.DataFrame) -> None:
+        assert self.path is not None
+        draft = self.path / _STAGING / name
+        frame.write_parquet(draft)
+        draft.replace(self.path / name)
+
+    def write_tables(self, name: str, files: Mapping[str, bytes]) -> str:
+        """Replaces the instance's export, and returns its path within the folder."""
+        assert self.path is not None
+        place = f"tables/{_file_name(name)}"
+        draft, old = self.path / _STAGING / "new", self.path / _STAGING / "old"
+        draft.mkdir()
+        for inner, content in files.items():
+            (draft / inner).parent.mkdir(parents=True, exist_ok=True)
+            _write_durably(draft / inner, content)
+        self.journal.forget_tables(name)
+        (self.path / "tables").mkdir(exist_ok=True)
+        if (self.path / place).exists():
+            (self.path / place).rename(old)
+        draft.rename(self.path / place)
+        shutil.rmtree(old, ignore_errors=True)
+        return place
+
+    def has(self, place: str | None) -> bool:
+        return self.path is not None and place is not None and (self.path / place).is_dir()
+
+
+@contextmanager
+def open_folder(path: Path | None) -> Iterator[Folder]:
+    """The folder, made if need be, and locked against other runs until the block ends."""
+    with ExitStack() as stack:
+        try:
+            if path is not None:
+                _claim(path, stack)
+            journal = stack.enter_context(closing(Journal(path and path / _JOURNAL)))
+        except Timeout:
+            raise InputError(
+                f"another batch is running in {path}: wait for it to end, or use another folder"
+            ) from None
+        except OSError as error:
+            raise InputError(f"cannot use {path} as a folder: {error.strerror}") from None
+        except sqlite3.Error as error:
+            raise InputError(
+                f"cannot open {_JOURNAL} in {path} ({error}): "
+                "restore it, or delete it to solve everything again"
+            ) from None
+        yield Folder(path, journal)
+
+
+def own_files(path: Path) -> tuple[str, ...]:
+    """The names that a batch has taken in this folder."""
+    return (_MARKER, f"{_JOURNAL}-wal", *_CONTENTS) if (path / _MARKER).exists() else ()
+
+
+def _claim(path: Path, stack: ExitStack) -> None:
+    path.mkdir(parents=True, exist_ok=True)
+    # The marker is written first and looked for last, so a run that is starting is no stranger.
+    present = [name for name in _CONTENTS if os.path.lexists(path / name)]
+    if (path / _MARKER).exists():
+        _check_marker(path / _MARKER)
+    elif present:
+        raise InputError(
+            f"{path} holds {present[0]}, but no {_MARKER} to show that a batch wrote it: "
+            "use another folder, or move that away"
+        )
+    stack.enter_context(FileLock(path / _LOCK, timeout=0))
+    shutil.rmtree(path / _STAGING, ignore_errors=True)
+    (path / _STAGING).mkdir()
+    stack.callback(shutil.rmtree, path / _STAGING, ignore_errors=True)
+    if not (path / _MARKER).exists():
+        draft = path / _STAGING / _MARKER
+        _write_durably(draft, json.dumps({"format": _FORMAT, "version": _VERSION}).encode() + b"\n")
+        draft.replace(path / _MARKER)
+
+
+def _check_marker(marker: Path) -> None:
+    try:
+        stated = json.loads(marker.read_bytes())
+    except ValueError:
+        stated = None
+    if not isinstance(stated, dict) or stated.get("format") != _FORMAT:
+        raise InputError(f"{marker} was not written by a batch: use another folder")
+    if stated.get("version") != _VERSION:
+        raise InputError(
+            f"{marker.parent} has format version {stated.get('version')}, and this msrdc-tab "
+            f"knows version {_VERSION}: upgrade it, or use another folder"
+        )
+
+
+def _write_durably(path: Path, content: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _file_name(name: str) -> str:
+    """A name that stays inside the folder and is unique there, also where case is ignored."""
+    if re.fullmatch(r"[a-z0-9][a-z0-9_.-]{0,99}(?<!\.)", name):
+        return name
+    digest = hashlib.sha256(name.encode()).hexdigest()[:12]
+    return f"{re.sub(r'[^A-Za-z0-9_-]', '_', name)[:80]}+{digest}"

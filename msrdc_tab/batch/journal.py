@@ -1,0 +1,135 @@
+"""The record of finished instances: a SQLite file, with one transaction a result.
+
+A result is filed under its instance's name and key, a digest of what was solved. Results under
+other keys stay, so a file that is missing or changed for one run costs nothing once it is back.
+"""
+
+import json
+import sqlite3
+import threading
+from collections.abc import Callable, Iterable
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from msrdc_tab.batch.jobs import Outcome, RowStatus, Settings, storable
+
+RESULTS = pl.Schema(
+    {
+        "name": pl.String(),
+        "status": pl.String(),
+        "cost": pl.Float64(),
+        "lower_bound": pl.Float64(),
+        "seconds": pl.Float64(),
+        "width": pl.Int64(),
+        "reason": pl.String(),
+        "tables": pl.String(),
+    }
+)
+_BALLS = pl.Schema(
+    {
+        "name": pl.String(),
+        "facility": pl.String(),
+        "facility_type": pl.String(),
+        "vertex": pl.Int64(),
+        "radius": pl.Float64(),
+        "cost": pl.Float64(),
+    }
+)
+
+# With an exclusive lock the write-ahead log needs no shared memory, which network drives lack.
+# The small caches keep this process's memory the same for any number of results.
+_SETUP = """
+PRAGMA locking_mode = EXCLUSIVE;
+PRAGMA journal_mode = WAL;
+PRAGMA synchronous = FULL;
+PRAGMA cache_size = 64;
+CREATE TABLE IF NOT EXISTS records (
+    name TEXT, key TEXT, time_limit REAL, memory_limit REAL, status TEXT, cost REAL,
+    lower_bound REAL, seconds REAL, width INTEGER, reason TEXT, tables TEXT, balls TEXT,
+    PRIMARY KEY (name, key)
+);
+CREATE TEMP TABLE wanted (position INTEGER PRIMARY KEY, name TEXT, key TEXT);
+PRAGMA temp.cache_size = 64;
+"""
+_CHUNK = 1000
+
+
+class Journal:
+    """The results on file, and which of them this run wants. Any thread may use it."""
+
+    def __init__(self, path: Path | None) -> None:
+        self._lock = threading.Lock()
+        # For the empty name SQLite makes a temporary file.
+        self._database = sqlite3.connect(path or "", isolation_level=None, check_same_thread=False)
+        try:
+            self._database.executescript(_SETUP)
+        except sqlite3.Error:
+            self._database.close()
+            raise
+
+    def close(self) -> None:
+        self._database.close()
+
+    @property
+    def is_empty(self) -> bool:
+        return self._execute("SELECT 1 FROM records LIMIT 1") is None
+
+    def want(self, position: int, name: str, key: str) -> None:
+        """Gives a result its place in this run's frames, for when it is on file."""
+        self._execute("REPLACE INTO wanted VALUES (?, ?, ?)", position, name, key)
+
+    def finished(
+        self, name: str, key: str, settings: Settings
+    ) -> tuple[RowStatus, str | None] | None:
+        """The status and the tables' folder of a result that another try would not improve."""
+        found: tuple[RowStatus, str | None] | None = self._execute(
+            """SELECT status, tables FROM records WHERE name = ? AND key = ? AND (
+                status IN ('optimal', 'infeasible')
+                OR status = 'limit' AND time_limit IS ? AND memory_limit IS ?
+            )""",
+            *(name, key, settings.time_limit, settings.memory_limit),
+        )
+        return found
+
+    def record(
+        self, name: str, key: str, settings: Settings, outcome: Outcome, tables: str | None
+    ) -> None:
+        self._execute(
+            "REPLACE INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            *(name, key, settings.time_limit, settings.memory_limit),
+            *(outcome.status, outcome.cost, outcome.lower_bound, outcome.seconds, outcome.width),
+            *(outcome.reason and storable(outcome.reason), tables, json.dumps(outcome.balls)),
+        )
+
+    def forget_tables(self, name: str) -> None:
+        self._execute("UPDATE records SET tables = NULL WHERE name = ?", name)
+
+    def results(self) -> pl.DataFrame:
+        return self._frame(RESULTS, ", ".join(RESULTS), lambda row: [row])
+
+    def balls(self) -> pl.DataFrame:
+        return self._frame(
+            _BALLS, "name, balls", lambda row: ((row[0], *ball) for ball in json.loads(row[1]))
+        )
+
+    def _execute(self, statement: str, *values: object) -> Any:
+        with self._lock:
+            found = self._database.execute(statement, values).fetchall()
+        return found[0] if found else None
+
+    def _frame(
+        self, schema: pl.Schema, columns: str, expand: Callable[[Any], Iterable[Any]]
+    ) -> pl.DataFrame:
+        """The wanted records in order, built in pieces, as rows take far more room in Python."""
+        pieces = [pl.DataFrame(schema=schema)]
+        with self._lock:
+            records = self._database.execute(
+                f"SELECT {columns} FROM wanted JOIN records USING (name, key) ORDER BY position"
+            )
+            rows = (row for record in records for row in expand(record))
+            while chunk := list(islice(rows, _CHUNK)):
+                pieces.append(pl.DataFrame(chunk, schema, orient="row"))
+        return pl.concat(pieces)

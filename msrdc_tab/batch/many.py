@@ -1,0 +1,67 @@
+"""`solve_many`: the batch as a function."""
+
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from msrdc_tab.batch import venues
+from msrdc_tab.batch.casefile import read_cases
+from msrdc_tab.batch.collection import of_instances
+from msrdc_tab.batch.folder import open_folder
+from msrdc_tab.batch.jobs import Settings
+from msrdc_tab.batch.run import Run
+from msrdc_tab.model.errors import InputError
+from msrdc_tab.model.instance import Instance
+from msrdc_tab.model.result import Prune
+
+
+def solve_many(
+    instances: Iterable[Instance] | Mapping[Any, Instance] | str | PathLike[str],
+    workers: int | None = None,
+    out: str | PathLike[str] | None = None,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    executor: Executor | None = None,
+    *,
+    prune: Prune = "bounds",
+    tables: bool = False,
+) -> pl.DataFrame:
+    """Solves each instance in a separate process. One that fails costs only its own row.
+
+    Args:
+        instances: A list or generator of instances, which are named "0", "1" and so on;
+            a mapping from name to instance; or the path of a cases file.
+        workers: How many to solve at once, by default one a core. With an executor, how many
+            it can run at once, by default up to 32.
+        out: A folder that gets each result as it arrives, and the solutions. A later call on
+            the same folder solves only what is missing, failed or changed.
+        time_limit: Seconds for each instance.
+        memory_limit: Bytes for each instance. By default the workers share half the machine's.
+        executor: Where to run, instead of on this machine. It is left open.
+        prune: As for `solve`.
+        tables: Export each instance's tables into `out`.
+
+    Returns:
+        A row an instance, in input order: `name`, `status` ("optimal", "infeasible", "limit" or
+        "error"), `cost`, `lower_bound`, `seconds`, `width` and `reason`.
+
+    Raises:
+        InputError: If an argument cannot be used, or another batch is running in `out`.
+    """
+    settings = Settings(prune, time_limit, memory_limit, tables)
+    if tables and out is None:
+        raise InputError("tables=True needs a folder to write to: give out=")
+    if isinstance(instances, str | PathLike):
+        collection = read_cases(Path(instances))
+    else:
+        collection = of_instances(instances, keyed=out is not None)
+    if executor is None:
+        place = venues.local(workers, collection.count)
+    else:
+        place = venues.borrowed(executor, workers)
+    with place as venue, open_folder(None if out is None else Path(out)) as folder:
+        return Run(collection, settings, folder).complete(venue)

@@ -1,0 +1,96 @@
+"""The table in a cases file, however it was saved: its cells as text, and as what they seem."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from msrdc_tab.model.arrays import Floats, Ints
+from msrdc_tab.model.columns import plain
+from msrdc_tab.model.errors import InputError, listing
+from msrdc_tab.readers import delimited, parquet, xlsx
+from msrdc_tab.readers.delimited import Row
+from msrdc_tab.readers.files import decode, read_bytes
+from msrdc_tab.readers.values import parse_numbers, plain_integers
+
+_REQUIRED = {"name", "graph", "k"}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    cells: pl.DataFrame
+    lines: Ints
+    separator: str = ""
+    decimal: str | None = None
+    is_typed: bool = False
+    """Whether the file gave the columns their types. If not, all are text."""
+
+    def place(self, row: int) -> str:
+        return f"{'row' if self.is_typed else 'line'} {self.lines[row]}: "
+
+    def text(self, column: str) -> pl.Series:
+        try:
+            return self.cells[column].cast(pl.String).replace("", None)
+        except pl.exceptions.PolarsError:
+            raise InputError(f"the column {column!r} must hold text or numbers") from None
+
+    def numbers(self, column: str) -> Floats:
+        """NaN where a cell holds no number."""
+        decimal = "." if self.cells[column].dtype.is_numeric() else self.decimal
+        return parse_numbers(self.text(column), decimal, self.separator, self.place)
+
+    def carried(self, column: str) -> pl.Series:
+        """The column as numbers if nothing is lost by that, as the zeros of "007" would be."""
+        cells = self.cells[column]
+        filled = cells.drop_nulls()
+        if self.is_typed or filled.is_empty():
+            return cells
+        if plain_integers(filled) is not None:
+            return cells.cast(pl.Int64)
+        if filled.str.contains(r"^\+|^-?0[0-9]|^-?[0-9]{16,}$").any():
+            return cells
+        try:
+            numbers = self.numbers(column)
+        except InputError:
+            return cells
+        is_numeric = np.isnan(numbers).sum() == cells.null_count()
+        return pl.Series(column, numbers, nan_to_null=True) if is_numeric else cells
+
+
+def read_sheet(path: Path, decimal: str | None, encoding: str | None) -> Sheet:
+    data = read_bytes(path)
+    if parquet.is_parquet(data):
+        frame = parquet.read_frame(data)
+        _header([Row(0, frame.columns)])
+        return Sheet(frame, np.arange(1, frame.height + 1), decimal=decimal, is_typed=True)
+    if data.startswith(xlsx.MAGIC):
+        sheets, separator, decimal = xlsx.read_sheets(data), "", decimal or "."
+        rows = iter(xlsx.only_sheet(sheets, [name for name in sheets if plain(name) == "cases"]))
+    else:
+        text = decode(data, encoding)
+        separator = delimited.find_separator(text)
+        rows = delimited.split_rows(text, separator)
+    names = _header(islice(rows, delimited.SAMPLE))
+    frame, lines = delimited.frame_of(rows, len(names))
+    frame.columns = names
+    return Sheet(frame, lines, separator, decimal)
+
+
+def _header(rows: Iterable[Row]) -> list[str]:
+    """The names of the columns. Rows are used up to theirs, so a title above it is dropped."""
+    widest: list[str] = []
+    for row in rows:
+        if set(map(plain, row.cells)) >= _REQUIRED:
+            names = [name or f"column_{i}" for i, name in enumerate(row.cells, 1)]
+            twice = next((name for name in names if names.count(name) > 1), None)
+            if twice is not None:
+                raise InputError(f"two columns have the name {twice!r}: rename one")
+            return names
+        widest = max(widest, row.cells, key=len)
+    raise InputError(
+        "a cases file needs a header with the columns name, graph and k, "
+        f"but this has {listing(widest) or 'no rows'}"
+    )

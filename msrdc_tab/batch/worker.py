@@ -1,0 +1,121 @@
+"""The program of a worker process: jobs come in on stdin, and reports go out on stdout.
+
+It is started as a module of its own, since a forked polars hangs, and multiprocessing's other
+ways to start run the user's script again.
+"""
+
+import ctypes
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path, PurePath
+
+import psutil
+
+from msrdc_tab.batch.jobs import Ball, Files, Job, Outcome, failure
+from msrdc_tab.batch.labels import spell
+from msrdc_tab.model.instance import Instance, indexed
+from msrdc_tab.readers.instance import load_instance
+from msrdc_tab.solver import solve
+
+_PR_SET_PDEATHSIG = 1
+
+
+def serve(parent: int) -> None:
+    """Answers each job with "loading", "solving" and an outcome, each with the resident size."""
+    jobs, reports = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # A cost function that prints or reads must not touch the two pipes.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    _die_with(parent)
+    process = psutil.Process()
+
+    def report(news: str | Outcome) -> None:
+        pickle.dump((news, process.memory_info().rss), reports)
+        reports.flush()
+
+    while jobs.peek(1):
+        report(_outcome(*pickle.load(jobs), report=report))
+
+
+def _outcome(job: Job, scratch: Path, *, report: Callable[[str], None]) -> Outcome:
+    report("loading")
+    try:
+        return _solve(job, scratch, report)
+    except BaseException as error:  # A panic in polars and a call of exit() are no Exception.
+        outcome = failure(error)
+    reason = outcome.reason or ""
+    if isinstance(job.source, Files):
+        for option, attachment in job.source.attachments.items():
+            reason = reason.replace(str(_place(scratch, option, attachment.name)), attachment.name)
+    return replace(outcome, reason=reason)
+
+
+def _solve(job: Job, scratch: Path, report: Callable[[str], None]) -> Outcome:
+    instance, decomposition = _load(job.source, scratch)
+    report("solving")
+    settings = job.settings
+    result = solve(
+        instance,
+        settings.prune,
+        settings.time_limit,
+        settings.memory_limit,
+        decomposition=decomposition,
+        tables_dir=scratch / "tables" if settings.tables else None,
+    )
+    index = indexed(instance).network.index
+    columns = (result.balls[name].to_list() for name in ("facility", "radius", "cost"))
+    return Outcome(
+        result.status,
+        result.cost,
+        result.lower_bound,
+        width=result.stats.width,
+        reason=result.reason,
+        balls=[Ball(*spell(f), index[f], r, c) for f, r, c in zip(*columns, strict=True)],
+    )
+
+
+def _load(source: bytes | Files, scratch: Path) -> tuple[Instance, Path | None]:
+    """The instance, and the file of its decomposition if it has one."""
+    if isinstance(source, bytes):
+        return pickle.loads(source), None
+    options = dict(source.options)
+    for option, attachment in source.attachments.items():
+        options[option] = path = _place(scratch, option, attachment.name)
+        path.parent.mkdir()
+        path.write_bytes(attachment.content)
+    decomposition = options.pop("td", None)
+    return load_instance(**options), decomposition
+
+
+def _place(scratch: Path, option: str, name: str) -> Path:
+    """A copy keeps the last part of its name, as the readers go by its extension."""
+    return scratch / option / PurePath(name).name
+
+
+def _die_with(parent: int) -> None:
+    if sys.platform == "linux":
+        # The kernel's help works even while compiled code holds the interpreter's lock.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+        # If the machine runs out of memory, the victim should be one instance, not the batch.
+        with suppress(OSError):
+            Path("/proc/self/oom_score_adj").write_text("1000")
+
+    def watch() -> None:
+        with suppress(psutil.Error):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+if __name__ == "__main__":
+    serve(int(sys.argv[1]))

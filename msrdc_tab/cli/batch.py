@@ -1,0 +1,127 @@
+"""`msrdc-tab batch`: a collection of instances, solved into a folder."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from msrdc_tab.cli.options import FOLDER, limit_options, prune_option, reading_options
+from msrdc_tab.cli.output import print_facts, printable
+from msrdc_tab.cli.sweep import alpha_list, k_list
+from msrdc_tab.model.errors import InputError
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from msrdc_tab.batch.run import Tally
+    from msrdc_tab.model.result import Prune
+
+_ERRORS_SHOWN = 10
+
+
+@click.command("batch")
+@click.argument("cases", type=click.Path(exists=True, path_type=Path))
+@click.option("--out", type=FOLDER, required=True, help="The folder of results.")
+@click.option(
+    "--workers", type=click.IntRange(min=1), help="Instances at once.  [default: one a core]"
+)
+@limit_options
+@prune_option
+@click.option("--tables", is_flag=True, help="Export each instance's tables.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@k_list
+@alpha_list
+@reading_options
+def command(
+    cases: Path,
+    out: Path,
+    workers: int | None,
+    time_limit: float | None,
+    memory_limit: int | None,
+    prune: "Prune",
+    tables: bool,
+    scheduler: str | None,
+    ks: list[int],
+    alphas: list[float],
+    **reading: Any,
+) -> None:
+    """Solve many instances. The same command resumes.
+
+    CASES is a table with the columns name, graph, k and any other option of solve, or a folder
+    of graphs to sweep over -k and --alpha. Limits hold for each instance, and the workers share
+    the default memory. The exit code is 1 if any instance ends in an error.
+    """
+    from msrdc_tab.batch import venues
+    from msrdc_tab.batch.casefile import read_cases, sweep
+    from msrdc_tab.batch.folder import open_folder
+    from msrdc_tab.batch.jobs import Settings
+    from msrdc_tab.batch.run import Run
+
+    settings, began = Settings(prune, time_limit, memory_limit, tables), monotonic()
+    if cases.is_dir():
+        collection = sweep(cases, ks, alphas or [1], reading)
+    elif ks or alphas:
+        raise InputError("-k and --alpha sweep a folder: in a cases file, make them columns")
+    else:
+        collection = read_cases(cases, reading)
+    if scheduler is None:
+        place = venues.local(workers, collection.count)
+    else:
+        place = venues.cluster(scheduler, workers)
+    with place as venue, open_folder(out) as folder:
+        try:
+            with _progress_bar(collection.count) as show:
+                run = Run(collection, settings, folder, show)
+                results = run.complete(venue)
+        except KeyboardInterrupt:
+            click.echo("\nWhat had finished is kept, and the same command resumes.", err=True)
+            raise
+    _summarise(results, run.tally, monotonic() - began, out)
+    sys.exit(1 if run.tally.statuses["error"] else 0)
+
+
+@contextmanager
+def _progress_bar(total: int | None) -> Iterator["Callable[[Tally], None]"]:
+    from rich import progress
+    from rich.console import Console
+
+    with progress.Progress(
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("{task.description}"),
+        console=Console(stderr=True),
+        transient=True,
+        refresh_per_second=2,
+        disable=not sys.stderr.isatty(),
+    ) as bar:
+        task = bar.add_task("waiting for the first result", total=total)
+        yield lambda tally: bar.update(
+            task, completed=tally.statuses.total(), description=_statuses(tally)
+        )
+
+
+def _statuses(tally: "Tally") -> str:
+    return ", ".join(f"{count:,} {status}" for status, count in tally.statuses.most_common())
+
+
+def _summarise(results: "pl.DataFrame", tally: "Tally", seconds: float, out: Path) -> None:
+    kept = f" ({tally.kept:,} kept from an earlier run)" if tally.kept else ""
+    print_facts(
+        {
+            "instances": f"{results.height:,}{kept}",
+            "statuses": _statuses(tally) or None,
+            "seconds": f"{seconds:.1f}",
+            "results": out / "results.parquet",
+            "solutions": out / "balls.parquet",
+        }
+    )
+    errors = results.filter(status="error").select("name", "reason")
+    for name, reason in errors.head(_ERRORS_SHOWN).iter_rows():
+        click.echo(printable(f"error in {name}: {reason}"), err=True)
+    if errors.height > _ERRORS_SHOWN:
+        click.echo(f"... and {errors.height - _ERRORS_SHOWN:,} more errors", err=True)

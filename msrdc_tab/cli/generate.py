@@ -1,0 +1,109 @@
+"""`msrdc-tab generate`: collections of generated instances."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from msrdc_tab.cli.sweep import alpha_list, k_list
+
+_DEFAULT_K = 5
+
+_out = click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    required=True,
+    help="The folder for cases.csv and the graphs. No file in it is changed.",
+)
+_max_weight = click.option(
+    "--max-weight", default=100, show_default=True, help="Weights are uniform from 1 to this."
+)
+_count = click.option(
+    "--count", type=click.IntRange(min=1), default=1, show_default=True, help="How many graphs."
+)
+_seed = click.option("--seed", default=0, show_default=True, help="The first graph's seed.")
+_n = click.argument("n", type=int)
+
+
+def _family(function: Callable[..., None]) -> Callable[..., None]:
+    for option in (_out, alpha_list, k_list, _seed, _count):
+        function = option(function)
+    return function
+
+
+@click.group("generate")
+def command() -> None:
+    """Write generated instances for the batch command.
+
+    A family gets a case for each seed, k and alpha. By default k is 5.
+    """
+
+
+@command.command()
+@_n
+@_max_weight
+@_family
+def tree(**options: Any) -> None:
+    """Random trees on N vertices."""
+    _write("tree", **options)
+
+
+@command.command()
+@_n
+@click.argument("width", type=int)
+@click.option("--keep", default=0.7, show_default=True, help="The share of optional edges kept.")
+@_max_weight
+@_family
+def partial_k_tree(**options: Any) -> None:
+    """Graphs on N vertices of treewidth at most WIDTH."""
+    _write("partial_k_tree", **options)
+
+
+@command.command()
+@click.argument("rows", type=int)
+@click.argument("columns", type=int)
+@_max_weight
+@_family
+def grid(**options: Any) -> None:
+    """Grids with random weights."""
+    _write("grid", **options)
+
+
+@command.command()
+@_n
+@click.option("--loops", default=0.0, show_default=True, help="Short loops to add, a vertex.")
+@_family
+def spanning_tree(**options: Any) -> None:
+    """Spanning trees of N random points, with short loops if asked."""
+    _write("spanning_tree", **options)
+
+
+@command.command()
+@click.argument("formulas", nargs=-1, required=True, type=click.Path(path_type=Path))
+@_out
+def sat(formulas: tuple[Path, ...], out: Path) -> None:
+    """The hardness reduction of DIMACS CNF files.
+
+    A formula is satisfiable exactly if its optimum equals its column `threshold`.
+    """
+    from msrdc_tab.generate.cnf import read_formula
+    from msrdc_tab.generate.collection import write_formulas
+
+    named = ((Path(path.name.removesuffix(".gz")).stem, read_formula(path)) for path in formulas)
+    _report(write_formulas(out, named), out)
+
+
+def _write(
+    family: str, count: int, seed: int, ks: list[int], alphas: list[float], out: Path, **shape: Any
+) -> None:
+    from msrdc_tab.generate import networks
+    from msrdc_tab.generate.collection import write_family
+
+    build = getattr(networks, family)
+    named = ((f"{family}-{each}", build(**shape, seed=each)) for each in range(seed, seed + count))
+    _report(write_family(out, named, ks or [_DEFAULT_K], alphas or [1]), out)
+
+
+def _report(count: int, out: Path) -> None:
+    click.echo(f"Wrote {count:,} {'case' if count == 1 else 'cases'} to {out / 'cases.csv'}")

@@ -1,0 +1,5 @@
+-- Which instances failed, and why?
+SELECT name, reason
+FROM results
+WHERE status = 'error'
+ORDER BY name

@@ -1,0 +1,56 @@
+"""Each ready query over results gives the answer worked out here, on polars and on DuckDB."""
+
+import duckdb
+import polars as pl
+import pytest
+
+from msrdc_tab.batch.folder import open_folder
+from msrdc_tab.batch.jobs import Ball, Outcome, Settings
+from tests.shared import ROOT
+
+OUTCOMES = {
+    "a": Outcome(
+        "optimal", 5, 5, 1, 2, None, [Ball("7", "int", 0, 1, 1), Ball("7", "str", 1, 2, 4)]
+    ),
+    "b": Outcome("optimal", 9, 9, 3, 2, None, [Ball("7", "int", 0, 3, 9)]),
+    "c": Outcome("optimal", 0, 0, 0.5),
+    "d": Outcome("limit", 16, 12, 10, 5, "time", [Ball("x", "str", 2, 4, 16)]),
+    "e": Outcome("limit", None, 0, 12, None, "memory"),
+    "f": Outcome("error", reason="no file"),
+}
+ANSWERS = {
+    "batch_statuses": [("optimal", 3, 4.5, 3), ("limit", 2, 22, 12), ("error", 1, 0, 0)],
+    "batch_slowest": [
+        (name, OUTCOMES[name].status, OUTCOMES[name].seconds, OUTCOMES[name].width)
+        for name in "edbacf"
+    ],
+    "batch_errors": [("f", "no file")],
+    "batch_gaps": [("e", None, 0, None, "memory"), ("d", 16, 12, 0.25, "time")],
+    "batch_time_by_width": [(None, 1, 0.5, 0.5), (2, 2, 2, 3)],
+    "batch_solutions": [("a", 2, 1, 2, 5), ("b", 1, 3, 3, 9), ("d", 1, 4, 4, 16)],
+    "batch_facilities": [("7", "int", 2, 2), ("7", "str", 1, 2), ("x", "str", 1, 4)],
+}
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    path = tmp_path_factory.mktemp("batch")
+    with open_folder(path) as folder:
+        for position, (name, outcome) in enumerate(OUTCOMES.items()):
+            folder.journal.want(position, name, "key")
+            folder.journal.record(name, "key", Settings(), outcome, None)
+        folder.write_frame("results.parquet", folder.journal.results())
+        folder.write_frame("balls.parquet", folder.journal.balls())
+    return {name: path / f"{name}.parquet" for name in ("results", "balls")}
+
+
+@pytest.mark.parametrize("query", sorted(ROOT.glob("queries/batch_*.sql")), ids=lambda p: p.stem)
+def test_a_query_answers_its_question_on_both_engines(query, files):
+    sql = query.read_text()
+    assert sql.startswith("-- ")
+    context = pl.SQLContext({name: pl.scan_parquet(file) for name, file in files.items()})
+    assert context.execute(sql, eager=True).rows() == ANSWERS[query.stem]
+    with duckdb.connect() as database:
+        for name, file in files.items():
+            database.read_parquet(str(file)).create_view(name)
+        assert database.sql(sql).fetchall() == ANSWERS[query.stem]

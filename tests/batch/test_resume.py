@@ -1,0 +1,176 @@
+"""A folder keeps what had finished, and a later run solves only the rest."""
+
+import json
+import shutil
+import signal
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+import msrdc_tab as mt
+from tests.batch.support import (
+    PATH_CSV,
+    acting,
+    hang,
+    is_gone,
+    path_instance,
+    python,
+    signatures,
+    wait_for,
+)
+
+SCRIPT = """
+import ctypes, os, pathlib
+import networkx as nx
+import msrdc_tab as mt
+
+def cost(radius):
+    if radius == 6 and os.path.exists("stall"):
+        pathlib.Path(str(os.getpid())).touch()
+        ctypes.PyDLL(None).sleep(600)  # It holds the interpreter's lock, as compiled code may.
+    return radius
+
+def instance(length):
+    graph = nx.path_graph(3)
+    nx.set_edge_attributes(graph, length, "weight")
+    return mt.Instance(graph, k=1, facilities=[0], cost=cost)
+
+def instances():
+    yield from map(instance, [1, 2, 3])
+    pathlib.Path("fed").touch()  # With one worker, this comes after the second result is filed.
+    yield instance(4)
+
+mt.solve_many(instances(), workers=1, out="out")
+"""
+
+
+def solved_again(before, after):
+    """The names whose row is new. No two solves take the very same time."""
+    return after.join(before, on=["name", "seconds"], how="anti")["name"].to_list()
+
+
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT], ids=lambda stop: stop.name)
+def test_a_stopped_run_leaves_no_worker_and_resumes(stop, tmp_path):
+    (tmp_path / "script.py").write_text(SCRIPT)
+    (tmp_path / "stall").touch()
+    with python("script.py", cwd=tmp_path) as first:
+        (worker,) = wait_for(lambda: signatures(tmp_path))
+        wait_for((tmp_path / "fed").exists)
+        with pytest.raises(mt.InputError, match="another batch is running"):
+            mt.solve_many([], out=tmp_path / "out")
+        first.send_signal(stop)
+        first.wait()
+    assert wait_for(lambda: is_gone(worker))
+    shutil.copytree(tmp_path / "out", tmp_path / "copy")
+    with closing(sqlite3.connect(tmp_path / "copy/journal.sqlite")) as journal:
+        seconds = [row[0] for row in journal.execute("SELECT seconds FROM records ORDER BY name")]
+    assert len(seconds) == 2
+    if stop == signal.SIGINT:
+        assert pl.read_parquet(tmp_path / "out/results.parquet")["cost"].to_list() == [2, 4]
+    (tmp_path / "stall").unlink()
+    with python("script.py", cwd=tmp_path) as second:
+        assert second.wait() == 0
+    results = pl.read_parquet(tmp_path / "out/results.parquet")
+    assert results["cost"].to_list() == [2, 4, 6, 8]
+    assert results["seconds"].to_list()[:2] == seconds
+
+
+def test_only_failed_and_changed_cases_are_solved_again(tmp_path):
+    for name in ("same.csv", "edited.csv", "moved.csv"):
+        (tmp_path / name).write_text(PATH_CSV)
+    cases = tmp_path / "cases.csv"
+    cases.write_text(
+        "name,graph,k,note\ndropped,same.csv,1,\nsame,same.csv,1,old\nedited,edited.csv,1,\n"
+        "option,same.csv,1,\nfailed,late.csv,1,\n"
+    )
+    before = mt.solve_many(cases, workers=1, out=tmp_path / "out")
+    assert before["cost"].to_list() == [4, 4, 4, 4, None]
+
+    (tmp_path / "edited.csv").write_text(PATH_CSV.replace("4", "5"))
+    (tmp_path / "late.csv").write_text(PATH_CSV)
+    cases.write_text(
+        "name,graph,k,note\nedited,edited.csv,1,\noption,same.csv,2,\nfailed,late.csv,1,\n"
+        "same,moved.csv,1,new\n"
+    )
+    after = mt.solve_many(cases, workers=1, out=tmp_path / "out", time_limit=600)
+    assert solved_again(before, after) == ["edited", "option", "failed"]
+    assert after["cost"].to_list() == [5, 2, 4, 4]
+    assert after["note"][-1] == "new"
+    balls = pl.read_parquet(tmp_path / "out/balls.parquet")
+    totals = balls.group_by("name", maintain_order=True).agg(pl.sum("cost"))
+    assert totals.equals(after.select("name", "cost"))
+
+
+def test_a_limit_is_tried_again_only_under_other_limits(tmp_path):
+    stall = tmp_path / "stall"
+    stall.touch()
+    name = str(stall)
+    instances = [acting(lambda: Path(name).exists() and hang())]
+    first = mt.solve_many(instances, out=tmp_path, time_limit=0.3)
+    assert first["status"][0] == "limit"
+    stall.unlink()
+    assert mt.solve_many(instances, out=tmp_path, time_limit=0.3).equals(first)
+    assert mt.solve_many(instances, out=tmp_path, time_limit=600)["status"][0] == "optimal"
+
+
+def test_a_failing_source_of_instances_keeps_the_finished_rows(tmp_path):
+    def instances():
+        yield from map(path_instance, [1, 2, 3])
+        raise LookupError
+
+    with pytest.raises(LookupError):
+        mt.solve_many(instances(), workers=1, out=tmp_path)
+    assert pl.read_parquet(tmp_path / "results.parquet")["cost"].to_list()[:2] == [1, 2]
+
+
+def test_tables_are_exported_inside_the_folder_whatever_the_name(tmp_path):
+    instances = {"plain": path_instance(1), "Plain": path_instance(2), "../up": path_instance(3)}
+    out = tmp_path / "out"
+    first = mt.solve_many(instances, workers=1, out=out, prune="dominance", tables=True)
+    assert first["tables"][0] == "tables/plain"
+    assert len({place.lower() for place in first["tables"]}) == 3
+    for place, cost in first.select("tables", "cost").rows():
+        assert (out / place).resolve().parent == (out / "tables").resolve()
+        tables = mt.read_tables(out / place)
+        assert tables[tables.root]["cost"].min() == cost
+    shutil.rmtree(out / "tables/plain")
+    second = mt.solve_many(instances, workers=1, out=out, prune="dominance", tables=True)
+    assert solved_again(first, second) == ["plain"]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("results.parquet", "mine", "no batch.json"),
+        ("batch.json", "[]", "not written by a batch"),
+        ("batch.json", json.dumps({"format": "msrdc-tab batch", "version": 99}), "version 99"),
+    ],
+)
+def test_a_foreign_folder_is_left_as_it_is(name, content, cause, tmp_path):
+    (tmp_path / name).write_text(content)
+    with pytest.raises(mt.InputError, match=cause):
+        mt.solve_many([], out=tmp_path)
+    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {name: content}
+
+
+def test_a_damaged_journal_is_named(tmp_path):
+    mt.solve_many([], out=tmp_path)
+    (tmp_path / "journal.sqlite").write_text("damaged" * 1000)
+    with pytest.raises(mt.InputError, match=r"cannot open journal\.sqlite"):
+        mt.solve_many([], out=tmp_path)
+
+
+def test_a_folder_of_format_1_opens_and_resumes(tmp_path):
+    """The fixture was written once, when late.csv was missing. Never write it again."""
+    shutil.copytree(Path(__file__).parent / "format_1", tmp_path, dirs_exist_ok=True)
+    before = pl.read_parquet(tmp_path / "out/results.parquet")
+    balls = pl.read_parquet(tmp_path / "out/balls.parquet")
+    assert before["status"].to_list() == ["optimal", "optimal", "infeasible", "limit", "error"]
+    shutil.copy(tmp_path / "path.csv", tmp_path / "late.csv")
+    after = mt.solve_many(tmp_path / "cases.csv", out=tmp_path / "out")
+    assert after.head(4).equals(before.head(4))
+    assert after.row(4)[:3] == ("late", "optimal", 4)
+    assert pl.read_parquet(tmp_path / "out/balls.parquet").head(balls.height).equals(balls)
