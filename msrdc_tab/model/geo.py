@@ -43,7 +43,7 @@ def great_circles(
             "a latitude or longitude that is not in degrees",
         ),
     ):
-        if len(vertices := used[faulty[used]]):
+        if len(vertices := np.intersect1d(used, np.flatnonzero(faulty))):
             raise InputError(
                 f"weight 'geo': there is {cause} for vertex "
                 f"{listing([labels[v] for v in vertices.tolist()])}. "
