@@ -1,0 +1,52 @@
+"""`msrdc-tab query`: SQL over exported tables or a batch's results."""
+
+from pathlib import Path
+
+import click
+
+from msrdc_tab.cli.output import csv_text, print_facts, print_frame, print_json
+from msrdc_tab.model.errors import InputError
+
+_FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+
+
+@click.command("query")
+@click.argument("folder", metavar="[DIR]", type=_FOLDER, required=False)
+@click.argument("query", metavar="[NAME-OR-SQL]", required=False)
+@click.option("--other", metavar="DIR", type=_FOLDER, help="A second folder, as other_nodes etc.")
+@click.option("--param", "-p", metavar="NAME=VALUE", multiple=True, help="The value of $NAME.")
+@click.option("--csv", "as_csv", is_flag=True, help="Print all rows as CSV.")
+@click.option("--json", "as_json", is_flag=True, help="Print all rows as a JSON list.")
+def command(
+    folder: Path | None,
+    query: str | None,
+    other: Path | None,
+    param: tuple[str, ...],
+    as_csv: bool,
+    as_json: bool,
+) -> None:
+    """Run SQL over exported tables or a batch's results.
+
+    NAME-OR-SQL is a ready query, a .sql file or SQL text. Without it, the ready queries are
+    listed. An export has the tables nodes, rows, dropped, trace, balls, vertices and edges.
+    A batch folder has results and balls.
+    """
+    from msrdc_tab.tables.sql import ready_queries, run_query
+
+    if folder is None or query is None:
+        print_facts({name: sql.splitlines()[0][3:] for name, sql in ready_queries().items()})
+        return
+    if as_csv and as_json:
+        raise InputError("--csv and --json exclude each other: give one")
+    parameters = {}
+    for given in param:
+        name, equals, parameters[name] = given.partition("=")
+        if not equals:
+            raise InputError(f"--param is {given!r}: give NAME=VALUE, such as node=3")
+    answer = run_query(folder, query, other, parameters)
+    if as_json:
+        print_json(answer.to_dicts())
+    elif as_csv:
+        click.echo(csv_text(answer), nl=False)
+    else:
+        print_frame(answer, most=1000)

@@ -1,0 +1,11 @@
+"""Pictures of a result, of its tables and of a curve. They need the extra `plot`.
+
+Each function returns a matplotlib Figure that pyplot does not know of: save it with `savefig`,
+or pass `ax=` to draw into a figure of your own.
+"""
+
+from msrdc_tab.plot.costs import curve
+from msrdc_tab.plot.network import clusters
+from msrdc_tab.plot.tree import decomposition
+
+__all__ = ["clusters", "curve", "decomposition"]

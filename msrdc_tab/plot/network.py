@@ -1,0 +1,87 @@
+"""The network, with each cluster in a colour and its centre marked."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from msrdc_tab.model.arrays import Floats, Ints
+from msrdc_tab.model.errors import InputError
+from msrdc_tab.model.instance import Instance, indexed
+from msrdc_tab.model.result import Result
+from msrdc_tab.plot.canvas import FAINT, INK, canvas, caption, draw_lines, short
+from msrdc_tab.plot.layout import positions
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_COLOURS = (
+    *("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b"),
+    *("#e377c2", "#bcbd22", "#17becf", "#1b2a7a", "#f2c500", "#0b6b57"),
+)
+_NAMED_UP_TO = 60
+"""In a network of up to this many vertices, all are named and not only the centres."""
+
+
+def clusters(instance: Instance, result: Result, *, ax: "Axes | None" = None) -> "Figure":
+    """Draws each client in the colour of its facility, and each facility as a star.
+
+    Vertices stand on their coordinates where they have them, and otherwise by their distances.
+    """
+    network = indexed(instance).network
+    if not isinstance(result, Result):
+        raise InputError(f"expected the Result of solve, not a {type(result).__name__}")
+    centres = network.vertices(result.balls["facility"], "the result")
+    clients = network.vertices(result.assignment["client"], "the result")
+    ball_at, cluster = np.full(network.size, -1), np.full(network.size, -1)
+    ball_at[centres] = np.arange(len(centres))
+    cluster[clients] = ball_at[network.vertices(result.assignment["facility"], "the result")]
+    figure, ax = canvas(ax, *((9, 7) if network.size <= 500 else (12, 9)))
+    xy, tails, heads = positions(network), network.tails, network.heads
+    palette = _colouring(xy[centres], cluster[tails], cluster[heads])
+    colour = np.append(palette, -1)[cluster]
+    area = float(np.clip(9000 / max(network.size, 1), 0.6, 55))
+    width = float(np.clip(area**0.5 / 4, 0.3, 1.6))
+    within = np.where(cluster[tails] == cluster[heads], colour[tails], -1)
+    for number, shade in enumerate((FAINT, *_COLOURS), start=-1):
+        draw_lines(ax, xy[tails[within == number]], xy[heads[within == number]], shade, width)
+        size = area if number >= 0 else area / 3
+        ax.scatter(*xy[colour == number].T, s=size, color=shade, linewidths=0, zorder=2)
+    star = float(np.clip(8000 / max(len(centres), 1), 30, 260))
+    shades = [_COLOURS[number] for number in palette]
+    ax.scatter(*xy[centres].T, s=star, c=shades, marker="*", edgecolors=INK, zorder=4)
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.set_axis_off()
+    ax.set_title(_title(result))
+    radii = result.balls["radius"].to_numpy()
+    names = [
+        (xy[centres[i]], f"{short(network.labels[centres[i]])} (r = {radii[i]:.6g})", True)
+        for i in np.argsort(-radii, kind="stable")[:40]
+    ]
+    if network.size <= _NAMED_UP_TO:
+        names += [(xy[v], short(network.labels[v]), False) for v in np.flatnonzero(ball_at < 0)]
+    caption(ax, names)
+    return figure
+
+
+def _colouring(centres: Floats, one: Ints, other: Ints) -> Ints:
+    """A colour for each cluster: the one whose clusters lie farthest off, and not next to it."""
+    touching: list[list[int]] = [[] for _ in centres]
+    border = (one != other) & (one >= 0) & (other >= 0)
+    for pair in set(zip(one[border].tolist(), other[border].tolist(), strict=True)):
+        touching[max(pair)].append(min(pair))
+    colours = np.zeros(len(centres), np.int64)
+    for cluster, centre in enumerate(centres):
+        room, recent = np.full(len(_COLOURS), np.inf), slice(max(0, cluster - 500), cluster)
+        np.minimum.at(room, colours[recent], np.hypot(*(centres[recent] - centre).T))
+        room[colours[touching[cluster]]] = -1
+        colours[cluster] = room.argmax()
+    return colours
+
+
+def _title(result: Result) -> str:
+    if result.cost is None:
+        return f"{result.status}: no solution"
+    count = result.balls.height
+    title = f"{result.status}: cost {result.cost:,.10g} with {count:,} ball{'s' * (count != 1)}"
+    return title + (f", gap {result.gap:.2%}" if result.status == "limit" else "")

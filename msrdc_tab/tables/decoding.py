@@ -1,0 +1,161 @@
+"""From the engine's numbers to the frames of an export."""
+
+import numpy as np
+import polars as pl
+
+from msrdc_tab.bounds.problem import Problem
+from msrdc_tab.dp.board import RULES, Board
+from msrdc_tab.dp.slots import demanded, offered, slot_matrix
+from msrdc_tab.graph.nice import Kind
+from msrdc_tab.model.arrays import Floats, Ints
+from msrdc_tab.model.watch import Watch
+from msrdc_tab.tables.labels import Labels
+
+_DIRECTIONS = pl.Series([None, "none", "down", "up"])
+_KINDS = pl.Series("kind", [kind.name.lower() for kind in sorted(Kind)])
+
+
+class Decoder:
+    """Decodes the rows of one pass.
+
+    The engine keeps a vertex in one slot column throughout. Here a bag is in the order of the
+    network's vertices, and its slots are the first columns.
+    """
+
+    def __init__(self, problem: Problem, board: Board, labels: Labels) -> None:
+        self.board, self._problem, self._labels = board, problem, labels
+        bag = board.tree.bag
+        self._columns = np.argsort(np.where(bag < 0, len(board.vertices), bag), axis=1)
+        self._bag = np.take_along_axis(bag, self._columns, axis=1)
+        self._in_network = np.append(board.vertices, -1)
+        self._existing, self._paid = _existing_inside(problem, board)
+
+    def rows(self, rows: pl.DataFrame, watch: Watch) -> pl.DataFrame:
+        board = self.board
+        watch.check(rows.height * (200 + 200 * board.columns))
+        node, each = rows["node"].to_numpy(), np.arange(rows.height)
+        matrix = slot_matrix(rows, board.columns)
+        slots = []
+        for place in range(board.columns):
+            slot = matrix[self._columns[node, place], each]
+            slots += self._slot(place, self._bag[node, place], slot, watch)
+        decoded = pl.DataFrame(
+            [
+                rows["node"].cast(pl.Int64),
+                rows["row"].cast(pl.Int64),
+                *slots,
+                pl.Series("k", rows["k"].to_numpy() + self._existing[node], pl.Int64),
+                pl.Series("cost", rows["cost"].to_numpy() + self._paid[node]),
+                *self._opened(node, rows["ball"].to_numpy()),
+                _or_null("left_row", rows["left"].to_numpy()),
+                _or_null("right_row", rows["right"].to_numpy()),
+            ]
+        )
+        words = [
+            pl.concat_str(f"dir_{i}", f"c_{i}", separator=" ").fill_null(pl.col(f"dir_{i}"))
+            for i in range(board.columns)
+        ]
+        text = pl.concat_str(words, separator=", ", ignore_nulls=True) if words else pl.lit("")
+        return decoded.lazy().with_columns(slots=text).collect(engine="in-memory")
+
+    def nodes(self, accounts: list[pl.DataFrame]) -> pl.DataFrame:
+        """Every node, with null counts unless it is in `accounts`."""
+        tree, labels = self.board.tree, self._labels
+        node, place = np.nonzero(self._bag >= 0)
+        members = labels.store("bag", self._in_network[self._bag[node, place]])
+        bags = pl.DataFrame([pl.Series("node", node), members]).group_by("node").agg("bag")
+        nodes = pl.DataFrame(
+            [
+                pl.Series("node", np.arange(len(tree.kind))),
+                _KINDS.gather(tree.kind),
+                _or_null("parent", tree.parent),
+                labels.store("vertex", self._in_network[tree.vertex]),
+            ]
+        )
+        return (
+            nodes.join(bags, on="node", how="left")
+            .with_columns(pl.col("bag").fill_null([]))
+            .join(_counts(accounts), on="node", how="left")
+            .sort("node")
+        )
+
+    def _slot(self, place: int, vertex: Ints, slot: Ints, watch: Watch) -> list[pl.Series]:
+        levels, clients = self.board.levels, self.board.clients
+        level = np.maximum(offered(slot), demanded(slot))
+        held, radix = np.flatnonzero(level), len(clients) + 1
+        keys, position = np.unique(vertex[held] * radix + level[held], return_inverse=True)
+        first = [
+            levels.first_client(*np.divmod(keys[block], radix))
+            for block in watch.blocks(len(keys), len(clients))
+        ]
+        c, distance = np.full(len(slot), -1), np.full(len(slot), np.nan)
+        c[held] = self._in_network[clients[np.concatenate(first)]][position]
+        distance[held] = self._length(vertex[held], level[held])
+        direction = (vertex >= 0).astype(np.uint32) + (level > 0) + (offered(slot) > 0)
+        return [
+            self._labels.store(f"c_{place}", c),
+            _DIRECTIONS.gather(direction).alias(f"dir_{place}"),
+            pl.Series(f"distance_{place}", distance, nan_to_null=True),
+        ]
+
+    def _opened(self, node: Ints, ball: Ints) -> list[pl.Series]:
+        """The ball of each row at a forget node. An existing facility has one in any case."""
+        tree, balls, problem = self.board.tree, self.board.balls, self._problem
+        vertex = self._in_network[np.where(tree.kind[node] == Kind.FORGET, tree.vertex[node], -1)]
+        chosen = np.flatnonzero(ball >= 0)
+        radius = np.where(np.isin(vertex, problem.instance.existing), 0.0, np.nan)
+        cost = radius.copy()
+        radius[chosen] = self._length(balls.centre[ball[chosen]], balls.level[ball[chosen]])
+        cost[chosen] = balls.cost[ball[chosen]]
+        opens = ~np.isnan(radius)
+        cost[opens] += problem.paid[vertex[opens]]
+        return [
+            self._labels.store("facility", np.where(opens, vertex, -1)),
+            pl.Series("radius", radius, nan_to_null=True),
+            pl.Series("ball_cost", cost, nan_to_null=True),
+        ]
+
+    def _length(self, vertex: Ints, level: Ints) -> Floats:
+        return np.maximum(self.board.levels.distance[vertex, level], 0) / self._problem.metric.scale
+
+
+def no_nodes(labels: Labels) -> pl.DataFrame:
+    """The nodes of a run that made no pass."""
+    label = labels.stored.dtype
+    types = [pl.Int64(), pl.String(), pl.Int64(), label, pl.List(label)]
+    schema = dict(zip(("node", "kind", "parent", "vertex", "bag"), types, strict=True))
+    return pl.DataFrame(schema=schema).hstack(_counts([]).drop("node"))
+
+
+def no_rows(labels: Labels) -> pl.DataFrame:
+    """The rows of a run that finished no table."""
+    whole, real = pl.Int64(), pl.Float64()
+    return pl.DataFrame(
+        schema={"node": whole, "row": whole, "k": whole, "cost": real}
+        | {"facility": labels.stored.dtype, "radius": real, "ball_cost": real}
+        | {"left_row": whole, "right_row": whole, "slots": pl.String()}
+    )
+
+
+def _counts(accounts: list[pl.DataFrame]) -> pl.DataFrame:
+    blank = pl.DataFrame(schema=dict.fromkeys(("node", "rows", *RULES, "first_row"), pl.Int64))
+    counts = pl.concat(accounts).cast(pl.Int64) if accounts else blank
+    return counts.select("node", "rows", pl.col(RULES).name.prefix("dropped_"), "first_row")
+
+
+def _existing_inside(problem: Problem, board: Board) -> tuple[Ints, Floats]:
+    """For each node, the count and the g(0) of the existing facilities inside it."""
+    tree = board.tree
+    sums = np.zeros((len(tree.kind) + 1, 2))
+    existing = np.flatnonzero(np.isin(board.vertices, problem.instance.existing))
+    sums[tree.forgotten_at[existing], 0] = 1
+    sums[tree.forgotten_at[existing], 1] = problem.paid[board.vertices[existing]]
+    if len(existing):
+        # Differences of a running sum would lose a small cost that follows a large one.
+        for node, parent in enumerate(tree.parent.tolist()):
+            sums[parent] += sums[node]
+    return sums[:-1, 0].astype(np.int64), sums[:-1, 1]
+
+
+def _or_null(name: str, numbers: Ints) -> pl.Series:
+    return pl.Series(name, numbers, pl.Int64).set(pl.Series(numbers < 0), None)

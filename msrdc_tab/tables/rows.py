@@ -1,0 +1,111 @@
+"""The rows of all tables, as parquet parts in memory or in a folder."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from io import BytesIO
+from itertools import accumulate
+from pathlib import Path
+
+import polars as pl
+
+from msrdc_tab.model.errors import InputError
+from msrdc_tab.tables.manifest import Manifest, part_name, read_manifest
+
+Part = bytes | Path
+
+
+def packed(rows: pl.DataFrame) -> bytes:
+    """Rows as a parquet file, in groups small enough that one table is quick to read."""
+    buffer = BytesIO()
+    rows.write_parquet(buffer, compression_level=1, row_group_size=1 << 14)
+    return buffer.getvalue()
+
+
+def scan(source: Part | list[Path]) -> pl.LazyFrame:
+    """Scans parquet, whatever `*` or `=` a folder's name has."""
+    return pl.scan_parquet(source, glob=False, hive_partitioning=False)
+
+
+@contextmanager
+def reading(source: Part) -> Iterator[None]:
+    """Names a file that turns out to be missing or damaged."""
+    try:
+        yield
+    except (OSError, pl.exceptions.PolarsError) as error:
+        if isinstance(source, bytes):
+            raise
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"{source} cannot be read ({cause}): export the tables again") from None
+
+
+class Rows:
+    """Rows are numbered from 0 through all parts, and a row's children come before it."""
+
+    def __init__(self, parts: Sequence[Part], manifest: Manifest, folder: Path | None) -> None:
+        self._parts, self._id, self._folder = parts, manifest["id"], folder
+        self._starts = [0, *accumulate(manifest["parts"])]
+
+    def between(self, start: int, stop: int) -> pl.DataFrame:
+        self._check_unchanged()
+        if len(self._parts) == 1:
+            return self._only_part[start:stop]
+        pieces = []
+        for part, first, end in zip(self._parts, self._starts, self._starts[1:], strict=False):
+            low, high = max(start, first), min(stop, end)
+            if low < high:
+                pieces.append(_read(part, scan(part).slice(low - first, high - low)))
+        return pl.concat(pieces or [_read(self._parts[0], scan(self._parts[0]).head(0))])
+
+    def behind(self, row: int | None) -> pl.DataFrame:
+        """A row and all that it came from, by node. Each part is read at most once."""
+        pieces, pending = [self.between(0, 0)], [] if row is None else [-row]
+        for part, first in reversed(list(zip(self._parts, self._starts, strict=False))):
+            if not pending or -pending[0] < first:
+                continue
+            rows = self._only_part if len(self._parts) == 1 else _read(part, scan(part))
+            children = [rows[side].fill_null(-1).to_numpy() for side in ("left_row", "right_row")]
+            found = []
+            while pending and -pending[0] >= first:
+                found.append(-heapq.heappop(pending) - first)
+                for child in (int(side[found[-1]]) for side in children):
+                    if 0 <= child < first + found[-1]:
+                        heapq.heappush(pending, -child)
+            pieces.append(rows[found])
+        return pl.concat(pieces).sort("node")
+
+    def files(self) -> Iterator[bytes]:
+        for part in self._parts:
+            self._check_unchanged()
+            with reading(part):
+                data = part if isinstance(part, bytes) else part.read_bytes()
+            yield data
+
+    @cached_property
+    def _only_part(self) -> pl.DataFrame:
+        return _read(self._parts[0], scan(self._parts[0]))
+
+    def _check_unchanged(self) -> None:
+        if self._folder is not None and read_manifest(self._folder)["id"] != self._id:
+            raise InputError(
+                f"another export has replaced these tables in {self._folder}: "
+                "open it with read_tables, or solve with keep_tables=True to hold on to tables"
+            )
+
+
+def part_paths(folder: Path, manifest: Manifest) -> list[Path]:
+    paths = [folder / part_name(number) for number in range(len(manifest["parts"]))]
+    for path in paths:
+        if not path.is_file():
+            raise InputError(f"{path} is missing: export the tables again")
+    return paths
+
+
+def rows_in(folder: Path, manifest: Manifest) -> Rows:
+    return Rows(part_paths(folder, manifest), manifest, folder)
+
+
+def _read(part: Part, query: pl.LazyFrame) -> pl.DataFrame:
+    with reading(part):
+        return query.collect(engine="in-memory")

@@ -1,0 +1,79 @@
+"""SQL over an export or a batch folder, and the ready queries."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+import polars as pl
+
+from msrdc_tab.model.errors import InputError
+from msrdc_tab.tables.manifest import FRAMES, MANIFEST, read_manifest
+from msrdc_tab.tables.rows import part_paths, scan
+
+_PARAMETER = re.compile(r"""--[^\n]*|/\*.*?\*/|'[^']*'|"[^"]*"|\$([A-Za-z_]\w*)""", re.DOTALL)
+_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?")
+
+
+def ready_queries() -> dict[str, str]:
+    """The SQL of each ready query. A wheel has them in the package, a checkout beside it."""
+    package = Path(__file__).parents[1]
+    home = package / "queries" if (package / "queries").is_dir() else package.parent / "queries"
+    return {path.stem: path.read_text("utf-8") for path in sorted(home.glob("*.sql"))}
+
+
+def run_query(
+    folder: Path, query: str, other: Path | None = None, parameters: Mapping[str, str] | None = None
+) -> pl.DataFrame:
+    """Runs a ready query, a .sql file or SQL text. The frames of `other` are `other_<name>`."""
+    sql, frames = _bound(_text(query), parameters or {}), _frames(folder)
+    if other is not None:
+        frames |= {f"other_{name}": frame for name, frame in _frames(other).items()}
+    try:
+        return pl.SQLContext(frames).execute(sql, eager=True)
+    except pl.exceptions.PolarsError as error:
+        cause = str(error).partition("\n")[0]
+        if other is None and "'other_" in cause:
+            raise InputError("this query compares two folders: give --other DIR") from None
+        raise InputError(f"the query failed: {cause}. The tables are {', '.join(frames)}") from None
+
+
+def _frames(folder: Path) -> dict[str, pl.LazyFrame]:
+    folder = folder.absolute()
+    if (folder / "results.parquet").is_file() and not (folder / MANIFEST).exists():
+        return {name: scan(folder / f"{name}.parquet") for name in ("results", "balls")}
+    rows = scan(part_paths(folder, read_manifest(folder)))
+    return {"rows": rows} | {name: scan(folder / f"{name}.parquet") for name in FRAMES}
+
+
+def _text(query: str) -> str:
+    ready = ready_queries()
+    if query.endswith(".sql") and Path(query).is_file():
+        try:
+            return Path(query).read_text("utf-8-sig")
+        except UnicodeDecodeError:
+            raise InputError(f"{query} is not UTF-8 text: save it as that") from None
+    if len(query.split()) > 1:
+        return query
+    name = query.removesuffix(".sql").replace("-", "_")
+    if name not in ready:
+        raise InputError(f"there is no query {query!r}: give SQL, or one of {', '.join(ready)}")
+    return ready[name]
+
+
+def _bound(sql: str, parameters: Mapping[str, str]) -> str:
+    """The SQL with a literal for each `$name` outside its comments and quotes."""
+    unused = set(parameters)
+
+    def literal(match: re.Match[str]) -> str:
+        if (name := match[1]) is None:
+            return match[0]
+        if name not in parameters:
+            raise InputError(f"this query needs ${name}: give --param {name}=VALUE")
+        unused.discard(name)
+        value = parameters[name]
+        return f" {value}" if _NUMBER.fullmatch(value) else "'" + value.replace("'", "''") + "'"
+
+    bound = _PARAMETER.sub(literal, sql)
+    if unused:
+        raise InputError(f"this query has no ${min(unused)}: leave that --param out")
+    return bound
