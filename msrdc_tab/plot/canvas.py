@@ -1,7 +1,7 @@
 """What the pictures share: a figure, and captions that stay text and keep clear of each other."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -32,6 +32,10 @@ def short(label: object) -> str:
     return text if len(text) <= 20 else text[:19] + "…"
 
 
+def draw_points(ax: "Axes", points: Floats, **style: Any) -> None:
+    ax.scatter(points[:, 0], points[:, 1], **style)
+
+
 def draw_lines(ax: "Axes", starts: Floats, ends: Floats, color: object, width: float) -> None:
     """Many segments as one line with gaps, which draws far faster than a collection."""
     for first in range(0, len(starts), 5000):  # Agg refuses a path that is too long.
@@ -46,9 +50,9 @@ def caption(ax: "Axes", captions: Iterable[tuple[Floats, str, bool]]) -> None:
     ax.apply_aspect()
     taken: list[tuple[float, float, float, float]] = []
     for point, text, bold in captions:
-        size = 8 if bold else 7
+        size = 8.5 if bold else 8
         x, y = ax.transData.transform(point) * 72 / ax.figure.dpi
-        width, height, gap = 0.62 * size * len(text) + 2, size + 3, 7 if bold else 5
+        width, height, gap = 0.62 * size * len(text) + 2, size + 3, 9 if bold else 6
         for dx, dy in ((gap, 0), (-gap - width, 0), (gap, -height), (-gap - width, -height)):
             box = (x + dx, y + dy, x + dx + width, y + dy + height)
             if any(box[0] < r and w < box[2] and box[1] < t and b < box[3] for w, b, r, t in taken):

@@ -5,8 +5,8 @@ Points are complex numbers here, which makes turning and scaling a multiplicatio
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array, eye_array
-from scipy.sparse.csgraph import connected_components, dijkstra, laplacian
+from scipy.sparse import csr_array, diags_array
+from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.sparse.linalg import spsolve
 
 from msrdc_tab.graph.edges import Edges
@@ -22,7 +22,7 @@ _TERMS = 400_000
 def positions(network: Network) -> Floats:
     """An (x, y) for every vertex. Known coordinates are kept exactly."""
     given = np.full((network.size, 2), np.nan) if network.positions is None else network.positions
-    known = np.isfinite(given).all(axis=1)
+    known = np.isfinite(given[:, 0]) & np.isfinite(given[:, 1])
     if known.all():
         return given
     edges = _drawable(network)
@@ -44,8 +44,8 @@ def _drawable(network: Network) -> Edges:
     depth = dijkstra(edges.matrix, indices=heads, min_only=True)
     hub = np.full(len(heads) - 1, np.argmax(np.where(component == 0, depth, -1)))
     links = np.full(len(hub), 2 + depth.max() / 2)
-    parts = (edges.tails, hub), (edges.heads, heads[1:]), (lengths, links)
-    return Edges(network.size, *map(np.concatenate, parts))
+    ends = np.append(edges.tails, hub), np.append(edges.heads, heads[1:])
+    return Edges(network.size, *ends, np.append(lengths, links))
 
 
 def _by_distances(edges: Edges) -> Points:
@@ -110,10 +110,11 @@ def _pinned(points: Points, targets: Points, known: Bools, edges: Edges) -> Poin
         turn = np.vdot(side[known], targets) / max(np.vdot(side[known], side[known]).real, 1e-12)
         fits.append(side * (turn or 1) + targets.mean())
     points = min(fits, key=lambda fit: float(np.abs(fit[known] - targets).sum()))
-    springs = csr_array(laplacian(edges.matrix.sign()) + 1e-9 * eye_array(edges.size))
+    links = edges.matrix.sign()
+    springs = csr_array(diags_array(links.sum(axis=1)) - links)
     free, fixed = np.flatnonzero(~known), np.flatnonzero(known)
     strain = springs[free][:, fixed] @ (points[fixed] - targets)
     shift = spsolve(springs[free][:, free], np.column_stack([strain.real, strain.imag]))
     points[free] += _as_points(shift.reshape(-1, 2))
     points[fixed] = targets
-    return points
+    return np.asarray(points)

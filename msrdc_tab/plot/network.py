@@ -8,7 +8,7 @@ from msrdc_tab.model.arrays import Floats, Ints
 from msrdc_tab.model.errors import InputError
 from msrdc_tab.model.instance import Instance, indexed
 from msrdc_tab.model.result import Result
-from msrdc_tab.plot.canvas import FAINT, INK, canvas, caption, draw_lines, short
+from msrdc_tab.plot.canvas import FAINT, INK, canvas, caption, draw_lines, draw_points, short
 from msrdc_tab.plot.layout import positions
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _COLOURS = (
     *("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b"),
-    *("#e377c2", "#bcbd22", "#17becf", "#1b2a7a", "#f2c500", "#0b6b57"),
+    *("#e377c2", "#bcbd22", "#17becf", "#1b2a7a", "#a0006e", "#0b6b57"),
 )
 _NAMED_UP_TO = 60
 """In a network of up to this many vertices, all are named and not only the centres."""
@@ -40,16 +40,16 @@ def clusters(instance: Instance, result: Result, *, ax: "Axes | None" = None) ->
     xy, tails, heads = positions(network), network.tails, network.heads
     palette = _colouring(xy[centres], cluster[tails], cluster[heads])
     colour = np.append(palette, -1)[cluster]
-    area = float(np.clip(9000 / max(network.size, 1), 0.6, 55))
-    width = float(np.clip(area**0.5 / 4, 0.3, 1.6))
+    area = float(np.clip(1400 / max(network.size, 1) ** 0.65, 0.6, 55))
+    width = float(np.clip(area**0.5 / 3.5, 0.3, 1.6))
     within = np.where(cluster[tails] == cluster[heads], colour[tails], -1)
     for number, shade in enumerate((FAINT, *_COLOURS), start=-1):
         draw_lines(ax, xy[tails[within == number]], xy[heads[within == number]], shade, width)
         size = area if number >= 0 else area / 3
-        ax.scatter(*xy[colour == number].T, s=size, color=shade, linewidths=0, zorder=2)
+        draw_points(ax, xy[colour == number], s=size, color=shade, linewidths=0, zorder=2)
     star = float(np.clip(8000 / max(len(centres), 1), 30, 260))
     shades = [_COLOURS[number] for number in palette]
-    ax.scatter(*xy[centres].T, s=star, c=shades, marker="*", edgecolors=INK, zorder=4)
+    draw_points(ax, xy[centres], s=star, c=shades, marker="*", edgecolors=INK, zorder=4)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
     ax.set_title(_title(result))
@@ -59,7 +59,9 @@ def clusters(instance: Instance, result: Result, *, ax: "Axes | None" = None) ->
         for i in np.argsort(-radii, kind="stable")[:40]
     ]
     if network.size <= _NAMED_UP_TO:
-        names += [(xy[v], short(network.labels[v]), False) for v in np.flatnonzero(ball_at < 0)]
+        names += [
+            (xy[v], short(name), False) for v, name in enumerate(network.labels) if ball_at[v] < 0
+        ]
     caption(ax, names)
     return figure
 

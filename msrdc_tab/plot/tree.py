@@ -7,7 +7,16 @@ import polars as pl
 
 from msrdc_tab.model.arrays import Floats, Ints
 from msrdc_tab.model.errors import InputError
-from msrdc_tab.plot.canvas import ACCENT, FAINT, INK, canvas, caption, draw_lines, short
+from msrdc_tab.plot.canvas import (
+    ACCENT,
+    FAINT,
+    INK,
+    canvas,
+    caption,
+    draw_lines,
+    draw_points,
+    short,
+)
 from msrdc_tab.tables import Tables
 
 if TYPE_CHECKING:
@@ -44,8 +53,8 @@ def decomposition(tables: Tables, *, ax: "Axes | None" = None) -> "Figure":
     _draw_edges(ax, xy, parent, np.arange(len(parent) - 1), FAINT, min(1.0, area / 15))
     _draw_edges(ax, xy, parent, carrying, ACCENT, 1.6)
     _draw_nodes(ax, xy, nodes, area)
-    star = max(2.5 * area, float(np.clip(4000 / max(len(opened), 1), 25, 130)))
-    ax.scatter(*xy[opened].T, s=star, marker="*", color=ACCENT, edgecolors=INK, lw=0.5, zorder=5)
+    star = max(1.8 * area, float(np.clip(4000 / max(len(opened), 1), 25, 130)))
+    draw_points(ax, xy[opened], s=star, marker="*", color=ACCENT, edgecolors=INK, lw=0.5, zorder=5)
     _draw_legend(ax, traced=trace.height > 0)
     ax.update_datalim([(-0.4, 0.5), (xy[:, 0].max() + 0.9, 0.5)])
     caption(ax, [(xy[node], text, bold) for node, text, bold in _captions(nodes, trace, opened)])
@@ -88,9 +97,9 @@ def _draw_nodes(ax: "Axes", xy: Floats, nodes: pl.DataFrame, area: float) -> Non
         full = np.flatnonzero((kind == name) & (rows > 0))
         full = full[np.argsort(rows[full])]
         colours = shades.to_rgba(rows[full]) if len(full) else None
-        ax.scatter(*xy[full].T, s=sizes[full], c=colours, marker=marker, lw=0, zorder=3)
+        draw_points(ax, xy[full], s=sizes[full], c=colours, marker=marker, lw=0, zorder=3)
         empty = xy[(kind == name) & (rows == 0)]
-        ax.scatter(*empty.T, s=area / 2, color="white", edgecolors=FAINT, marker=marker, zorder=2)
+        draw_points(ax, empty, s=area / 2, color="white", edgecolors=FAINT, marker=marker, zorder=2)
     bar = ax.figure.colorbar(shades, ax=ax, label="rows in the table", shrink=0.6, format="{x:,g}")
     bar.ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if most <= 1000 else (1,)))
     bar.ax.yaxis.set_minor_formatter(NullFormatter())

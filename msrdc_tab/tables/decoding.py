@@ -32,7 +32,7 @@ class Decoder:
 
     def rows(self, rows: pl.DataFrame, watch: Watch) -> pl.DataFrame:
         board = self.board
-        watch.check(rows.height * (200 + 200 * board.columns))
+        watch.check(rows.height * (100 + 100 * board.columns))
         node, each = rows["node"].to_numpy(), np.arange(rows.height)
         matrix = slot_matrix(rows, board.columns)
         slots = []

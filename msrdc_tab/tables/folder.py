@@ -87,6 +87,15 @@ def drafting(place: str | PathLike[str]) -> Iterator[Draft]:
                 folder.rmdir()  # Only an empty one goes.
 
 
+def existing_export(place: str | PathLike[str]) -> tuple[Path, Manifest]:
+    """An export's folder and manifest, after undoing a commit whose process was killed."""
+    folder = Path(place).absolute()
+    if not (folder / MANIFEST).exists() and (folder / _WORKSHOP / "old").exists():
+        with drafting(folder):
+            pass
+    return folder, read_manifest(folder)
+
+
 def _replaceable(folder: Path) -> list[str]:
     """The files of the export in a folder. Refuses a folder that holds something else instead."""
     if not folder.exists():

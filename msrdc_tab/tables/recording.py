@@ -18,7 +18,7 @@ from msrdc_tab.tables.labels import Labels
 from msrdc_tab.tables.rows import Part, Rows, packed, rows_in
 from msrdc_tab.tables.view import Tables
 
-PART_ROWS = 1 << 17
+PART_ROWS = 1 << 16
 """Waves wait until they have this many rows. It bounds the work left when a limit strikes."""
 
 

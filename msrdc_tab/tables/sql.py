@@ -7,7 +7,8 @@ from pathlib import Path
 import polars as pl
 
 from msrdc_tab.model.errors import InputError
-from msrdc_tab.tables.manifest import FRAMES, MANIFEST, read_manifest
+from msrdc_tab.tables.folder import existing_export
+from msrdc_tab.tables.manifest import FRAMES, MANIFEST
 from msrdc_tab.tables.rows import part_paths, scan
 
 _PARAMETER = re.compile(r"""--[^\n]*|/\*.*?\*/|'[^']*'|"[^"]*"|\$([A-Za-z_]\w*)""", re.DOTALL)
@@ -41,7 +42,7 @@ def _frames(folder: Path) -> dict[str, pl.LazyFrame]:
     folder = folder.absolute()
     if (folder / "results.parquet").is_file() and not (folder / MANIFEST).exists():
         return {name: scan(folder / f"{name}.parquet") for name in ("results", "balls")}
-    rows = scan(part_paths(folder, read_manifest(folder)))
+    rows = scan(part_paths(*existing_export(folder)))
     return {"rows": rows} | {name: scan(folder / f"{name}.parquet") for name in FRAMES}
 
 

@@ -5,7 +5,6 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
 from numbers import Integral
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,9 +14,9 @@ from msrdc_tab.model.arrays import Ints
 from msrdc_tab.model.errors import InputError, listing
 from msrdc_tab.model.result import Prune
 from msrdc_tab.tables.entries import SIGNS, Entry, Geometry, all_entries
-from msrdc_tab.tables.folder import drafting
+from msrdc_tab.tables.folder import drafting, existing_export
 from msrdc_tab.tables.labels import Labels
-from msrdc_tab.tables.manifest import FRAMES, Manifest, read_manifest
+from msrdc_tab.tables.manifest import FRAMES, Manifest
 from msrdc_tab.tables.rows import Rows, reading, rows_in, scan
 
 
@@ -225,8 +224,7 @@ def read_tables(folder: str | PathLike[str]) -> Tables:
     Raises:
         InputError: If the folder is not an export, is damaged, or is from a later release.
     """
-    place = Path(folder).absolute()
-    manifest, frames = read_manifest(place), {}
+    (place, manifest), frames = existing_export(folder), {}
     for name in FRAMES:
         with reading(path := place / f"{name}.parquet"):
             frames[name] = scan(path).collect(engine="in-memory")

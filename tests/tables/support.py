@@ -1,0 +1,32 @@
+"""Small instances, and what it means for two sets of tables to be the same."""
+
+import networkx as nx
+
+import msrdc_tab as mt
+
+MODES = ("none", "dominance", "bounds")
+
+
+def village(labels="abcde", k=2, last=1):
+    a, b, c, d, e = labels
+    graph = nx.Graph()
+    graph.add_weighted_edges_from([(a, b, 2), (b, c, 1), (c, d, 4), (b, d, 6), (d, e, last)])
+    return mt.Instance(graph, k, cost=mt.Power(2))
+
+
+def tables_of(instance, prune="dominance", **options):
+    return mt.solve(instance, prune, keep_tables=True, **options).tables
+
+
+def content(tables):
+    """All that a user can see, as text, so that 0 and "0" and 0.0 differ."""
+    frames = [tables.nodes, tables.trace(), *(tables[node] for node in tables)]
+    seen = [(frame.schema, frame.rows()) for frame in frames]
+    return repr((tables, tables.root, tables.partial, tables.clients, seen))
+
+
+def snapshot(folder):
+    return {
+        path.relative_to(folder).as_posix(): path.is_file() and path.read_bytes()
+        for path in folder.rglob("*")
+    }
