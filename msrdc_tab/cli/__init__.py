@@ -4,6 +4,8 @@ Each command is the `command` of the module of its name. Such a module imports t
 inside its function, so that `--help` does not wait for polars.
 """
 
+import io
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -55,3 +57,6 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="msrdc-tab")
 def main() -> None:
     """Exact clustering on networks: cover every client with at most k balls at the least cost."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A label that the terminal's code page lacks must not cost the user the result.
+        sys.stdout.reconfigure(errors="backslashreplace")

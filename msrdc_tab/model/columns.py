@@ -104,7 +104,11 @@ def choose_ends(names: Sequence[str], source: str | None, target: str | None) ->
         others = [i for i, name in enumerate(names) if not is_length(name)]
         unnamed = list(names) == numbers_as_names(len(names))
         narrow = len(names) <= 3 and others[:2] == [0, 1]
-        if len(names) == 2 or unnamed or (narrow and not _NO_LENGTH.fullmatch(plain(names[0]))):
+        if (
+            len(names) == len(others) == 2
+            or unnamed
+            or (narrow and not _NO_LENGTH.fullmatch(plain(names[0])))
+        ):
             pairs = [(0, 1)]
         elif len(others) == 2:
             pairs = [(others[0], others[1])]

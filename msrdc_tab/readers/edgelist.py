@@ -11,7 +11,7 @@ from msrdc_tab.model.errors import InputError, listing
 from msrdc_tab.model.frames import columns_network, named_length
 from msrdc_tab.model.lengths import shown
 from msrdc_tab.model.network import Network
-from msrdc_tab.readers import delimited, limits
+from msrdc_tab.readers import delimited
 from msrdc_tab.readers.delimited import SAMPLE, Row
 from msrdc_tab.readers.header import Layout, find_layout, is_header
 from msrdc_tab.readers.reading import Reading
@@ -72,7 +72,6 @@ def _network(layout: Layout, split: Splitter, separator: str, reading: Reading) 
     if not sample:
         raise InputError("there are no edges: give one a row, as source, target and length")
     width = len(header.cells) if header else max(len(row.cells) for row in sample)
-    limits.check_limit(width, limits.MAX_COLUMNS, "columns")
     if width < 2:
         raise InputError(
             f"line {sample[0].line}: {shown(sample[0].cells[0])} is one field, and an edge needs "

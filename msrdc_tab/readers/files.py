@@ -30,6 +30,8 @@ _UNREAD = {
     b"%%MatrixMarket": "in Matrix Market format: remove its size line and this first line",
 }
 _CHUNK = 1 << 20
+_LATIN = ("cp1250", "mac_roman", "cp850")
+_ODD = re.compile("\ufffd|[A-Za-z][\u0192\u02c6\u2020\u2021\u2030\xa7\xb3\xb9\u0178][a-z]")
 
 
 @contextmanager
@@ -129,21 +131,19 @@ def _is_mostly_utf8(data: bytes) -> bool:
 
 
 def _guess(data: bytes) -> str:
-    from charset_normalizer import from_bytes
-
     words = re.findall(rb"[A-Za-z\x80-\xff]+", data[: 1 << 22])
     sample = b" ".join(dict.fromkeys(word for word in words if not word.isascii()))[:20_000]
-    # Statistics cannot tell the Latin code pages apart on a few names, and Windows' is by far
-    # the commonest. It is doubted only if it leaves words with no plain letter, or odd signs.
-    western = sample.decode("cp1252", "replace")
-    latin = len(re.findall("[A-Za-z]", western)) >= len(re.findall("[^ A-Za-z]", western))
-    odd = re.search(
-        "\ufffd|[A-Za-z][\u0192\u02c6\u2020\u2021\u2030\xa7\xb3\xb9\u0178][a-z]", western
-    )
-    if (latin or len(sample) < 4) and not odd:
-        return "cp1252"
-    pages = ["cp1250", "mac_roman", "cp850"] if latin else None
-    best = from_bytes(sample, cp_isolation=pages).best()
+    plain, accented = len(re.findall(rb"[A-Za-z]", sample)), len(re.findall(rb"[^ -z]", sample))
+    if plain >= accented or not re.search(rb"[^ -z]{3}", sample):
+        # Statistics cannot tell the Latin code pages apart on a few names. Windows' is by far
+        # the commonest, so it is doubted only if it leaves odd signs within words.
+        if not _ODD.search(sample.decode("cp1252", "replace")):
+            return "cp1252"
+        return max(_LATIN, key=lambda page: sum(map(str.islower, sample.decode(page, "replace"))))
+
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample).best()
     if best is None:
         raise InputError("its encoding is unclear: give --encoding, or save it as UTF-8")
     return best.encoding

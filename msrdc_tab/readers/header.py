@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from msrdc_tab.model.columns import end_pairs, is_length, numbered_pairs, plain
 from msrdc_tab.readers.delimited import Row
+from msrdc_tab.readers.limits import MAX_COLUMNS, check_limit
 from msrdc_tab.readers.reading import Reading
 from msrdc_tab.readers.values import looks_numeric
 
@@ -22,12 +23,11 @@ class Layout(NamedTuple):
 
 def find_layout(rows: Sequence[Row], reading: Reading) -> Layout:
     """Tells title, header and edges apart, in the first rows of a table."""
-    for i, row in enumerate(rows):
-        if is_header(row.cells, reading) and _are_titles(rows[:i], row.cells):
+    check_limit(max((len(row.cells) for row in rows), default=0), MAX_COLUMNS, "columns")
+    for i, row in enumerate(rows[:20]):
+        if is_header(row.cells, reading) and _are_titles(rows[:i], row.cells, rows[i + 1 :]):
             asked = reading.source is not None
             return Layout(row, rows[i + 1 :], asked or len(row.cells) > 2 or len(row.cells[0]) > 1)
-        if i >= 20:
-            break
     start = next((i for i, row in enumerate(rows) if _filled(row) > 1), 0)
     if start and len(rows[start].cells) == 2 and not _might_be_header(rows[start:]):
         # Among bare pairs, a single word is as likely an isolated vertex as a title.
@@ -41,9 +41,9 @@ def is_header(cells: Sequence[str], reading: Reading) -> bool:
     """Whether these are the usual names of columns, or the ones that the user gave."""
     if len(cells) < 2:
         return False
-    names = {plain(cell) for cell in cells}
-    if {"from", "to"} <= names or {"source", "target"} <= names:
+    if _is_unmistakable(cells):
         return True
+    names = {plain(cell) for cell in cells}
     asked = [name for name in (reading.source, reading.target, reading.weight) if name]
     if any(plain(name) in names and not name.isdigit() for name in asked):
         return True
@@ -56,18 +56,27 @@ def _filled(row: Row) -> int:
     return sum(map(bool, row.cells))
 
 
-def _are_titles(rows: Sequence[Row], names: Sequence[str]) -> bool:
-    """Whether the rows above a header cannot be edges, which must never be skipped."""
-    if len(names) == 2:
-        return all(len(row.cells) != 2 or _filled(row) == 1 for row in rows)
-    lengths = [i for i, name in enumerate(names) if is_length(name)] or range(2, len(names))
+def _is_unmistakable(names: Sequence[str]) -> bool:
+    spelled = {plain(name) for name in names}
+    if {"from", "to"} <= spelled or {"source", "target"} <= spelled:
+        return True
+    return bool(end_pairs(names)) and any(map(is_length, names))
+
+
+def _are_titles(above: Sequence[Row], names: Sequence[str], below: Sequence[Row]) -> bool:
+    """Whether the rows above a header are no edges, which must never be skipped."""
     edges = [
         row
-        for row in rows
-        if 3 <= _filled(row) <= len(row.cells) <= len(names)
-        and any(looks_numeric(row.cells[i]) for i in lengths if i < len(row.cells))
+        for row in above
+        if 2 <= _filled(row) <= len(row.cells) <= len(names)
+        and (_filled(row) == len(names) or any(map(looks_numeric, row.cells[2:])))
     ]
-    return not edges and sum(len(row.cells) == 2 for row in rows) <= 10
+    if not edges:
+        return True
+    # A title such as "Mains network 2026" has the shape of an edge, but names no vertex.
+    seen = {cell for row in below for cell in row.cells}
+    words = {cell for row in edges for cell in row.cells[:2]}
+    return len(edges) <= 3 and _is_unmistakable(names) and seen.isdisjoint(words)
 
 
 def _might_be_header(rows: Sequence[Row]) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from unicodedata import normalize
 
 import polars as pl
 
@@ -48,6 +49,10 @@ class VertexLists:
             self._by_text = dict(zip(map(str, labels), labels, strict=True))
             if len(self._by_text) < len(labels):
                 self._clashes = {str(v) for v in labels if self._by_text[str(v)] != v}
+            # An accent is one character on most systems, and two on some.
+            for text in [text for text in self._by_text if not text.isascii()]:
+                self._by_text.setdefault(normalize("NFC", text), self._by_text[text])
+                self._by_text.setdefault(normalize("NFD", text), self._by_text[text])
         with naming(path):
             rows, separator = self._rows(read_bytes(path), role)
             return self._listed(rows, separator, role)

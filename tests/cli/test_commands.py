@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from msrdc_tab import Progress
+from msrdc_tab import Progress, read_tables
 from msrdc_tab.cli import main
 from msrdc_tab.cli.progress import describe
 
@@ -79,6 +79,12 @@ def test_labels_stay_text():
     assert written == {"'=1+1", labels[1], "-5", "'@a"}
 
 
+def test_a_label_that_the_terminal_cannot_show_is_spelled_out():
+    Path("far.csv").write_text("東京,東京,0\n", "utf-8")
+    result = CliRunner(charset="cp1252").invoke(main, ["solve", "far.csv", "-k1"])
+    assert "\\u6771\\u4eac" in result.stdout
+
+
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
@@ -134,3 +140,12 @@ def test_help_needs_no_polars_and_an_edge_list_no_networkx():
         "main(['info', 'path.csv'], standalone_mode=False); assert 'networkx' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).stderr == b""
+
+
+def test_pictures_and_tables():
+    run("solve path.csv -k 2 --prune none --plot new/a.svg --plot-tables b.svg")
+    run("solve path.csv -k 2 --prune none --tables tables --plot-tables c.svg")
+    run("curve path.csv -k 2 --plot d.svg")
+    assert all("<svg" in Path(f"{name}.svg").read_text("utf-8") for name in ("new/a", *"bcd"))
+    tables = read_tables("tables")
+    assert tables[tables.root]["cost"].min() == 3

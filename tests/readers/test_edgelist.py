@@ -26,6 +26,7 @@ PATH = edges(("a", "b", 1.5), ("b", "c", 2))
         "a b\t1.5\nb c\t2\n",
         "% made by hand\n  a   b  1.5 # main\n\n#b d 4 5\nb\tc 2\n",
         "Mains in 2026, north\nu v weight\na b 1.5\nb c 2\n",
+        "Mains network 2026\nu v weight\na b 1.5\nb c 2\n",
         "# length from to\n1.5 a b\n2 b c\n",
         "# a comment, with a comma\nu,v,weight\na,b,1.5\n# x,y,1\nb,c,2\n",
         "Title,,\nExported,2026-01-01\n\n FROM , TO , Length (km) \n a , b , 1.5 \n,,\nb,c,2\n\n",
@@ -53,6 +54,19 @@ def test_spellings_of_one_path(text, tmp_path):
 def test_encodings(encoding, pack, tmp_path):
     data = pack("u,v,weight\nKöln,Gießen,1\nGießen,Málaga,2\n".encode(encoding))
     assert list(read(tmp_path, data)) == ["Köln", "Gießen", "Málaga"]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1252", ["Ås", "Öö"]),
+        ("mac_roman", ["Köln", "Gießen"]),
+        ("cp1250", ["Łódź", "Wrocław"]),
+        ("cp1251", ["Москва", "Казань"]),
+    ],
+)
+def test_code_pages_are_guessed(encoding, names, tmp_path):
+    assert list(read(tmp_path, ",".join([*names, "1"]).encode(encoding))) == names
 
 
 def test_another_code_page_can_be_named(tmp_path):
@@ -123,6 +137,8 @@ def test_decimal_marks(values, options, lengths, tmp_path):
         ("u,v,capacity\na,b,1\n", "'capacity'"),
         ("u,v,name\na,b,x\n", "--hops"),
         ("p,q,r,s\na,b,c,1\n", "--source"),
+        ("u,weight\na,1.5\n", "ends of an edge"),
+        ("a,b,1\nu,v,weight\nb,c,2\n", "line 2.*not a number"),
         ("u v\nv w\n", "line 1.*header or an edge"),
         ("source,target\na,b\nsource,target\n", "line 3.*again"),
         ("a b {'weight': __import__('os').getpid()}\n", "line 1.*not a dictionary"),

@@ -23,6 +23,7 @@ def load(folder, text, role="facilities", graph=GRAPH, **options):
         ("# chosen\nid\n7\n", ["7", "id"]),
         ("row;client;demand\n7;Bad Ems;5\n8;007;6\n", ["Bad Ems", "007"]),
         ("town,people\nBad Ems,9000\n", ["Bad Ems"]),
+        ("Ko\u0308ln, Su\u0308d\n", ["Köln, Süd"]),
         ("007,,\n7,,\n", ["007", "7"]),
         ("007 7\n", ["007", "7"]),
     ],
