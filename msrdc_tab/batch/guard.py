@@ -21,7 +21,7 @@ from msrdc_tab.batch.jobs import Job, Outcome, Settings
 
 # The solver keeps its own limits and then has a solution to show, so it gets room to act first.
 _MARGIN = 1.1
-_SPARE_SECONDS = {"loading": 10.0, "solving": 2.0}
+_SPARE_SECONDS = {"starting": 120.0, "loading": 10.0, "solving": 2.0}
 _SPARE_BYTES = 128e6
 
 _LOOK_SECONDS = 0.05
@@ -59,16 +59,15 @@ class _Allowance:
         return f"the {limit} was overrun while {self.phase}, so the worker was killed"
 
 
-_UNLIMITED = _Allowance("loading", Settings(), math.inf, math.inf)
-
-
 class Worker:
     """A process that solves one job at a time, with a thread here that watches it."""
 
     def __init__(self, threads: int) -> None:
         self._log = TemporaryFile("a+b", buffering=0)  # noqa: SIM115
-        self._allowance = _UNLIMITED
+        self._allowance = _Allowance("starting", Settings(), monotonic(), math.inf)
         self._breach: str | None = None
+        self._breach_since = math.inf
+        """When the allowance began that was overrun."""
         self._first_size = math.inf
         self._doomed = threading.Event()
         started: Future[subprocess.Popen[bytes]] = Future()
@@ -84,6 +83,8 @@ class Worker:
 
     def run(self, job: Job) -> Outcome:
         """The job's outcome, also if the process dies over it."""
+        if isinstance(job.source, bytes) and not job.settings.tables:
+            return self._converse(job, Path(os.devnull))  # It touches no file.
         with TemporaryDirectory(prefix="msrdc-tab-", ignore_cleanup_errors=True) as scratch:
             outcome = self._converse(job, Path(scratch))
             export = Path(scratch, "tables")
@@ -104,7 +105,8 @@ class Worker:
                 file.close()
 
     def _converse(self, job: Job, scratch: Path) -> Outcome:
-        self._allowance, began = _UNLIMITED, None
+        sent, began = monotonic(), None
+        self._allowance = _Allowance("starting", job.settings, sent, math.inf)
         try:
             self._log.truncate(0)
             pickle.dump((job, scratch), self._jobs)
@@ -121,17 +123,17 @@ class Worker:
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(1)
             self.kill()
-            if began is None:
+            # A kill for idling, or for the job before, can land after this job was taken up.
+            if began is None or self._breach_since < sent:
                 raise NeverBegan(self._cause_of_death()) from None
+            seconds = monotonic() - began
             if self._breach is None:
-                news = Outcome("error", reason=self._cause_of_death())
-            else:
-                news = Outcome("limit", lower_bound=0.0, reason=self._breach)
-        else:
-            self._allowance = _Allowance("idle", job.settings, monotonic(), resident)
-            if resident > self._first_size + _BLOAT_BYTES:
-                self._doomed.set()
-        return replace(news, seconds=monotonic() - began)
+                return Outcome("error", seconds=seconds, reason=self._cause_of_death())
+            return Outcome("limit", lower_bound=0.0, seconds=seconds, reason=self._breach)
+        self._allowance = _Allowance("idle", job.settings, monotonic(), resident)
+        if resident > self._first_size + _BLOAT_BYTES:
+            self._doomed.set()
+        return news
 
     def _keep(self, threads: int, started: "Future[subprocess.Popen[bytes]]") -> None:
         """Linux ends a worker with the thread that started it, so this one sees it through."""
@@ -144,7 +146,9 @@ class Worker:
         with suppress(psutil.Error):
             meter = psutil.Process(process.pid)
             while not self._breach and not self._doomed.wait(_LOOK_SECONDS):
-                self._breach = self._allowance.breach(meter.memory_info().rss)
+                allowance = self._allowance
+                if breach := allowance.breach(meter.memory_info().rss):
+                    self._breach, self._breach_since = breach, allowance.since
         self._doomed.set()
         process.kill()
         process.wait()

@@ -41,10 +41,13 @@ def serve(parent: int) -> None:
         reports.flush()
 
     while jobs.peek(1):
-        report(_outcome(*pickle.load(jobs), report=report))
+        job, scratch = pickle.load(jobs)
+        began = time.monotonic()
+        outcome = _outcome(job, scratch, report)
+        report(replace(outcome, seconds=time.monotonic() - began))
 
 
-def _outcome(job: Job, scratch: Path, *, report: Callable[[str], None]) -> Outcome:
+def _outcome(job: Job, scratch: Path, report: Callable[[str], None]) -> Outcome:
     report("loading")
     try:
         return _solve(job, scratch, report)

@@ -1,40 +1,35 @@
 """Lists of k and alpha, as the batch and generate commands take them."""
 
+from collections.abc import Callable
 from typing import Any
 
 import click
 
 
-class ListOf(click.ParamType):
-    """Values with commas between them."""
+def _list_of(item: Callable[..., Any]) -> Callable[..., list[Any]]:
+    """Splits the texts of a repeated option at their commas, and keeps each value once."""
 
-    name = "list"
+    def split(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> list[Any]:
+        parts = (part.strip() for text in texts for part in text.split(","))
+        return list(dict.fromkeys(item(part, param, ctx) for part in parts))
 
-    def __init__(self, item: click.ParamType) -> None:
-        self._item = item
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        return [self._item.convert(part.strip(), param, ctx) for part in str(value).split(",")]
-
-
-def _joined(ctx: click.Context, param: click.Parameter, lists: tuple[list[Any], ...]) -> list[Any]:
-    """The lists of a repeated option as one, each value once."""
-    return list(dict.fromkeys(value for values in lists for value in values))
+    return split
 
 
 k_list = click.option(
     "-k",
+    "--k",
     "ks",
-    type=ListOf(click.IntRange(min=0)),
+    metavar="LIST",
     multiple=True,
-    callback=_joined,
+    callback=_list_of(click.IntRange(min=0)),
     help="Numbers of balls to sweep over, such as 2,5,10.",
 )
 alpha_list = click.option(
     "--alpha",
     "alphas",
-    type=ListOf(click.FloatRange(min=0)),
+    metavar="LIST",
     multiple=True,
-    callback=_joined,
+    callback=_list_of(click.FloatRange(min=0)),
     help="Exponents of the cost to sweep over, such as 1,2.  [default: 1]",
 )

@@ -83,14 +83,14 @@ def spanning_tree(n: int, *, loops: float = 0, seed: int = 0) -> Network:
     extra = np.arange(0)
     if loops:
         depths, parents = dijkstra(
-            forest, directed=False, indices=0, unweighted=True, return_predecessors=True
+            forest, directed=False, indices=[0], unweighted=True, return_predecessors=True
         )
-        closing = np.flatnonzero(_closes_short_loop(tails, heads, parents, depths))
+        closing = np.flatnonzero(_closes_short_loop(tails, heads, parents[0], depths[0]))
         extra = closing[np.argsort(rng.random(len(closing)))[: round(loops * n)]]
     edges = simple_edges(
         np.concatenate([forest.row, tails[extra]]),
         np.concatenate([forest.col, heads[extra]]),
-        np.ceil(np.concatenate([forest.data, lengths[extra]])),
+        np.ceil(np.concatenate([forest.data, lengths[extra]], dtype=np.float64)),
     )
     return Network(range(n), *edges, positions=points)
 
@@ -100,7 +100,7 @@ def _nearest_pairs(points: Floats, neighbours: int) -> tuple[Ints, Ints, Floats]
     count = min(neighbours + 1, len(points))
     lengths, nearest = KDTree(points, balanced_tree=False).query(points, count)
     tails = np.repeat(np.arange(len(points)), count)
-    return simple_edges(tails, np.ravel(nearest), np.ravel(lengths))
+    return simple_edges(tails, np.ravel(nearest), np.asarray(lengths, np.float64).ravel())
 
 
 def _closes_short_loop(tails: Ints, heads: Ints, parents: Ints, depths: Floats) -> Bools:
@@ -123,7 +123,7 @@ def _weighted(
     positions: Floats | None = None,
 ) -> Network:
     _check_whole("max_weight", max_weight, 1, 2**53)
-    weights = 1.0 + _below(rng, np.full(len(tails), max_weight))
+    weights = _below(rng, np.full(len(tails), max_weight)).astype(np.float64) + 1
     return Network(range(n), *simple_edges(tails, heads, weights), positions=positions)
 
 

@@ -24,7 +24,6 @@ from tests.batch.support import (
 )
 
 distributed = pytest.importorskip("distributed")
-pytestmark = pytest.mark.xdist_group("cluster")
 
 
 @pytest.fixture(scope="module")
@@ -56,9 +55,8 @@ def test_the_command_needs_no_shared_files(client, tmp_path, monkeypatch):
     assert str(tmp_path) not in client.run(os.getcwd).values()
     (tmp_path / "path.csv").write_text(PATH_CSV)
     (tmp_path / "ends.txt").write_text("a\nc\n")
-    (tmp_path / "cases.csv").write_text("name,graph,k,clients\nall,path.csv,1,\n")
-    with (tmp_path / "cases.csv").open("a") as file:
-        file.write("ends,path.csv,1,ends.txt\n")
+    cases = "name,graph,k,clients\nall,path.csv,1,\nends,path.csv,1,ends.txt\n"
+    (tmp_path / "cases.csv").write_text(cases)
     address = client.scheduler.address
     run = CliRunner().invoke(
         command, ["cases.csv", "--out", "out", "--tables", "--scheduler", address]

@@ -2,6 +2,7 @@
 
 import ast
 import os
+import signal
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
@@ -76,9 +77,9 @@ def test_limits_hold_against_code_that_never_checks_them():
         hang()
         return held
 
-    frame = mt.solve_many([acting(hang)], time_limit=0.5)
+    frame = mt.solve_many([acting(hang)], time_limit=0.1)
     assert frame.select("status", "cost", "lower_bound").rows() == [("limit", None, 0)]
-    assert "time limit of 0.5 s" in frame["reason"][0]
+    assert "time limit of 0.1 s" in frame["reason"][0]
     frame = mt.solve_many([acting(hoard), path_instance()], workers=1, memory_limit=150e6)
     assert frame["status"].to_list() == ["limit", "optimal"]
     assert "memory limit of 150 MB" in frame["reason"][0]
@@ -102,7 +103,7 @@ def test_a_worker_killed_between_jobs_costs_no_row(tmp_path):
     def instances():
         yield acting(lambda: sign(tmp_path))
         (pid,) = signatures(tmp_path)
-        os.kill(pid, 9)
+        os.kill(pid, signal.SIGKILL)
         yield path_instance()
 
     class OneAtATime(ThreadPoolExecutor):

@@ -109,10 +109,10 @@ def test_a_limit_is_tried_again_only_under_other_limits(tmp_path):
     stall.touch()
     name = str(stall)
     instances = [acting(lambda: Path(name).exists() and hang())]
-    first = mt.solve_many(instances, out=tmp_path, time_limit=0.3)
+    first = mt.solve_many(instances, out=tmp_path, time_limit=0.1)
     assert first["status"][0] == "limit"
     stall.unlink()
-    assert mt.solve_many(instances, out=tmp_path, time_limit=0.3).equals(first)
+    assert mt.solve_many(instances, out=tmp_path, time_limit=0.1).equals(first)
     assert mt.solve_many(instances, out=tmp_path, time_limit=600)["status"][0] == "optimal"
 
 

@@ -1,6 +1,7 @@
 """The optimum of the reduction tells whether the formula is satisfiable, as brute force does."""
 
 import random
+from dataclasses import replace
 from itertools import product
 
 import pytest
@@ -93,7 +94,9 @@ def test_what_is_no_formula_is_refused(clauses):
 
 
 def test_no_verdict_comes_from_a_stopped_run_or_another_instance():
+    stopped = replace(mt.solve(from_3sat([[1], [-1]])), status="limit")
+    assert truth_assignment(stopped) is None
     with pytest.raises(mt.InputError, match="stopped before"):
-        truth_assignment(mt.solve(from_3sat([[1], [-1]]), time_limit=0))
+        truth_assignment(replace(stopped, lower_bound=1))
     with pytest.raises(mt.InputError, match="no literals"):
         truth_assignment(mt.solve(mt.Instance(mt.generate.tree(4), k=2)))
