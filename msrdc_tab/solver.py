@@ -15,13 +15,12 @@ from msrdc_tab.model.instance import Instance, indexed
 from msrdc_tab.model.result import Progress, Prune, Result, Status
 from msrdc_tab.model.watch import Stopped, Watch
 from msrdc_tab.search.driver import Driver, Infeasible
+from msrdc_tab.search.precision import sharpened
 from msrdc_tab.search.report import make_result
 from msrdc_tab.search.state import Run, State
 
 if TYPE_CHECKING:
     import networkx as nx
-
-_INTERRUPTED = "interrupted"
 
 
 def solve(
@@ -56,14 +55,14 @@ def solve(
     problem, run = _prepare(instance, prune, time_limit, memory_limit, progress)
     if decomposition is not None:
         run.given = check_decomposition(problem.instance.network, decomposition)
-    state = State(problem, run)
     if not keep_tables and tables_dir is None:
-        return make_result(state, *_settle(Driver(problem, run), state, catch_interrupt))
+        state = sharpened(State(problem, run))
+        return make_result(state, *_settle(Driver(state.problem, run), state, catch_interrupt))
 
     from msrdc_tab.tables.recording import recording
 
     with recording(problem, prune, keep=keep_tables, folder=tables_dir) as recorder:
-        run.recorder = recorder
+        run.recorder, state = recorder, State(problem, run)
         result = make_result(state, *_settle(Driver(problem, run), state, catch_interrupt))
         return replace(result, tables=recorder.finish(result, state.traced))
 
@@ -83,8 +82,12 @@ def curve(
     """
     problem, run = _prepare(instance, prune, time_limit, memory_limit, progress)
     driver, rows, best, stopped = Driver(problem, run), [], None, False
+    last = State(problem, run)
     for k in range(1, instance.k + 1):
-        state = State(problem.with_k(k), run, best)
+        if not stopped and best is not None and len(best.centres) < k - 1 and last.best is None:
+            # A facility went unused, so the curve may be flat from here. The last k will tell.
+            stopped = _settle(driver, last, catch_interrupt)[0] == "limit"
+        state = State(problem.with_k(k), run, best, min(last.lower, last.upper))
         status, reason = ("limit", None) if stopped else _settle(driver, state, catch_interrupt)
         result, best, stopped = make_result(state, status, reason), state.best, status == "limit"
         rows.append((k, result.status, result.cost, result.lower_bound))
@@ -118,5 +121,5 @@ def _settle(driver: Driver, state: State, catch_interrupt: bool) -> tuple[Status
     except KeyboardInterrupt:
         if not catch_interrupt:
             raise
-        return "limit", _INTERRUPTED
+        return "limit", "interrupted"
     return "optimal", None

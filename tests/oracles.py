@@ -14,6 +14,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import msrdc_tab as mt
 
+MODES = ("bounds", "dominance", "none")
+
 
 @dataclass
 class Case:
@@ -189,3 +191,26 @@ def random_case(seed, smallest, largest, extra, *, family=False):
             case.existing = rng.sample(case.facilities, min(count, len(case.facilities)))
             case.k = max(k, len(case.existing) - (rng.random() < 0.1))
     return case
+
+
+def gap_case(seed):
+    """An instance of a kind on which the LP bound mostly falls short of the optimum."""
+    rng = random.Random(seed)
+    size = rng.randint(16, 40)
+    graph = random_graph(rng, size, 10)
+    if seed % 4:
+        for u, v in graph.edges:
+            graph[u][v]["weight"] = rng.randint(20, 60) / rng.choice([1, 1, 1, 10][: seed % 4 + 1])
+    cost = rng.choice([mt.Power(), mt.Power(2), mt.Power(2), mt.Power(1.5), mt.Power(2, 40)])
+    case = Case(graph, rng.randint(size // 6, size // 2), list(graph), list(graph), cost)
+    if seed % 5 == 0:
+        case.existing = rng.sample(case.facilities, 2)
+    if seed % 7 == 0:
+        case.cost = {f: mt.Power(2, rng.randint(0, 30), rng.randint(2, 3)) for f in graph}
+    return case
+
+
+def weighted(graph, weight):
+    for u, v in graph.edges:
+        graph[u][v]["weight"] = weight()
+    return graph

@@ -7,7 +7,7 @@ import numpy as np
 from msrdc_tab.bounds.prices import Prices
 from msrdc_tab.bounds.pricing import Ladder, Quote
 from msrdc_tab.bounds.problem import Problem
-from msrdc_tab.model.arrays import Bools, Floats, Ints, earliest
+from msrdc_tab.model.arrays import Bools, Floats, Ints, bit_sets, earliest
 from msrdc_tab.model.watch import Watch
 
 
@@ -15,6 +15,8 @@ from msrdc_tab.model.watch import Watch
 class Candidates:
     """Balls, with a row of `covers` each over some clients, and prices that hold for them."""
 
+    target: float
+    """If any solution costs at most this, a cheapest one uses only these balls."""
     clients: Ints
     prices: Prices
     centres: Ints
@@ -31,35 +33,44 @@ class Candidates:
         return replace(self, **{name: getattr(self, name)[balls] for name in names})
 
     def reduced_costs(self) -> Floats:
-        profit = self.covers @ self.prices.of(self.clients) - self.costs
+        profit = np.einsum("bc,c->b", self.covers, self.prices.of(self.clients)) - self.costs
         return self.prices.reduced(profit, self.uses)
 
 
-def candidates(problem: Problem, quote: Quote, clients: Ints, target: float) -> Candidates:
-    """The balls through `clients` whose reduced cost the target allows, and that no other replaces.
+def candidates(
+    problem: Problem, quote: Quote, clients: Ints, targets: tuple[float, float], most: int
+) -> Candidates:
+    """The balls through `clients` whose reduced cost a target allows, and that no other replaces.
 
-    `clients` are ascending, and include all that have a price.
+    `clients` are ascending, and include all that have a price. The target is the higher of
+    `targets`, or as near to the lower as it takes to look at no more than about `most` balls.
     """
     prices, sites, uses = quote.prices, problem.facilities, problem.uses
-    values, room = prices.of(clients), prices.room(target)
-    sites = sites[prices.reduced(np.maximum(quote.profit, 0), uses[sites]) <= room]
-    found = []
+    values, (lowest, target) = prices.of(clients), targets
+    sites = sites[prices.reduced(np.maximum(quote.profit, 0), uses[sites]) <= prices.room(target)]
+    found = np.zeros((4, 0))
     for block in problem.watch.blocks(len(sites), 16 * len(clients)):
+        problem.watch.check(2 * found.nbytes)
         ladder = Ladder.through(problem, sites[block], clients)
-        worthy = prices.reduced(ladder.profits(values), uses[ladder.sites, None]) <= room
+        reduced = prices.reduced(ladder.profits(values), uses[ladder.sites, None])
+        worthy = reduced <= prices.room(target)
         worthy[:, :-1] &= ladder.radius[:, :-1] != ladder.radius[:, 1:]
-        site, rung = np.nonzero(worthy)
-        found.append((ladder.sites[site], ladder.radius[site, rung], ladder.cost[site, rung]))
-    centres, radii, costs = map(np.concatenate, zip(*found, strict=True))
+        rung = np.nonzero(worthy)
+        new = reduced[rung], ladder.sites[rung[0]], ladder.radius[rung], ladder.cost[rung]
+        found = np.hstack([found, new])
+        if found.shape[1] > most and target > lowest:
+            target = min(target, max(lowest, prices.bound + np.partition(found[0], most)[most]))
+            found = found[:, found[0] <= prices.room(target)]
+    centres, radii, costs = found[1].astype(np.int64), found[2], found[3]
     problem.watch.check(4 * len(centres) * len(clients))
     covers = np.empty((len(centres), len(clients)), np.bool_)
     for block in problem.watch.blocks(len(centres), len(clients)):
         covers[block] = (problem.metric.between(clients, centres[block]) <= radii[block]).T
-    balls = Candidates(clients, prices, centres, radii, costs, uses[centres], covers)
+    balls = Candidates(target, clients, prices, centres, radii, costs, uses[centres], covers)
     return _without_replaceable(balls, problem.watch)
 
 
-def essential(balls: Candidates, target: float, watch: Watch) -> Candidates:
+def essential(balls: Candidates, watch: Watch) -> Candidates:
     """The same problem without the clients that are covered whenever another one is.
 
     Such a client's price moves to that other one. The bound stays, and reduced costs only rise.
@@ -71,10 +82,10 @@ def essential(balls: Candidates, target: float, watch: Watch) -> Candidates:
         kept = np.flatnonzero(heir == np.arange(len(heir)))
         if len(kept) == len(heir):
             return balls
-        values = np.bincount(heir, balls.prices.of(balls.clients))[kept]
+        values = np.bincount(heir, balls.prices.of(balls.clients))[kept].astype(np.float64)
         prices = replace(balls.prices, clients=balls.clients[kept], values=values)
         balls = replace(balls, clients=prices.clients, prices=prices, covers=balls.covers[:, kept])
-        useful = balls.covers.any(axis=1) & (balls.reduced_costs() <= prices.room(target))
+        useful = balls.covers.any(axis=1) & (balls.reduced_costs() <= prices.room(balls.target))
         balls = _without_replaceable(balls.only(useful), watch)
 
 
@@ -83,22 +94,24 @@ def _without_replaceable(balls: Candidates, watch: Watch) -> Candidates:
     order = np.lexsort((balls.uses, -balls.covers.sum(axis=1), balls.costs))
     # A ball that uses none of k is marked by an extra client that only such balls cover.
     sets = np.column_stack([balls.covers, balls.uses == 0])[order]
-    packed = np.ascontiguousarray(np.packbits(sets, axis=1))
-    distinct = earliest(packed.view(f"V{packed.shape[1]}")[:, 0])
+    words = bit_sets(sets)
+    distinct = earliest(words.view(f"V{8 * words.shape[1]}")[:, 0])
     kept = _first_superset(sets[distinct], watch) == np.arange(len(distinct))
     return balls.only(np.sort(order[distinct[kept]]))
 
 
 def _first_superset(sets: Bools, watch: Watch) -> Ints:
     """For each set, the first that contains it, which may be itself."""
+    words = np.ascontiguousarray(bit_sets(sets).T)
     first = np.arange(len(sets))
-    kept, lacks = first[:0], np.zeros((0, sets.shape[1]), np.float32)
-    for start in range(0, len(sets), 256):
-        watch.check(2 * lacks.nbytes)
-        block = np.arange(start, min(start + 256, len(sets)))
-        holds = sets[block].astype(np.float32)
-        rivals, lacks = np.concatenate([kept, block]), np.vstack([lacks, 1 - holds])
-        first[block] = rivals[(holds @ lacks.T == 0).argmax(axis=1)]
-        stay = first[rivals] == rivals
-        kept, lacks = rivals[stay], lacks[stay]
+    kept = first[:0]
+    for start in range(0, len(sets), 64):
+        watch.check(2048 * len(kept))
+        block = np.arange(start, min(start + 64, len(sets)))
+        rivals = np.concatenate([kept, block])
+        left_out = np.zeros((len(block), len(rivals)), np.uint64)
+        for word in words:
+            left_out |= word[block, None] & ~word[rivals]
+        first[block] = rivals[(left_out == 0).argmax(axis=1)]
+        kept = rivals[first[rivals] == rivals]
     return first

@@ -3,32 +3,35 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from msrdc_tab.bounds.candidates import Candidates
 from msrdc_tab.bounds.prices import Prices
 from msrdc_tab.bounds.program import CoverProgram
 from msrdc_tab.model.arrays import Floats, Ints
 from msrdc_tab.model.watch import Watch
-import os
+
 _FRACTION = 1e-6
 
 
 class Pool:
-    """Candidate balls, among which stay all that any solution within `target` needs."""
+    """Candidate balls, of which only those go that no solution within their target uses."""
 
-    def __init__(self, balls: Candidates, target: float, watch: Watch) -> None:
-        self._balls, self._target = balls, target
-        watch.check(32 * balls.covers.size)
-        self._covers = balls.covers.astype(np.float64)
+    def __init__(self, balls: Candidates, watch: Watch) -> None:
+        self._balls, self.target = balls, balls.target
+        watch.check(128 * int(balls.covers.sum()))
+        self._covers = csr_array(balls.covers, dtype=np.float64)
         self._alive = np.ones(len(balls), np.bool_)
         self._spared = np.zeros(len(balls), np.int64)
-        unit = target / max(balls.prices.k, 1) or 1.0
+        unit = self.target / max(balls.prices.k, 1) or 1.0
         self._program = CoverProgram(balls.prices.k, unit, watch)
-        self._program.add_clients(np.zeros((len(balls.clients), 0), np.bool_))
+        self._program.add_rows(np.zeros((len(balls.clients), 0), np.bool_))
         self._program.add_balls(balls.costs, balls.uses, balls.covers)
         # A last, dear ball that covers everything keeps the LP feasible whatever is forced.
         everything = np.ones((1, len(balls.clients)), np.bool_)
-        self._program.add_balls(np.array([100 * (target + unit)]), np.zeros(1, int), everything)
+        self._program.add_balls(
+            np.array([100 * (self.target + unit)]), np.zeros(1, int), everything
+        )
         self.prices = balls.prices
         """The best prices found, which hold for the balls that are left."""
         self._relax()
@@ -57,10 +60,12 @@ class Pool:
         gone, the bound itself rises.
         """
         misses = 0
-        while len(self) > enough and misses < min(patience, len(split := self._split(self._shares))):
+        while len(self) > enough and misses < min(
+            patience, len(split := self._split(self._shares))
+        ):
             ball = split[[self._spared[split].argmin()]]
             self._program.bound_balls(ball, 1, np.inf)
-            values = self._program.solve(give_up_above=self._target)[1]
+            values = self._program.solve(give_up_above=self.target)[1]
             self._program.bound_balls(ball, 0, np.inf)
             self._rule_out(values)
             self._spared[ball] += 1
@@ -78,7 +83,7 @@ class Pool:
         balls = self._balls
         profit = np.where(self._alive, self._covers @ values - balls.costs, -np.inf)
         prices = Prices.settled(balls.clients, values, profit, balls.uses, self.prices.k)
-        dear = prices.reduced(profit, balls.uses) > prices.room(self._target)
+        dear = prices.reduced(profit, balls.uses) > prices.room(self.target)
         out = np.flatnonzero(self._alive & dear)
         self._alive[out] = False
         self._program.bound_balls(out, 0, 0)
@@ -88,5 +93,4 @@ class Pool:
         """The balls that are neither in nor out, weightiest first."""
         split = np.flatnonzero((shares[:-1] > _FRACTION) & (shares[:-1] < 1 - _FRACTION))
         weight = shares[split] * (self._balls.costs[split] + self.prices.per_ball)
-        if os.environ.get("ORD"): weight = shares[split]
         return split[np.argsort(-weight, kind="stable")]

@@ -25,15 +25,17 @@ class Ladder:
     """
 
     def __init__(self, problem: Problem, sites: Ints, distances: Floats) -> None:
-        """`distances` has a row for each client and a column for each of `sites`."""
+        """`distances` has a row for each of `sites` and a column for each client."""
         self.sites = sites
-        self.order, self.radius = _sorted_rows(distances.T, problem.metric.longest)
+        self.order, self.radius = _sorted_rows(distances, problem.metric.longest)
         self.cost = problem.cost(sites[:, None], self.radius)
 
     @staticmethod
     def through(problem: Problem, sites: Ints, clients: Ints) -> "Ladder":
         problem.watch.check(48 * len(sites) * len(clients))
-        return Ladder(problem, sites, problem.metric.between(clients, sites))
+        if 2 * len(clients) > len(problem.facilities):
+            return Ladder(problem, sites, problem.metric.between(sites, clients))
+        return Ladder(problem, sites, problem.metric.between(clients, sites).T)
 
     def profits(self, values: Floats) -> Floats:
         """y(ball) - g(r) for every rung."""
@@ -72,7 +74,7 @@ def _sorted_rows(distances: Floats, longest: float) -> tuple[Ints, Floats]:
     top = int(longest + 1) << bits
     if top >= 1 << 62 or distances.max(initial=0) == np.inf:
         return np.argsort(distances, axis=1, kind="stable"), np.sort(distances, axis=1)
-    keys = distances.astype(np.int32 if top < 1 << 31 else np.int64, order="C")
+    keys: Ints = distances.astype("int32" if top < 1 << 31 else "int64", order="C")
     keys <<= bits
     keys |= np.arange(keys.shape[1], dtype=keys.dtype)
     keys.sort(axis=1)

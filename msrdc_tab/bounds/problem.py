@@ -100,6 +100,14 @@ class Problem:
         reach[sites] = low
         return reach
 
+    def nearest_facility(self, clients: Ints) -> tuple[Ints, Floats]:
+        """The nearest facility of each of some clients, and its distance."""
+        sites = self.facilities
+        if len(sites) == self.instance.network.size or not len(clients):
+            return clients, np.zeros(len(clients))
+        distances = self.metric.between(clients, sites)
+        return sites[distances.argmin(axis=1)], distances.min(axis=1)
+
     def stretched(self, centres: Ints, radii: Floats) -> Floats:
         """The radii, or the largest allowed where that costs no more."""
         powers = self.instance.tariff.powers

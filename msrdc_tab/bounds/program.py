@@ -1,10 +1,13 @@
 """The covering LP on one warm HiGHS model: cover each client once, with at most k balls."""
 
+from typing import Any
+
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from msrdc_tab.model.arrays import Bools, Floats, Ints
-from msrdc_tab.model.watch import Stopped, Watch
+from msrdc_tab.model.watch import Watch
 
 NOTHING = 1e-9
 """Shares, and costs in the LP's unit, below this count as 0."""
@@ -30,13 +33,13 @@ class CoverProgram:
     def set_k(self, k: int) -> None:
         self._model.changeRowBounds(0, -np.inf, k)
 
-    def add_clients(self, covers: Bools) -> None:
+    def add_rows(self, covers: Bools | Floats) -> None:
         """`covers` has a row for each new client and a column for each ball."""
         ones = np.ones(len(covers))
         self._model.addRows(len(covers), ones, ones * np.inf, *_sparse(covers))
         self._strategy = _DUAL_SIMPLEX
 
-    def add_balls(self, costs: Floats, uses: Ints, covers: Bools) -> None:
+    def add_balls(self, costs: Floats, uses: Ints, covers: Bools | Floats) -> None:
         """`covers` has a row for each new ball and a column for each client."""
         zeros = np.zeros(len(costs))
         entries = _sparse(np.column_stack([uses > 0, covers]))
@@ -78,8 +81,8 @@ class CoverProgram:
         return np.array(solution.col_value), np.maximum(duals[1:], 0), max(-float(duals[0]), 0)
 
 
-def _sparse(flags: Bools) -> tuple[int, Ints, Ints, Floats]:
-    """A matrix of ones, row by row, as HiGHS takes it."""
-    row, index = np.nonzero(flags)
-    starts = np.searchsorted(row, np.arange(len(flags))).astype(np.int32)
-    return len(index), starts, index.astype(np.int32), np.ones(len(index))
+def _sparse(matrix: NDArray[Any]) -> tuple[int, Ints, Ints, Floats]:
+    """A matrix row by row, as HiGHS takes it."""
+    row, index = np.nonzero(matrix)
+    starts = np.searchsorted(row, np.arange(len(matrix))).astype(np.int32)
+    return len(index), starts, index.astype(np.int32), matrix[row, index].astype(np.float64)

@@ -5,7 +5,7 @@ import numpy as np
 from msrdc_tab.bounds.prices import Prices
 from msrdc_tab.dp.board import Board
 from msrdc_tab.dp.slots import demand, demanded
-from msrdc_tab.model.arrays import Bools, Floats, Ints, Words, firsts
+from msrdc_tab.model.arrays import Floats, Ints, Words, bit_sets, firsts
 from msrdc_tab.model.watch import Watch
 
 _BITS = (np.arange(256)[:, None] >> np.arange(8)) & 1
@@ -20,9 +20,7 @@ class RowBound:
     *supplier* of any one demand: an outside ball with r - d(f, v) at least the demand's distance.
     """
 
-    def __init__(
-        self, board: Board, prices: Prices, reach: Floats, watch: Watch
-    ) -> None:
+    def __init__(self, board: Board, prices: Prices, reach: Floats, watch: Watch) -> None:
         """`reach` holds r - d(f, v), with a row for each vertex and a column for each ball."""
         self.target = prices.bound + board.allowance
         self._board, self._prices, self._reach, self._watch = board, prices, reach, watch
@@ -76,21 +74,14 @@ class RowBound:
         keys = np.where(slots > 0, board.tree.bag[node].T * self._radix + slots, 0)
         keys, case = np.unique(keys, return_inverse=True)
         vertex, slot = np.divmod(keys, self._radix)
-        sets = _bit_sets(board.levels.members(vertex, slot >> 1))
+        sets = bit_sets(board.levels.members(vertex, slot >> 1))
         is_offer = (slot & 1).astype(np.uint64)[:, None]
         offers = np.bitwise_or.reduce((sets * is_offer)[case.reshape(slots.shape)], axis=0)
         demands = np.bitwise_or.reduce((sets * (1 - is_offer))[case.reshape(slots.shape)], axis=0)
         nodes, which = np.unique(node, return_inverse=True)
-        outside = _bit_sets(~board.tree.inside(nodes[:, None], board.clients))
+        outside = bit_sets(~board.tree.inside(nodes[:, None], board.clients))
         return np.asarray(outside[which] & ~offers | demands)
 
     def _price(self, sets: Words) -> Floats:
         octets = sets.view(np.uint8)
         return np.asarray(self._byte_price[np.arange(octets.shape[1]), octets].sum(axis=1))
-
-
-def _bit_sets(flags: Bools) -> Words:
-    packed = np.packbits(flags, axis=1, bitorder="little")
-    words = np.zeros((len(flags), -(-flags.shape[1] // 64) * 8), np.uint8)
-    words[:, : packed.shape[1]] = packed
-    return words.view(np.uint64)

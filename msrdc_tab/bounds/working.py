@@ -5,7 +5,7 @@ import copy
 import numpy as np
 
 from msrdc_tab.bounds.problem import Problem
-from msrdc_tab.model.arrays import Floats, Ints, earliest
+from msrdc_tab.model.arrays import Floats, Ints, ranks
 
 
 class WorkingSet:
@@ -31,27 +31,34 @@ class WorkingSet:
             closer = np.flatnonzero(near < self._far)
             if len(closer):
                 self._far[closer] = near[closer]
-                self._cell[closer] = clients[block][distances[:, closer].argmin(axis=0)]
+                self._cell[closer] = (
+                    len(self.clients) + block.start + distances[:, closer].argmin(axis=0)
+                )
         self.clients = np.concatenate([self.clients, clients])
 
     def wanted(self, centres: Ints, radii: Floats, shares: Floats | None = None) -> Ints:
         """Some of the other clients that these balls, or shares of them, do not cover.
 
         Neighbours tend to be covered together, so of the clients around one working client only
-        the one that is missed by most is taken.
+        the one that is missed by most is taken, unless that gives too few.
         """
         problem = self._problem
         shares = np.ones(len(centres)) if shares is None else shares
-        others = np.flatnonzero(self._far > 0)
-        cover, miss = np.zeros(len(others)), np.full(len(others), np.inf)
-        for block in problem.watch.blocks(len(centres), len(others)):
-            over = problem.metric.between(centres[block], problem.clients[others])
-            over -= radii[block, None]
-            inside = over <= 0
-            cover += shares[block] @ inside
-            over[inside] = np.inf
-            np.minimum(miss, over.min(axis=0, initial=np.inf), out=miss)
-        short = np.flatnonzero(cover < 1 - 1e-6)
-        short = others[short[np.argsort(-miss[short], kind="stable")]]
-        most = max(12, 2 * problem.k, len(self.clients) // 4)
-        return problem.clients[short[earliest(self._cell[short])[:most]]]
+        between, clients = problem.metric.between, problem.clients
+        cover = np.zeros(len(clients), np.float32)
+        for block in problem.watch.blocks(len(centres), len(clients)):
+            distances = between(centres[block], clients)
+            inside = distances <= radii[block, None].astype(distances.dtype)
+            cover += np.einsum("b,bc->c", shares[block].astype(np.float32), inside)
+        short = np.flatnonzero((cover < 1 - 1e-5) & (self._far > 0))
+        miss = np.full(len(short), np.inf)
+        for block in problem.watch.blocks(len(centres), len(short)):
+            over = between(centres[block], clients[short]) - radii[block, None]
+            np.minimum(miss, over.min(axis=0, where=over > 0, initial=np.inf), out=miss)
+        short = short[np.argsort(-miss, kind="stable")]
+        most = max(12, 2 * min(problem.k, len(centres)), len(self.clients) // 4)
+        order = np.argsort(self._cell[short], kind="stable")
+        turn = np.empty_like(order)
+        turn[order] = ranks(self._cell[short[order]])
+        count = min(most, max((turn == 0).sum(), len(self.clients) // 8))
+        return problem.clients[short[np.argsort(turn, kind="stable")[:count]]]

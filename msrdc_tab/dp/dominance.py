@@ -77,7 +77,7 @@ def _packed(merits: Ints) -> tuple[dict[str, Words], tuple[int, ...]]:
     bits = int(merits.max(initial=0)).bit_length() + 1
     shifts = np.arange(64 // bits, dtype=np.uint64) * np.uint64(bits)
     guard = sum(1 << (shift + bits - 1) for shift in shifts.tolist())
-    words = {}
+    words: dict[str, Words] = {}
     for start in range(0, len(merits), len(shifts)):
         fields = merits[start : start + len(shifts)].astype(np.uint64)
         words[f"word_{len(words)}"] = (fields << shifts[: len(fields), None]).sum(axis=0)

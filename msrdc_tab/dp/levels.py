@@ -1,5 +1,7 @@
 """The geometry of the tables: which clients lie within each level of each vertex."""
 
+from typing import Any
+
 import numpy as np
 
 from msrdc_tab.model.arrays import Bools, Floats, Ints
@@ -19,7 +21,9 @@ class Levels:
         watch.check(12 * distances.size)
         self.beyond = clients + 1
         """Above every level: that of a client out of reach."""
-        self.dtype = np.int16 if 2 * self.beyond < np.iinfo(np.int16).max else np.int32
+        self.dtype: type[np.signedinteger[Any]] = (
+            np.int16 if 2 * self.beyond < np.iinfo(np.int16).max else np.int32
+        )
         self.of_client: Ints = np.empty((size, clients), self.dtype)
         """For each vertex and client, the lowest level that holds the client."""
         self.distance: Floats = np.full((size, clients + 2), np.inf)
@@ -30,7 +34,7 @@ class Levels:
             ascending = distances[block][vertex, order]
             steps = np.ones(order.shape, self.dtype)
             steps[:, 1:] = ascending[:, 1:] != ascending[:, :-1]
-            level = np.cumsum(steps, axis=1, dtype=self.dtype)
+            level: Ints = np.cumsum(steps, axis=1, dtype=self.dtype)
             level[np.isinf(ascending)] = self.beyond
             self.of_client[block][vertex, order] = level
             self.distance[block][vertex, level] = ascending

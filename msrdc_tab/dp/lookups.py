@@ -62,7 +62,7 @@ class Lookups:
         vertex = tree.vertex[node]
         level = demanded(np.maximum(own, demand(self._is_client[vertex])))
         case, target = np.nonzero((tree.bag[node] >= 0) & (level > 0)[:, None])
-        pushed = np.zeros(len(case), levels.dtype)
+        pushed: Ints = np.zeros(len(case), levels.dtype)
         owing = np.zeros(len(node), np.bool_)
         for block in self._watch.blocks(len(node), len(clients) * self._board.columns):
             owed = levels.members(vertex[block], level[block])

@@ -49,4 +49,4 @@ def demanded(slots: Ints) -> Ints:
 
 def worth(slots: Ints) -> Ints:
     """Orders slots from worst to best: large demand, small demand, none, small offer, large."""
-    return (slots >> 1) * (2 * (slots & 1) - 1)
+    return offered(slots) - demanded(slots)

@@ -126,7 +126,9 @@ class _Waves:
         for part in self._slices(rows, most):
             node = column(part, "node")
             case, choices = self._lookups.choices(node, slot_matrix(part, board.columns))
-            self.pruner.paired(node, np.bincount(column(choices, "case"), minlength=len(case))[case])
+            self.pruner.paired(
+                node, np.bincount(column(choices, "case"), minlength=len(case))[case]
+            )
             cases = put(part, case=case).lazy()
             yield collect(
                 steps.forget(cases, choices.lazy(), board.columns, board.k, board.allowance)

@@ -1,18 +1,23 @@
 """Exact distances in a network, computed when first asked for."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from msrdc_tab.graph.edges import Edges, whole_lengths
+from msrdc_tab.graph.shrink import shrink
+from msrdc_tab.graph.sweeps import Sweeps
 from msrdc_tab.model.arrays import Floats, Ints, firsts
 from msrdc_tab.model.network import Network
 from msrdc_tab.model.watch import Watch
 
 _ALL_PAIRS_UP_TO = 160
 """Up to this many vertices, one call for all distances is cheaper than many small ones."""
+_SWEEPS_FROM = 1500
 
 
 class Metric:
@@ -31,21 +36,30 @@ class Metric:
         longest = min(2 * float(depth.max(initial=0)), float(weights.sum()))
         lengths, self.scale = whole_lengths(weights, longest)
         self.is_exact = bool(np.array_equal(lengths / self.scale, network.weights))
+        self.is_coarse = bool((weights - lengths / self.scale > 1e-11 * weights).any())
+        """Whether rounding has cost some weight more than its last few digits."""
         self.longest = float(np.ceil(longest * self.scale * (1 + 1e-9)))
         """No finite distance is above this."""
         same = np.array_equal(lengths, weights)
         self.edges = raw if same else Edges(raw.size, raw.tails, raw.heads, lengths)
-        self._store = np.empty((0, raw.size), np.float32 if self.longest < 2**24 else np.float64)
+        dtype: DTypeLike = np.float32 if self.longest < 2**24 else np.float64
+        self._store: Floats = np.empty((0, raw.size), dtype)
         self._place = np.full(raw.size, -1)
         self._stored = 0
 
     def between(self, sources: Ints, targets: Ints) -> Floats:
         """A row for each source. Each source's distances are kept, so put the few there."""
-        self._learn(sources)
+        if (unknown := np.count_nonzero(self._place[sources] < 0)) > len(targets):
+            return self.between(targets, sources).T
+        if unknown:
+            self._learn(sources)
         self._watch.check(16 * len(sources) * len(targets))
         if 4 * len(targets) < self.edges.size:
-            return self._store.take(self._place[sources][:, None] * self.edges.size + targets)
-        return self._store[self._place[sources]].take(targets, axis=1)
+            cells: Ints = self._place[sources][:, None] * self.edges.size + targets
+            return self._store.ravel()[cells]
+        rows: Floats = self._store[self._place[sources]]
+        in_order = len(targets) == self.edges.size and (targets[1:] > targets[:-1]).all()
+        return rows if in_order else rows.take(targets, axis=1)
 
     def nearest(self, centres: Ints, radii: Floats | None = None) -> tuple[Floats, Ints]:
         """For each vertex, the least d(centre, vertex) - radius, and that centre or -1.
@@ -76,10 +90,17 @@ class Metric:
     def components(self) -> int:
         return int(self.component.max(initial=-1)) + 1
 
+    @cached_property
+    def _search(self) -> Callable[[Ints], Floats]:
+        """The faster way to compute rows of distances in this graph."""
+        if self.edges.size >= _SWEEPS_FROM:
+            shrunk = shrink(self.edges, np.zeros(0, np.int64), self._watch)
+            if 3 * shrunk.edges.size < self.edges.size:
+                return Sweeps(shrunk, self._store.dtype)
+        return lambda sources: dijkstra(self.edges.matrix, indices=sources)
+
     def _learn(self, sources: Ints) -> None:
         new, size = sources[self._place[sources] < 0], self.edges.size
-        if not len(new):
-            return
         new = np.arange(size) if size <= _ALL_PAIRS_UP_TO else np.unique(new)
         for block in self._watch.blocks(len(new), size):
             part = new[block]
@@ -89,6 +110,6 @@ class Metric:
                 room = min(size, end + end // 8)
                 self._watch.check((room - len(self._store)) * size * self._store.itemsize)
                 self._store.resize((room, size), refcheck=False)
-            self._store[self._stored : end] = dijkstra(self.edges.matrix, indices=part)
+            self._store[self._stored : end] = self._search(part)
             self._place[part] = np.arange(self._stored, end)
             self._stored = end

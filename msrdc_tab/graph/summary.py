@@ -38,8 +38,9 @@ def summarise(
         return Summary(components, check_decomposition(network, decomposition).width)
     if len(edges.tails) == edges.size - components:
         return Summary(components, min(1, len(edges.tails)))
-    core = shrink(edges, np.zeros(0, np.int64)).edges
+    watch = Watch(PATIENCE)
     try:
-        return Summary(components, max(2, decompose(core, Watch(PATIENCE), shallow=False).width))
+        core = shrink(edges, np.zeros(0, np.int64), watch).edges
+        return Summary(components, max(2, decompose(core, watch, shallow=False).width))
     except Stopped:
         return Summary(components, None)

@@ -14,7 +14,8 @@ Words = NDArray[np.uint64]
 def spans(starts: Ints, counts: Ints) -> Ints:
     """The ranges `starts[i] : starts[i] + counts[i]`, end to end."""
     ends = np.cumsum(counts)
-    return np.repeat(starts - ends + counts, counts) + np.arange(ends[-1] if len(ends) else 0)
+    shifts: Ints = np.repeat(starts - ends + counts, counts)
+    return shifts + np.arange(len(shifts))
 
 
 def firsts(ordered: NDArray[Any]) -> Bools:
@@ -28,6 +29,14 @@ def ranks(ordered: NDArray[Any]) -> Ints:
     """The position of each element within its run of equal values."""
     position = np.arange(len(ordered))
     return position - np.maximum.accumulate(position * firsts(ordered))
+
+
+def bit_sets(flags: Bools) -> Words:
+    """Each row of flags, packed into 64-bit words."""
+    packed = np.packbits(flags, axis=1, bitorder="little")
+    words = np.zeros((len(flags), -(-flags.shape[1] // 64) * 8), np.uint8)
+    words[:, : packed.shape[1]] = packed
+    return words.view(np.uint64)
 
 
 def earliest(values: NDArray[Any]) -> Ints:

@@ -88,9 +88,11 @@ class Instance:
                 f"existing facility {listing(network.names(unpayable))} has an infinite cost at "
                 "radius 0: give it a finite cost, or leave it out of existing"
             )
-        self._cost = dict(cost) if isinstance(cost, Mapping) else cost
-        self._max_radius = dict(max_radius) if isinstance(max_radius, Mapping) else max_radius
-        self._indexed = Indexed(
+        self._cost: Cost = dict(cost) if isinstance(cost, Mapping) else cost
+        self._max_radius: MaxRadius = (
+            dict(max_radius) if isinstance(max_radius, Mapping) else max_radius
+        )
+        self._indexed: Indexed = Indexed(
             network, int(k), subset(clients, "clients", terminals), sites, standing, tariff
         )
 

@@ -68,7 +68,7 @@ class Network:
     def _plain_labels(self) -> pl.Series | None:
         labels = self.labels
         if isinstance(labels, range):
-            return pl.Series(np.arange(labels.start, labels.stop, labels.step, np.int64))
+            return pl.Series(np.arange(labels.start, labels.stop, labels.step, dtype=np.int64))
         kinds = set(map(type, labels))
         if all(kind is int or issubclass(kind, np.integer) for kind in kinds):
             column = pl.Series(labels, dtype=pl.Int64, strict=False)

@@ -34,9 +34,7 @@ def whole_board(problem: Problem, run: Run) -> Board:
     return Board(np.arange(edges.size), problem.clients, tree, levels, balls, problem.k)
 
 
-def shrunk_board(
-    problem: Problem, run: Run, pool: Candidates, target: float
-) -> tuple[Board, Floats]:
+def shrunk_board(problem: Problem, run: Run, pool: Candidates) -> tuple[Board, Floats]:
     """The graph that some balls and their clients need; and r - d(f, v) by vertex and ball.
 
     The balls must be sorted by centre and then radius.
@@ -52,7 +50,8 @@ def shrunk_board(
     sites, site = np.unique(centre, return_inverse=True)
     watch.check(16 * len(pool) * edges.size)
     reach = pool.radii - distances_from(edges, sites, watch).T.take(site, axis=1)
-    return Board(vertices, clients, tree, levels, balls, problem.k, pool.prices.room(target)), reach
+    room = pool.prices.room(pool.target)
+    return Board(vertices, clients, tree, levels, balls, problem.k, room), reach
 
 
 def _shrunk_graph(problem: Problem, run: Run, pool: Candidates) -> tuple[Ints, Edges, Bags]:
@@ -60,7 +59,7 @@ def _shrunk_graph(problem: Problem, run: Run, pool: Candidates) -> tuple[Ints, E
     whole, watch = problem.metric.edges, problem.watch
     shown = problem.instance.existing if run.recorder else pool.clients[:0]
     needed = np.concatenate([pool.clients, pool.centres, shown])
-    shrunk = shrink(whole, needed)
+    shrunk = shrink(whole, needed, watch)
     vertices, edges = shrunk.kept, shrunk.edges
     if run.given:
         return vertices, edges, contracted(run.given, shrunk.images(whole.size))
@@ -68,8 +67,10 @@ def _shrunk_graph(problem: Problem, run: Run, pool: Candidates) -> tuple[Ints, E
         # Edges that no ball needs only add width. Without them other distances grow, though, so
         # they stay when the tables are to be read.
         largest = firsts(pool.centres[::-1])[::-1]
-        ends = (np.searchsorted(vertices, v) for v in (pool.centres[largest], pool.clients))
-        edges = along_paths(edges, *ends, pool.covers[largest], watch)
-        shrunk = shrink(edges, np.searchsorted(vertices, needed))
+        centres, clients = (
+            np.searchsorted(vertices, v) for v in (pool.centres[largest], pool.clients)
+        )
+        edges = along_paths(edges, centres, clients, pool.covers[largest], watch)
+        shrunk = shrink(edges, np.searchsorted(vertices, needed), watch)
         vertices, edges = vertices[shrunk.kept], shrunk.edges
     return vertices, edges, decompose(edges, watch, shallow=True)

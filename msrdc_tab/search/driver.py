@@ -7,6 +7,7 @@ import numpy as np
 
 from msrdc_tab.bounds.problem import Problem
 from msrdc_tab.model.errors import listing
+from msrdc_tab.model.watch import Stopped
 from msrdc_tab.search import heuristics
 from msrdc_tab.search.bounded import BoundedSearch
 from msrdc_tab.search.plain import PlainSearch
@@ -50,7 +51,7 @@ class Driver:
         if problem.k >= min(len(problem.clients), len(problem.facilities)):
             state.offer(heuristics.nearest_facilities(problem, problem.facilities))
         if not state.is_settled and len(problem.clients) and len(problem.facilities):
-            spread = heuristics.farthest_first(problem, 2 * problem.k + 1)
+            spread = heuristics.farthest_first(problem, problem.k + 1)
             state.offer(heuristics.clustered(problem, spread))
         if state.best is None:
             self._start_by_counting(state)
@@ -63,6 +64,10 @@ class Driver:
         try:
             if not count.is_settled:
                 self._count_search.settle(count)
+        except Stopped:
+            if count.lower > problem.k:
+                raise Infeasible("at least " + _too_few(problem, int(count.lower))) from None
+            raise
         finally:
             run.passes, run.rows = run.passes + count.run.passes, run.rows + count.run.rows
             run.width, count.run.passes, count.run.rows = count.run.width, 0, 0

@@ -23,6 +23,8 @@ def first_sites(problem: Problem) -> Ints:
 def farthest_first(problem: Problem, count: int) -> Ints:
     """Up to `count` clients, each as far as can be from those before it."""
     clients, between = problem.clients, problem.metric.between
+    if not len(clients):
+        return clients
     picked = [int(between(clients[:1], clients)[0].argmax())]
     far = between(clients[picked], clients)[0]
     while len(picked) < count and far.max() > 0:
@@ -50,12 +52,12 @@ def clustered(problem: Problem, spread: Ints) -> Solution | None:
         new = np.setdiff1d(farthest, spread)
         spread, to_sites = np.append(spread, new), np.vstack([to_sites, between(new, sites)])
         cluster = owner[np.searchsorted(problem.clients, spread)]
-        moved = [
-            sites[problem.cost(sites, to_sites[cluster == i].max(axis=0)).argmin()]
-            for i in np.unique(cluster)
-            if problem.uses[centres[i]]
-        ]
-        centres = np.union1d(np.array(moved, np.int64), problem.instance.existing)
+        order = np.argsort(cluster, kind="stable")
+        starts = np.flatnonzero(firsts(cluster[order]))
+        radii = np.maximum.reduceat(to_sites[order], starts)
+        movable = problem.uses[centres[cluster[order[starts]]]] > 0
+        moved = sites[problem.cost(sites, radii[movable]).argmin(axis=1)]
+        centres = np.union1d(moved, problem.instance.existing)
     return best
 
 

@@ -1,0 +1,60 @@
+"""Distances in a large tree-like graph, several times faster than Dijkstra's algorithm.
+
+Shrinking removes vertices in rounds and leaves a small core. Every shortest path has a twin that
+climbs through the rounds, crosses the core, and descends. The climb touches two vertices at a
+time, and the descent is a few array operations a round.
+"""
+
+import numpy as np
+from numpy.typing import DTypeLike
+from scipy.sparse.csgraph import dijkstra
+
+from msrdc_tab.graph.shrink import Shrunk
+from msrdc_tab.model.arrays import Floats, Ints
+
+
+class Sweeps:
+    """Vertices are renumbered in the order of their removal, with the core last."""
+
+    def __init__(self, shrunk: Shrunk, dtype: DTypeLike) -> None:
+        rounds = shrunk.rounds
+        order = np.concatenate([*(step.vertices for step in rounds), shrunk.kept])
+        self._place = np.empty_like(order)
+        self._place[order] = np.arange(len(order))
+        self._above = self._place[np.concatenate([step.neighbours for step in rounds], axis=1)]
+        self._lengths = np.concatenate([step.lengths for step in rounds], axis=1).astype(dtype)
+        ends = np.cumsum([len(step.vertices) for step in rounds]).tolist()
+        self._rounds = list(map(slice, [0, *ends], ends))
+        self._core, self._removed = shrunk.edges, ends[-1]
+
+    def __call__(self, sources: Ints) -> Floats:
+        """A row of distances for each source."""
+        far = np.full((len(sources), len(self._place)), np.inf, self._lengths.dtype)
+        entries = [
+            (row, vertex - self._removed)
+            for row, source in enumerate(self._place[sources].tolist())
+            for vertex in self._climb(source, far[row])
+        ]
+        if entries:
+            core, (rows, gates) = far[:, self._removed :], np.array(entries).T
+            across = dijkstra(self._core.matrix, indices=gates) + core[rows, gates][:, None]
+            for row, distances in zip(rows, across, strict=True):
+                np.minimum(core[row], distances, out=core[row], casting="same_kind")
+        for step in reversed(self._rounds):
+            for above, lengths in zip(self._above[:, step], self._lengths[:, step], strict=True):
+                through = far.take(above, axis=1)
+                through += lengths
+                np.minimum(far[:, step], through, out=far[:, step])
+        return far.take(self._place, axis=1)
+
+    def _climb(self, source: int, far: Floats) -> list[int]:
+        """Notes the distances along edges that lead upwards. Returns the core vertices reached."""
+        front = {source: 0.0}
+        while front and (vertex := min(front)) < self._removed:
+            far[vertex] = here = front.pop(vertex)
+            edges = self._above[:, vertex].tolist(), self._lengths[:, vertex].tolist()
+            for above, length in zip(*edges, strict=True):
+                if above != vertex:
+                    front[above] = min(front.get(above, np.inf), here + length)
+        far[list(front)] = list(front.values())
+        return list(front)

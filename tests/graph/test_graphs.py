@@ -1,0 +1,125 @@
+"""Distances, shrinking and decompositions, against networkx and the definitions."""
+
+import random
+
+import networkx as nx
+import numpy as np
+import pytest
+from networkx.algorithms.approximation import treewidth_min_degree
+
+import msrdc_tab as mt
+from msrdc_tab.graph.edges import Edges, whole_lengths
+from msrdc_tab.graph.elimination import decompose
+from msrdc_tab.graph.nice import Kind, make_nice
+from msrdc_tab.graph.paths import distances_from
+from msrdc_tab.graph.shrink import shrink
+from msrdc_tab.graph.sweeps import Sweeps
+from msrdc_tab.model.convert import as_network
+from msrdc_tab.model.watch import Watch
+from tests.oracles import MODES, brute_force, check, random_case, random_graph, weighted
+
+
+def some_graph(seed):
+    rng = random.Random(seed)
+    graph = weighted(random_graph(rng, rng.randint(2, 60), 12), lambda: rng.randint(0, 9))
+    network = as_network(graph, "weight", False)
+    return graph, Edges(network.size, network.tails, network.heads, network.weights)
+
+
+def all_distances(graph):
+    distances = np.full((len(graph), len(graph)), np.inf)
+    for source, row in nx.all_pairs_dijkstra_path_length(graph):
+        distances[source, list(row)] = list(row.values())
+    return distances
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_shrinking_and_sweeping_keep_distances(seed):
+    graph, edges = some_graph(seed)
+    expected, protected = all_distances(graph), np.arange(0, len(graph), 7)
+    shrunk = shrink(edges, protected, Watch())
+    assert set(protected) <= set(shrunk.kept)
+    found = distances_from(shrunk.edges, np.arange(len(shrunk.kept)), Watch())
+    assert np.array_equal(found, expected[np.ix_(shrunk.kept, shrunk.kept)])
+    sweeps = Sweeps(shrink(edges, protected[:0], Watch()), np.float32)
+    assert np.array_equal(sweeps(np.arange(len(graph))), expected)
+
+
+@pytest.mark.parametrize("fused", [False, True])
+@pytest.mark.parametrize("seed", range(15))
+def test_a_nice_tree_is_a_nice_tree_decomposition(seed, fused):
+    graph, edges = some_graph(seed)
+    tree = make_nice(decompose(edges, Watch(), shallow=fused), edges.size, Watch(), fused=fused)
+    bags = [set(row) - {-1} for row in tree.bag.tolist()]
+    assert bags[-1] == set()
+    assert all(any({u, v} <= bag for bag in bags) for u, v in graph.edges)
+    assert sorted(tree.vertex[tree.kind == Kind.FORGET]) == list(graph)
+    for node, bag in enumerate(bags):
+        children = [child for child in tree.children[node] if child >= 0]
+        assert all(tree.step[child] < tree.step[node] for child in children)
+        assert all(tree.bag[node, tree.column[v]] == v for v in bag)
+        below = [bags[child] for child in children]
+        match tree.kind[node]:
+            case Kind.LEAF:
+                assert (bag, below) == (set(), [])
+            case Kind.JOIN:
+                assert below == [bag, bag]
+            case Kind.FORGET:
+                assert below[0] - bag == {tree.vertex[node]}
+                assert bag < below[0]
+            case Kind.INTRODUCE:
+                assert bag > below[0]
+                assert fused or bag - below[0] == {tree.vertex[node]}
+
+
+@pytest.mark.parametrize("graph", [nx.path_graph(5000), nx.star_graph(2000)])
+def test_paths_and_stars_get_low_trees(graph):
+    network = as_network(graph, None, False)
+    edges = Edges(network.size, network.tails, network.heads, network.weights)
+    tree = make_nice(decompose(edges, Watch(), shallow=True), edges.size, Watch(), fused=True)
+    assert tree.width <= 2
+    assert len(set(tree.step)) < 60
+
+
+@pytest.mark.parametrize(
+    ("weights", "lengths", "scale"),
+    [([0.1, 0.2, 0.3], [1, 2, 3], 10), ([2, 40], [2, 40], 1), ([2.0**52, 1], [2.0**52, 1], 1)],
+)
+def test_decimal_weights_become_whole_exactly(weights, lengths, scale):
+    found = whole_lengths(np.array(weights, float), sum(weights))
+    assert (found[0].tolist(), found[1]) == (lengths, scale)
+
+
+def test_other_weights_round_down_and_fit():
+    weights = np.random.default_rng(0).random(1000) * 50
+    lengths, scale = whole_lengths(weights, weights.sum())
+    assert (lengths / scale <= weights).all()
+    assert 2**53 / 11 < lengths.sum() < 2**53
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_solving_on_a_given_decomposition(seed):
+    case = random_case(seed, 3, 7, 3, family=seed % 2)
+    tree = treewidth_min_degree(case.graph)[1]
+    for prune in MODES:
+        result = mt.solve(case.instance(), prune, decomposition=tree, keep_tables=True)
+        check(case, result, brute_force(case))
+        assert (result.stats.width or 0) < max(map(len, tree))
+
+
+@pytest.mark.parametrize(
+    ("bags", "links", "words"),
+    [
+        (["ab", "bc"], [(0, 1)], "holds vertex 'd'"),
+        (["ab", "cd"], [(0, 1)], r"the edge \('b', 'c'\)"),
+        (["ab", "cd", "bc"], [(0, 1), (1, 2)], "vertex 'b' are not connected"),
+        (["ab", "bc", "cd"], [(0, 1)], "not a tree: no path"),
+        (["ab", "bc", "cd"], [(0, 1), (1, 2), (0, 2)], "not a tree: it has a cycle"),
+        (["ab", "bc", "cde"], [(0, 1), (1, 2)], "no vertex 'e'"),
+    ],
+)
+def test_a_broken_decomposition_is_named(bags, links, words):
+    tree = nx.empty_graph(map(frozenset, bags))
+    tree.add_edges_from((frozenset(bags[i]), frozenset(bags[j])) for i, j in links)
+    with pytest.raises(mt.InputError, match=words):
+        mt.solve(mt.Instance(nx.path_graph("abcd"), 1, weight=None), decomposition=tree)

@@ -1,0 +1,77 @@
+"""Deep, wide and tie-ridden networks whose optimum is known by counting; and the public suite."""
+
+import csv
+import os
+
+import networkx as nx
+import pytest
+
+import msrdc_tab as mt
+from msrdc_tab.readers.instance import load_instance
+from tests.oracles import Case, by_milp, check, weighted
+from tests.shared import SHARED, needs_shared
+
+
+def unit(graph):
+    return weighted(graph, lambda: 1)
+
+
+def tiled(size, k, alpha):
+    """The optimum on a unit path or cycle: radii r cover 2r + 1 each, and share the rest evenly."""
+    radius, larger = divmod((size - k + 1) // 2, k)
+    return larger * (radius + 1) ** alpha + (k - larger) * radius**alpha
+
+
+def test_a_path_of_5000_vertices():
+    result = mt.solve(mt.Instance(unit(nx.path_graph(5000)), 5))
+    assert (result.status, result.cost) == ("optimal", tiled(5000, 5, 1))
+
+
+def test_tables_along_a_path_of_5000_vertices():
+    instance = mt.Instance(unit(nx.path_graph(5000)), 2, [0, 1000, 4999], [500, 2500, 4990])
+    result = mt.solve(instance, "dominance")
+    assert (result.status, result.cost) == ("optimal", 509)
+    assert result.stats.rows > 10_000
+
+
+@pytest.mark.parametrize("prune", ["bounds", "dominance"])
+def test_a_star_of_2000_leaves(prune):
+    graph = nx.Graph([(0, leaf, {"weight": 1 + max(leaf - 1997, 0)}) for leaf in range(1, 2001)])
+    result = mt.solve(mt.Instance(graph, 3, cost=mt.Power(2)), prune)
+    assert (result.status, result.cost) == ("optimal", 4)
+
+
+@pytest.mark.parametrize("alpha", [1, 2])
+@pytest.mark.parametrize("k", [3, 10, 43, 150, 301])
+@pytest.mark.parametrize("shape", [nx.path_graph, nx.cycle_graph])
+def test_unit_paths_and_cycles(shape, k, alpha):
+    result = mt.solve(mt.Instance(unit(shape(301)), k, cost=mt.Power(alpha)))
+    assert (result.status, result.cost) == ("optimal", tiled(301, k, alpha))
+
+
+@pytest.mark.parametrize("cost", [mt.Power(), mt.Power(2), mt.Power(2, 3)])
+@pytest.mark.parametrize("k", [4, 13, 48])
+def test_a_narrow_unit_grid(k, cost):
+    graph = unit(nx.grid_2d_graph(3, 16))
+    case = Case(graph, k, list(graph), list(graph), cost)
+    check(case, mt.solve(case.instance()), by_milp(case))
+
+
+def suite():
+    """Every fifth case, or with MSRDC_SUITE=all every one."""
+    if not SHARED.is_dir():
+        return [pytest.param(None, id="suite")]
+    with (SHARED / "suite/cases.csv").open(newline="") as lines:
+        rows = list(csv.DictReader(lines))
+    step = 1 if os.environ.get("MSRDC_SUITE") == "all" else 5
+    return [pytest.param(row, id=row["name"]) for row in rows[::step]]
+
+
+@needs_shared
+@pytest.mark.parametrize("row", suite())
+def test_the_public_suite(row):
+    folder = SHARED / "suite"
+    lists = {role: folder / row[role] for role in ("clients", "facilities") if row[role]}
+    costs = {name: float(row[name]) for name in ("alpha", "fixed")}
+    result = mt.solve(load_instance(folder / row["graph"], int(row["k"]), **costs, **lists))
+    assert (result.status, result.cost) == ("optimal", float(row["optimum"]))
