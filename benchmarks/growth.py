@@ -1,0 +1,114 @@
+"""How the time grows with n, k and width, up to where the solver gives out.
+
+    python benchmarks/growth.py [--limit 30] [--plot growth.png]
+
+Every run must end within its limit, plus a tenth and a second, and with a solution.
+"""
+
+import argparse
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from networks import case, saved
+from timing import OURS, Runner, Timing
+
+from msrdc_tab.generate import networks
+from msrdc_tab.graph.summary import summarise
+from msrdc_tab.model.network import Network
+
+
+@dataclass(frozen=True)
+class Series:
+    title: str
+    axis: str
+    values: list[int]
+    make: Callable[[int], tuple[Network, int]]
+    """The network and k for a value. The cost is always r squared."""
+    patience: int = 1
+
+
+SERIES = [
+    Series(
+        "Spanning trees, k = 10",
+        "vertices",
+        [100, 1000, 10_000, 100_000, 1_000_000],
+        lambda n: (networks.spanning_tree(n), 10),
+        patience=10,
+    ),
+    Series(
+        "2,000 vertices with short loops",
+        "k",
+        [3, 10, 30, 100, 300, 1000],
+        lambda k: (networks.spanning_tree(2000, loops=0.04), k),
+    ),
+    Series(
+        "Grids of about 600 vertices, k = 15",
+        "rows",
+        [2, 4, 6, 8, 12, 16, 24],
+        lambda rows: (networks.grid(rows, 600 // rows), 15),
+    ),
+    Series(
+        "Square grids, k = 25",
+        "rows",
+        [10, 15, 20, 30, 40],
+        lambda rows: (networks.grid(rows, rows), 25),
+    ),
+]
+
+
+def measure(series: Series, limit: float, folder: Path) -> list[Timing]:
+    print(f"{series.title}\n{series.axis:>10}  width  seconds     MB  passes  gap")
+    timings, limit = [], limit * series.patience
+    for value in series.values:
+        network, k = series.make(value)
+        runner = Runner(OURS)
+        timing = runner.time(folder, case("", saved(network, folder / "graph.csv"), k, 2), limit)
+        runner.stop()
+        if timing.cost is None or timing.seconds > 1.1 * limit + 1:
+            raise SystemExit(f"{series.axis} = {value} broke its limit or found nothing: {timing}")
+        gap = (
+            "proved"
+            if timing.optimum is not None
+            else f"{1 - timing.lower_bound / timing.cost:.2%}"
+        )
+        print(
+            f"{value:10,}{summarise(network).width:7}{timing.seconds:9.2f}"
+            f"{timing.megabytes:7.0f}{timing.passes:8}  {gap}",
+            flush=True,
+        )
+        timings.append(timing)
+    return timings
+
+
+def plot(results: list[list[Timing]], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure((8, 5.5), layout="constrained")
+    grid = figure.subplots(2, 2, sharey=True).flat
+    for axes, series, timings in zip(grid, SERIES, results, strict=True):
+        axes.plot(series.values, [timing.seconds for timing in timings], marker="o")
+        for value, timing in zip(series.values, timings, strict=True):
+            if timing.optimum is None:
+                axes.plot(value, timing.seconds, "X", color="crimson", ms=10)
+        scale = "linear" if series.axis == "rows" else "log"
+        axes.set(title=series.title, xlabel=series.axis, xscale=scale, yscale="log")
+        axes.grid(alpha=0.3)
+    figure.supylabel("seconds (a cross: stopped at the limit)")
+    figure.savefig(path, dpi=100)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--limit", type=float, default=30)
+    parser.add_argument("--plot", type=Path)
+    options = parser.parse_args()
+    with TemporaryDirectory() as folder:
+        results = [measure(series, options.limit, Path(folder)) for series in SERIES]
+    if options.plot:
+        plot(results, options.plot)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,115 @@
+"""Timing one solver on one case, in a process of its own that can be stopped."""
+
+import multiprocessing
+import resource
+import statistics
+import sys
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from pathlib import Path
+from time import perf_counter
+
+OURS = "msrdc-tab"
+EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
+
+Row = dict[str, str]
+_WARM_UP: Row = {
+    "graph": "surfnet.csv",
+    "k": "10",
+    "alpha": "2",
+    "fixed": "0",
+    "clients": "",
+    "facilities": "",
+}
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    optimum: float | None = None
+    """None if the limit came first."""
+    megabytes: float | None = None
+    """The peak resident size of the process, imports included."""
+    cost: float | None = None
+    lower_bound: float | None = None
+    passes: int | None = None
+    width: int | None = None
+
+
+class Runner:
+    """A process that runs one solver. It is replaced after an overrun, and on request."""
+
+    def __init__(self, solver: str) -> None:
+        self._solver = solver
+        self._worker: tuple[multiprocessing.process.BaseProcess, Connection] | None = None
+
+    def time(self, folder: Path, row: Row, limit: float) -> Timing:
+        """From reading the file to the proof. Under a second, the median of three runs."""
+        runs = [self._once(folder, row, limit)]
+        while runs[0].seconds < 1 and len(runs) < 3:
+            runs.append(self._once(folder, row, limit))
+        middle = statistics.median_low(run.seconds for run in runs)
+        return next(run for run in runs if run.seconds == middle)
+
+    def stop(self) -> None:
+        if self._worker:
+            self._worker[0].kill()
+            self._worker[0].join()
+        self._worker = None
+
+    def _once(self, folder: Path, row: Row, limit: float) -> Timing:
+        if self._worker is None:
+            context = multiprocessing.get_context("spawn")
+            ours, theirs = context.Pipe()
+            process = context.Process(target=_serve, args=(self._solver, theirs), daemon=True)
+            process.start()
+            theirs.close()
+            ours.recv()
+            self._worker = process, ours
+        pipe = self._worker[1]
+        pipe.send((folder, row, limit))
+        # The baselines look at the clock only between solves, so they are stopped from here.
+        if pipe.poll(2 * limit + 10 if self._solver == OURS else limit):
+            return pipe.recv()
+        self.stop()
+        return Timing(limit)
+
+
+def _serve(solver: str, pipe: Connection) -> None:
+    _solve(solver, EXAMPLES, _WARM_UP, 60)  # Imports and thread pools are not timed.
+    pipe.send(None)
+    while True:
+        pipe.send(_solve(solver, *pipe.recv()))
+
+
+def _solve(solver: str, folder: Path, row: Row, limit: float) -> Timing:
+    if solver != OURS:
+        import baselines
+
+        start = perf_counter()
+        try:
+            optimum = float(baselines.SOLVERS[solver](baselines.Case(folder, row, limit)))
+        except (baselines.OutOfTime, MemoryError):
+            return Timing(limit)
+        return Timing(perf_counter() - start, optimum, _peak())
+
+    import msrdc_tab as mt
+    from msrdc_tab.readers import load_instance
+
+    start = perf_counter()
+    lists = {role: folder / row[role] for role in ("clients", "facilities") if row[role]}
+    costs = {name: float(row[name]) for name in ("alpha", "fixed")}
+    instance = load_instance(folder / row["graph"], int(row["k"]), **costs, **lists)
+    result = mt.solve(instance, time_limit=limit)
+    seconds, stats = perf_counter() - start, result.stats
+    optimum = result.cost if result.status == "optimal" else None
+    found = result.cost, result.lower_bound, stats.passes, stats.width
+    return Timing(seconds, optimum, _peak(), *found)
+
+
+def _peak() -> float:
+    status = Path("/proc/self/status")
+    if status.exists():  # On Linux, getrusage would include the peak of the parent.
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
