@@ -13,7 +13,7 @@ from msrdc_tab.batch import crew
 from msrdc_tab.batch.jobs import Job, Outcome
 from msrdc_tab.model.errors import InputError
 from msrdc_tab.model.extras import require
-from msrdc_tab.model.watch import _safe_share
+from msrdc_tab.model.watch import safe_share
 
 _UNKNOWN_SLOTS = 32
 """An executor does not tell its size, so unless the user does, it is fed as if it had this."""
@@ -43,7 +43,7 @@ def local(workers: int | None, count: int | None) -> Iterator[Venue]:
     slots = _checked(workers, cores)
     slots = min(slots, count or slots)
     with ThreadPoolExecutor(slots, "msrdc-tab") as executor:
-        venue = Venue(executor, slots, max(1, cores // slots), _safe_share() / slots)
+        venue = Venue(executor, slots, max(1, cores // slots), safe_share() / slots)
         try:
             yield venue
         finally:

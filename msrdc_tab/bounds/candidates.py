@@ -7,7 +7,8 @@ import numpy as np
 from msrdc_tab.bounds.prices import Prices
 from msrdc_tab.bounds.pricing import Ladder, Quote
 from msrdc_tab.bounds.problem import Problem
-from msrdc_tab.model.arrays import Bools, Floats, Ints, bit_sets, earliest
+from msrdc_tab.bounds.subsets import distinct, first_superset
+from msrdc_tab.model.arrays import Bools, Floats, Ints
 from msrdc_tab.model.watch import Watch
 
 
@@ -31,6 +32,14 @@ class Candidates:
     def only(self, balls: Ints | Bools) -> "Candidates":
         names = ("centres", "radii", "costs", "uses", "covers")
         return replace(self, **{name: getattr(self, name)[balls] for name in names})
+
+    def best(self, count: int, lowest: float) -> "Candidates":
+        """The candidates for a lower target, but not below `lowest`, if these are over `count`."""
+        if len(self) <= count:
+            return self
+        reduced = self.reduced_costs()
+        target = min(self.target, max(lowest, self.prices.bound + np.sort(reduced)[count]))
+        return replace(self, target=target).only(reduced <= self.prices.room(target))
 
     def reduced_costs(self) -> Floats:
         profit = np.einsum("bc,c->b", self.covers, self.prices.of(self.clients)) - self.costs
@@ -65,7 +74,7 @@ def candidates(
     problem.watch.check(4 * len(centres) * len(clients))
     covers = np.empty((len(centres), len(clients)), np.bool_)
     for block in problem.watch.blocks(len(centres), len(clients)):
-        covers[block] = (problem.metric.between(clients, centres[block]) <= radii[block]).T
+        covers[block] = problem.distances(centres[block], clients) <= radii[block, None]
     balls = Candidates(target, clients, prices, centres, radii, costs, uses[centres], covers)
     return _without_replaceable(balls, problem.watch)
 
@@ -78,13 +87,15 @@ def essential(balls: Candidates, watch: Watch) -> Candidates:
     while True:
         order = np.argsort(balls.covers.sum(axis=0), kind="stable")
         heir = np.empty_like(order)
-        heir[order] = order[_first_superset(~balls.covers.T[order], watch)]
+        heir[order] = order[first_superset(~balls.covers.T[order], watch)]
         kept = np.flatnonzero(heir == np.arange(len(heir)))
         if len(kept) == len(heir):
             return balls
         values = np.bincount(heir, balls.prices.of(balls.clients))[kept].astype(np.float64)
         prices = replace(balls.prices, clients=balls.clients[kept], values=values)
-        balls = replace(balls, clients=prices.clients, prices=prices, covers=balls.covers[:, kept])
+        balls = replace(
+            balls, clients=prices.clients, prices=prices, covers=balls.covers.take(kept, axis=1)
+        )
         useful = balls.covers.any(axis=1) & (balls.reduced_costs() <= prices.room(balls.target))
         balls = _without_replaceable(balls.only(useful), watch)
 
@@ -94,24 +105,6 @@ def _without_replaceable(balls: Candidates, watch: Watch) -> Candidates:
     order = np.lexsort((balls.uses, -balls.covers.sum(axis=1), balls.costs))
     # A ball that uses none of k is marked by an extra client that only such balls cover.
     sets = np.column_stack([balls.covers, balls.uses == 0])[order]
-    words = bit_sets(sets)
-    distinct = earliest(words.view(f"V{8 * words.shape[1]}")[:, 0])
-    kept = _first_superset(sets[distinct], watch) == np.arange(len(distinct))
-    return balls.only(np.sort(order[distinct[kept]]))
-
-
-def _first_superset(sets: Bools, watch: Watch) -> Ints:
-    """For each set, the first that contains it, which may be itself."""
-    words = np.ascontiguousarray(bit_sets(sets).T)
-    first = np.arange(len(sets))
-    kept = first[:0]
-    for start in range(0, len(sets), 64):
-        watch.check(2048 * len(kept))
-        block = np.arange(start, min(start + 64, len(sets)))
-        rivals = np.concatenate([kept, block])
-        left_out = np.zeros((len(block), len(rivals)), np.uint64)
-        for word in words:
-            left_out |= word[block, None] & ~word[rivals]
-        first[block] = rivals[(left_out == 0).argmax(axis=1)]
-        kept = rivals[first[rivals] == rivals]
-    return first
+    unique = distinct(sets)
+    kept = first_superset(sets[unique], watch) == np.arange(len(unique))
+    return balls.only(np.sort(order[unique[kept]]))

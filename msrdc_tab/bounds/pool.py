@@ -28,10 +28,8 @@ class Pool:
         self._program.add_rows(np.zeros((len(balls.clients), 0), np.bool_))
         self._program.add_balls(balls.costs, balls.uses, balls.covers)
         # A last, dear ball that covers everything keeps the LP feasible whatever is forced.
-        everything = np.ones((1, len(balls.clients)), np.bool_)
-        self._program.add_balls(
-            np.array([100 * (self.target + unit)]), np.zeros(1, int), everything
-        )
+        dear, everything = 100 * (self.target + unit), np.ones((1, len(balls.clients)), np.bool_)
+        self._program.add_balls(np.array([dear]), np.zeros(1, np.int64), everything)
         self.prices = balls.prices
         """The best prices found, which hold for the balls that are left."""
         self._relax()
@@ -39,30 +37,44 @@ class Pool:
     def __len__(self) -> int:
         return int(self._alive.sum())
 
-    def survivors(self) -> Candidates:
-        return replace(self._balls, prices=self.prices).only(self._alive)
+    @property
+    def is_refuted(self) -> bool:
+        """Whether the prices alone show that no solution is within the target."""
+        return self.prices.room(self.target) < 0
 
-    def rounded(self) -> Candidates | None:
-        """A cover, from forcing in the weightiest split ball again and again. It may fail."""
+    def survivors(self) -> Candidates:
+        return replace(self._balls, target=self.target, prices=self.prices).only(self._alive)
+
+    def lower_target(self, target: float) -> None:
+        if target < self.target:
+            self.target = target
+            self._relax()
+
+    def rounded(self, by_weight: bool) -> Candidates | None:
+        """A cover, or None, from forcing in the split ball of largest share again and again.
+
+        With `by_weight`, a share counts for more if its ball is dear.
+        """
         shares, forced = self._shares, []
-        while len(split := self._split(shares)):
+        while len(split := self._split(shares, by_weight)):
             forced.append(split[0])
             self._program.bound_balls(split[:1], 1, np.inf)
             shares = self._program.solve()[0]
         self._program.bound_balls(np.array(forced, np.int64), 0, np.inf)
         return None if shares[-1] > _FRACTION else self._balls.only(shares[:-1] > 0.5)
 
-    def thin(self, enough: int, patience: int) -> None:
-        """Tries other prices until only `enough` balls are left, or `patience` tries do nothing.
+    def thin(self, enough: int, work: float) -> None:
+        """Tries other prices, until `enough` balls are left or about `work` seconds are spent.
 
         Any prices rule out the balls whose reduced cost is above the room that they leave. Forcing
         a ball in gives the prices that are worst for it, and once a ball that the LP relied on is
         gone, the bound itself rises.
         """
-        misses = 0
-        while len(self) > enough and misses < min(
-            patience, len(split := self._split(self._shares))
-        ):
+        misses, until = 0, self._program.work + work
+        while len(self) > enough and self._program.work < until and not self.is_refuted:
+            split = self._split(self._shares, by_weight=True)
+            if misses >= len(split):
+                break
             ball = split[[self._spared[split].argmin()]]
             self._program.bound_balls(ball, 1, np.inf)
             values = self._program.solve(give_up_above=self.target)[1]
@@ -75,22 +87,22 @@ class Pool:
 
     def _relax(self) -> None:
         self._shares, values, _ = self._program.solve()
-        prices = self._rule_out(values)
-        if prices.bound >= self.prices.bound:
-            self.prices = prices
+        self._rule_out(values)
 
-    def _rule_out(self, values: Floats) -> Prices:
+    def _rule_out(self, values: Floats) -> None:
         balls = self._balls
         profit = np.where(self._alive, self._covers @ values - balls.costs, -np.inf)
         prices = Prices.settled(balls.clients, values, profit, balls.uses, self.prices.k)
-        dear = prices.reduced(profit, balls.uses) > prices.room(self.target)
-        out = np.flatnonzero(self._alive & dear)
-        self._alive[out] = False
-        self._program.bound_balls(out, 0, 0)
-        return prices
+        if prices.bound >= self.prices.bound:
+            self.prices = prices
+        if not self.is_refuted:  # If it is, the balls stay: they may still round to a solution.
+            dear = prices.reduced(profit, balls.uses) > prices.room(self.target)
+            out = np.flatnonzero(self._alive & dear)
+            self._alive[out] = False
+            self._program.bound_balls(out, 0, 0)
 
-    def _split(self, shares: Floats) -> Ints:
-        """The balls that are neither in nor out, weightiest first."""
+    def _split(self, shares: Floats, by_weight: bool) -> Ints:
+        """The balls that are neither in nor out, largest share first."""
         split = np.flatnonzero((shares[:-1] > _FRACTION) & (shares[:-1] < 1 - _FRACTION))
-        weight = shares[split] * (self._balls.costs[split] + self.prices.per_ball)
-        return split[np.argsort(-weight, kind="stable")]
+        weight = self._balls.costs[split] + self.prices.per_ball if by_weight else 1
+        return split[np.argsort(-shares[split] * weight, kind="stable")]

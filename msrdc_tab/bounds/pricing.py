@@ -33,9 +33,7 @@ class Ladder:
     @staticmethod
     def through(problem: Problem, sites: Ints, clients: Ints) -> "Ladder":
         problem.watch.check(48 * len(sites) * len(clients))
-        if 2 * len(clients) > len(problem.facilities):
-            return Ladder(problem, sites, problem.metric.between(sites, clients))
-        return Ladder(problem, sites, problem.metric.between(clients, sites).T)
+        return Ladder(problem, sites, problem.distances(sites, clients))
 
     def profits(self, values: Floats) -> Floats:
         """y(ball) - g(r) for every rung."""
@@ -55,7 +53,7 @@ class Ladder:
 
 def best_balls(problem: Problem, clients: Ints, values: Floats) -> tuple[Floats, Floats]:
     """`Ladder.best` over all facilities."""
-    sites = problem.facilities
+    sites, clients, values = problem.facilities, clients[values > 0], values[values > 0]
     parts = [
         Ladder.through(problem, sites[block], clients).best(values)
         for block in problem.watch.blocks(len(sites), 16 * len(clients))

@@ -100,6 +100,12 @@ class Problem:
         reach[sites] = low
         return reach
 
+    def distances(self, sites: Ints, clients: Ints) -> Floats:
+        """A row for each site. They are searched from the clients, unless those are many."""
+        if 2 * len(clients) > len(self.facilities):
+            return self.metric.between(sites, clients)
+        return self.metric.between(clients, sites).T
+
     def nearest_facility(self, clients: Ints) -> tuple[Ints, Floats]:
         """The nearest facility of each of some clients, and its distance."""
         sites = self.facilities

@@ -1,10 +1,7 @@
 """The covering LP on one warm HiGHS model: cover each client once, with at most k balls."""
 
-from typing import Any
-
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 
 from msrdc_tab.model.arrays import Bools, Floats, Ints
 from msrdc_tab.model.watch import Watch
@@ -17,7 +14,12 @@ _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 
 
 class CoverProgram:
-    """Row 0 limits the balls, and each further row is a client. Costs are scaled by `unit`."""
+    """Balls are numbered as they are added, and so are clients. Costs are scaled by `unit`.
+
+    A ball that covers most clients is stored by those that it misses, which keeps the matrix
+    sparse: column 0 is the total share of such balls and covers everyone, row 1 says so, and
+    row 0 limits the number of balls.
+    """
 
     def __init__(self, k: int, unit: float, watch: Watch) -> None:
         self.unit, self._watch = unit, watch
@@ -26,9 +28,13 @@ class CoverProgram:
         self._model.setOptionValue("presolve", "off")
         self._model.setOptionValue("simplex_scale_strategy", 0)
         self._model.setOptionValue("dual_feasibility_tolerance", NOTHING)
-        self._model.addRow(-np.inf, k, 0, np.zeros(0, np.int32), np.zeros(0))
+        self._model.addRows(2, np.array([-np.inf, 0]), np.array([k, 0]), *_sparse(np.zeros((2, 0))))
+        self._model.addCol(0, -np.inf, np.inf, 1, np.ones(1, np.int32), np.ones(1))
         self._costs = np.zeros(0)
+        self._is_large = np.zeros(0, np.bool_)
         self._strategy = _DUAL_SIMPLEX
+        self.work = 0.0
+        """About the seconds spent solving, but counted, so that it is the same in every run."""
 
     def set_k(self, k: int) -> None:
         self._model.changeRowBounds(0, -np.inf, k)
@@ -36,52 +42,60 @@ class CoverProgram:
     def add_rows(self, covers: Bools | Floats) -> None:
         """`covers` has a row for each new client and a column for each ball."""
         ones = np.ones(len(covers))
-        self._model.addRows(len(covers), ones, ones * np.inf, *_sparse(covers))
+        entries = np.column_stack([ones > 0, covers - self._is_large.astype(np.int8)])
+        self._model.addRows(len(covers), ones, ones * np.inf, *_sparse(entries))
         self._strategy = _DUAL_SIMPLEX
 
     def add_balls(self, costs: Floats, uses: Ints, covers: Bools | Floats) -> None:
         """`covers` has a row for each new ball and a column for each client."""
         zeros = np.zeros(len(costs))
-        entries = _sparse(np.column_stack([uses > 0, covers]))
-        self._model.addCols(len(costs), costs / self.unit, zeros, zeros + np.inf, *entries)
+        is_large = 2 * covers.sum(axis=1) > covers.shape[1]
+        shift = is_large.astype(np.int8)
+        entries = np.column_stack([uses > 0, -shift, covers - shift[:, None]])
+        self._model.addCols(len(costs), costs / self.unit, zeros, zeros + np.inf, *_sparse(entries))
         self._costs = np.concatenate([self._costs, costs])
+        self._is_large = np.concatenate([self._is_large, is_large])
 
     def bound_balls(self, balls: Ints, least: float, most: float) -> None:
         """Limits the shares of some balls."""
         if len(balls):
             bounds = np.full(len(balls), least), np.full(len(balls), most)
-            self._model.changeColsBounds(len(balls), balls.astype(np.int32), *bounds)
+            self._model.changeColsBounds(len(balls), balls.astype(np.int32) + 1, *bounds)
         self._strategy = _DUAL_SIMPLEX
 
     def value(self, shares: Floats) -> float:
-        return float(shares @ self._costs)
+        return float((shares * self._costs).sum())
 
     def rescale(self, unit: float) -> None:
-        self.unit, count = unit, len(self._costs)
-        self._model.changeColsCost(count, np.arange(count, dtype=np.int32), self._costs / unit)
+        self.unit, columns = unit, np.arange(len(self._costs), dtype=np.int32) + 1
+        self._model.changeColsCost(len(columns), columns, self._costs / unit)
 
     def solve(self, give_up_above: float = np.inf) -> tuple[Floats, Floats, float]:
         """The share of each ball, the price of each client, and the price of a ball.
 
-        Nothing rests on their accuracy, so whatever HiGHS ends with is passed on.
+        No bound rests on their accuracy, so whatever HiGHS ends with is passed on.
         """
+        model = self._model
         self._watch.check()
-        self._model.setOptionValue("time_limit", self._model.getRunTime() + self._watch.remaining)
-        self._model.setOptionValue("simplex_strategy", self._strategy)
-        self._model.setOptionValue("objective_bound", give_up_above / self.unit * (1 + 1e-7))
-        self._model.run()
-        if self._model.getModelStatus() not in _SOLVED:
+        model.setOptionValue("time_limit", model.getRunTime() + max(self._watch.remaining, 0))
+        model.setOptionValue("simplex_strategy", self._strategy)
+        model.setOptionValue("objective_bound", give_up_above / self.unit * (1 + 1e-7))
+        model.run()
+        if model.getModelStatus() not in _SOLVED:
             self._watch.check()
-            self._model.clearSolver()
-            self._model.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
-            self._model.run()
+            model.clearSolver()
+            model.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+            model.run()
         self._strategy = _PRIMAL_SIMPLEX
-        solution = self._model.getSolution()
+        pivots = 10 + model.getInfo().simplex_iteration_count
+        self.work += pivots * (2e-5 + 1e-9 * model.getNumNz() + 1e-7 * model.getNumRow())
+        solution = model.getSolution()
         duals = np.array(solution.row_dual) * self.unit
-        return np.array(solution.col_value), np.maximum(duals[1:], 0), max(-float(duals[0]), 0)
+        shares = np.array(solution.col_value)[1:]
+        return shares, np.maximum(duals[2:], 0), max(-float(duals[0]), 0)
 
 
-def _sparse(matrix: NDArray[Any]) -> tuple[int, Ints, Ints, Floats]:
+def _sparse(matrix: Floats) -> tuple[int, Ints, Ints, Floats]:
     """A matrix row by row, as HiGHS takes it."""
     row, index = np.nonzero(matrix)
     starts = np.searchsorted(row, np.arange(len(matrix))).astype(np.int32)

@@ -24,6 +24,7 @@ class Relaxation:
         self._known: set[tuple[int, float]] = set()
         self._shortlist = problem.facilities[:0]
         self._ladder: Ladder | None = None
+        self._mean = np.zeros(0)
         self.working = WorkingSet(problem)
         self.centres = np.zeros(0, np.int64)
         self.radii = np.zeros(0)
@@ -41,6 +42,7 @@ class Relaxation:
         all_listed = len(sites) <= 2 * _SHORTLIST
         self._list(sites if all_listed else sites[:: len(sites) // _SHORTLIST])
         grew, quoted = True, len(self.working.clients)
+        due = self._program.work + 2e-8 * len(sites) * len(clients) + 0.1
         while grew:
             for _ in range(2):
                 clients, values, per_ball = self._solve()
@@ -48,8 +50,10 @@ class Relaxation:
                 profit, radius = self._ladder.best(values)
                 if not (grew := self._add_best(self._shortlist, profit, radius, per_ball)):
                     break
-            clients, values = clients[values > 0], values[values > 0]
             grew = self._add_uncovered() or grew
+            if grew and self._program.work > due and len(values) == len(self._mean):
+                due = 1.3 * self._program.work
+                yield self._interim_quote()
             if not all_listed:
                 if grew and len(self.working.clients) < 3 * quoted:
                     yield None
@@ -59,26 +63,37 @@ class Relaxation:
                 grew = self._add_best(sites, profit, radius, per_ball) or grew
                 loss = per_ball * problem.uses[sites] - profit
                 self._list(sites[np.argpartition(loss, _SHORTLIST)[:_SHORTLIST]])
-            prices = Prices.settled(clients, values, profit, problem.uses[sites], problem.k)
-            yield Quote(prices, profit)
+            yield self._quote(clients, values, profit)
 
     def support(self) -> tuple[Ints, Floats, Floats]:
         """The centres, radii and shares of the balls in use, largest share first."""
         used = np.argsort(-self.shares, kind="stable")[: (self.shares > NOTHING).sum()]
         return self.centres[used], self.radii[used], self.shares[used]
 
+    def _quote(self, clients: Ints, values: Floats, profit: Floats) -> Quote:
+        problem = self._problem
+        uses = problem.uses[problem.facilities]
+        return Quote(Prices.settled(clients, values, profit, uses, problem.k), profit)
+
+    def _interim_quote(self) -> Quote:
+        """A bound to report if a limit ends the run. Prices swing, so their mean proves more."""
+        clients, values = self.working.clients[: len(self._mean)], self._mean
+        return self._quote(clients, values, best_balls(self._problem, clients, values)[0])
+
     def _solve(self) -> tuple[Ints, Floats, float]:
         """The clients that may have a price, their prices, and the price of a ball."""
         while True:
             self.shares, values, per_ball = self._program.solve()
             self.value = self._program.value(self.shares)
+            earlier, self._mean = self._mean, 0.15 * values
+            self._mean[: len(earlier)] += 0.85 * earlier
             if not 0 < self.value < self._program.unit / 16:
                 return self.working.clients, values, per_ball
             self._program.rescale(self.value)  # HiGHS's tolerances are absolute.
 
     def _entries(self, centres: Ints, radii: Floats) -> Bools | Floats:
         """The LP's columns for some balls."""
-        return (self._problem.metric.between(self.working.clients, centres) <= radii).T
+        return self._problem.distances(centres, self.working.clients) <= radii[:, None]
 
     def _list(self, sites: Ints) -> None:
         everything = len(sites) == len(self._problem.facilities)

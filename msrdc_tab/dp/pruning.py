@@ -1,8 +1,9 @@
 """From the rows that a step made to the rows of its tables."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import polars as pl
@@ -27,6 +28,8 @@ class Rules:
     row_filter: RowFilter | None = None
     cap: int | None = None
     """Keep only this many rows of least bound in each table. It needs a `row_filter`."""
+    trifle: int = 0
+    """A wave of fewer rows is left as it is: pruning has a fixed cost, and the next will do it."""
 
 
 class Pruner:
@@ -38,23 +41,26 @@ class Pruner:
         self.least_capped = math.inf
         """The least bound of a row that the cap dropped. The pass proves no more than this."""
 
-    def tables(self, pieces: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    def tables(self, pieces: Iterator[pl.DataFrame]) -> pl.DataFrame:
         """The rows that stay, by node and then cost, from the slices of one step's query."""
-        sifted: list[pl.DataFrame] = []
-        for piece in pieces:
-            sifted.append(self._sift(piece))
-        rows = sifted[0] if len(sifted) == 1 else self._unite(sifted)
+        first, second = next(pieces), next(pieces, None)
+        if second is not None:
+            rows = self._unite([self._sift(piece) for piece in chain([first, second], pieces)])
+        elif first.height < self._rules.trifle:
+            return first
+        else:
+            rows = self._sift(first)
         self._watch.check(3 * rows.estimated_size())
         node, cost = column(rows, "node"), column(rows, "cost")
         bound = column(rows, "bound") if self._rules.row_filter else cost
         keep = self._capped(np.arange(rows.height), node, bound, _ROOM)
-        if self._rules.dominance:
+        if self._rules.dominance and rows.height >= self._rules.trifle // 2:
             slots, k = slot_matrix(rows, self._columns)[:, keep], column(rows, "k")[keep]
             self._drop("dominance", node[keep])
             keep = keep[undominated(node[keep], slots, k, cost[keep], self._watch)]
             self._drop("dominance", node[keep], -1)
         else:
-            keep = np.lexsort((cost, node))
+            keep = keep[np.lexsort((cost[keep], node[keep]))]
         return rows[self._capped(keep, node, bound, 1)]
 
     def paired(self, node: Ints, pairs: Ints) -> None:

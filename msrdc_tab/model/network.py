@@ -62,7 +62,7 @@ class Network:
         """The labels of these vertices as Int64, String, or Object where neither fits them all."""
         if self._plain_labels is None:
             return pl.Series(name, self.names(vertices), dtype=pl.Object)
-        return self._plain_labels.gather(vertices).alias(name)
+        return self._plain_labels[vertices].alias(name)
 
     @cached_property
     def _plain_labels(self) -> pl.Series | None:

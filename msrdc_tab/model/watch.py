@@ -30,7 +30,7 @@ class Watch:
 
     def __init__(self, time_limit: float | None = None, memory_limit: float | None = None) -> None:
         self._time_limit = _checked_limit(time_limit, "time_limit", "seconds", math.inf)
-        self._memory_limit = _checked_limit(memory_limit, "memory_limit", "bytes", _safe_share())
+        self._memory_limit = _checked_limit(memory_limit, "memory_limit", "bytes", safe_share())
         self._started = self._switched = self._measured = perf_counter()
         self._process = psutil.Process()
         self._resident = self._process.memory_info().rss
@@ -91,7 +91,7 @@ def _checked_limit(value: object, name: str, unit: str, default: float) -> float
 
 
 @cache
-def _safe_share() -> float:
+def safe_share() -> float:
     """Half of the machine's memory, or of the container's if that is less."""
     total = psutil.virtual_memory().total
     for name in ("memory.max", "memory/memory.limit_in_bytes"):

@@ -15,17 +15,20 @@ def carved(problem: Problem, prices: Prices, widest: float) -> Solution | None:
     """Each ball covers the farthest client left, at the least cost plus estimated rest.
 
     The estimate lets the remaining balls share the remaining prices equally. Only the last ball
-    looks at radii above `widest`.
+    looks at radii above `widest`. It gives up once it has looked at every ball about twice.
     """
     clients, between = problem.clients, problem.metric.between
     values = prices.of(clients)
     hull = _cost_of_income(problem, values)
     left = np.argsort(-between(farthest_first(problem, 1), clients)[0], kind="stable")
     balls: list[tuple[int, float]] = []
+    effort = 2 * len(clients) * len(problem.facilities) + 10**7
     while len(left) and (spare := problem.k - len(balls) - 1) >= 0:
         reach = widest if spare else np.inf
-        balls.append(_next_ball(problem, clients[left], values[left], reach, spare, hull))
-        centre, radius = balls[-1]
+        centre, radius, seen = _next_ball(problem, clients[left], values[left], reach, spare, hull)
+        balls.append((centre, radius))
+        if (effort := effort - seen) < 0:
+            return None
         left = left[between(np.array([centre]), clients[left])[0] > radius]
     centres, radii = np.array(balls).reshape(-1, 2).T
     if np.isinf(problem.cost(centres.astype(np.int64), radii)).any():
@@ -40,8 +43,11 @@ def _next_ball(
     reach: float,
     spare: int,
     hull: tuple[Floats, Floats],
-) -> tuple[int, float]:
-    """The best ball that covers the first of `clients`; or all of them, if none is to `spare`."""
+) -> tuple[int, float, int]:
+    """The best ball that covers the first of `clients`; or all of them, if none is to `spare`.
+
+    Returns its centre, its radius, and how many balls were looked at.
+    """
     away = problem.metric.between(clients[:1], problem.facilities)[0]
     reach = max(reach, away.min())
     sites, away = problem.facilities[away <= reach], away[away <= reach]
@@ -58,7 +64,7 @@ def _next_ball(
         )
     score, rest, centres, radii = np.array(options).T
     best = _best(score, rest)
-    return int(centres[best]), float(radii[best])
+    return int(centres[best]), float(radii[best]), len(sites) * int(near.sum())
 
 
 def _best(score: Floats, rest: Floats) -> int:

@@ -13,6 +13,8 @@ from msrdc_tab.search.bounded import BoundedSearch
 from msrdc_tab.search.plain import PlainSearch
 from msrdc_tab.search.state import Run, State
 
+_MOST_CLUSTERS = 256
+
 
 class Infeasible(Exception):
     """There is no solution. The message says why."""
@@ -50,9 +52,14 @@ class Driver:
         state.offer(heuristics.nearest_facilities(problem, heuristics.first_sites(problem)))
         if problem.k >= min(len(problem.clients), len(problem.facilities)):
             state.offer(heuristics.nearest_facilities(problem, problem.facilities))
-        if not state.is_settled and len(problem.clients) and len(problem.facilities):
-            spread = heuristics.farthest_first(problem, problem.k + 1)
-            state.offer(heuristics.clustered(problem, spread))
+        count = 1 if len(problem.clients) and len(problem.facilities) else 0
+        while count and not state.is_settled:
+            # Few clusters are best for concave or fixed costs, and many for the others.
+            before, spread = state.upper, heuristics.farthest_first(problem, count + 1)
+            state.offer(found := heuristics.clustered(problem, spread, count))
+            worse = found is not None and found.cost > before and count > 1
+            most = min(problem.k, _MOST_CLUSTERS)
+            count = 0 if worse or count >= most else min(32 * count, most)
         if state.best is None:
             self._start_by_counting(state)
 

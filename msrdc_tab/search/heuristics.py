@@ -33,11 +33,13 @@ def farthest_first(problem: Problem, count: int) -> Ints:
     return clients[picked]
 
 
-def clustered(problem: Problem, spread: Ints) -> Solution | None:
-    """Clusters grown around the first of some well spread clients, and then recentred."""
+def clustered(problem: Problem, spread: Ints, count: int) -> Solution | None:
+    """Clusters grown around the first `count` of some well spread clients, and then recentred."""
     sites, between = problem.facilities, problem.metric.between
     to_sites = between(spread, sites)
-    centres = np.union1d(sites[to_sites[: problem.k].argmin(axis=1)], problem.instance.existing)
+    centres = np.union1d(
+        sites[to_sites[: min(count, problem.k)].argmin(axis=1)], problem.instance.existing
+    )
     best = None
     for _ in range(4):
         distances = between(centres, problem.clients)
@@ -77,6 +79,22 @@ def greedy_cover(problem: Problem) -> Solution:
         centres.append(sites[(metric.between(left[:1], sites)[0] <= reach[sites]).argmax()])
         left = left[metric.between(np.array(centres[-1:]), left)[0] > reach[centres[-1]]]
     return problem.solution(np.array(centres, np.int64), reach[centres])
+
+
+def rounded(
+    problem: Problem, centres: Ints, radii: Floats, shares: Floats, clients: Ints
+) -> Solution | None:
+    """A solution from shares of balls: large shares first, if they cover new ones of `clients`."""
+    covers = problem.distances(centres, clients) <= radii[:, None]
+    size, fresh = np.maximum(covers.sum(axis=1), 1), covers.sum(axis=1)
+    left, uses = np.ones(len(clients), np.bool_), problem.uses[centres]
+    chosen, spare = [], problem.k
+    while (score := shares * (fresh / size) ** 2 * (uses <= spare)).any():
+        chosen.append(ball := int(score.argmax()))
+        fresh -= covers[:, covers[ball] & left].sum(axis=1)
+        left &= ~covers[ball]
+        spare -= uses[ball]
+    return completed(problem, centres[chosen], radii[chosen])
 
 
 def completed(problem: Problem, centres: Ints, radii: Floats) -> Solution | None:

@@ -30,7 +30,7 @@ def _finer(problem: Problem) -> tuple[Problem, Solution] | None:
     instance, sites = problem.instance, problem.facilities
     if not (len(problem.clients) and len(sites)):
         return None
-    found = clustered(problem, farthest_first(problem, problem.k + 1))
+    found = clustered(problem, farthest_first(problem, problem.k + 1), problem.k)
     if found is None:
         return None
     # Rounding took less than one unit from each edge of a path.

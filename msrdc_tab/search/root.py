@@ -1,12 +1,10 @@
 """The LP stage: the best prices that can be had, and the solutions that come with them."""
 
-import numpy as np
-
 from msrdc_tab.bounds.even import EvenRelaxation
 from msrdc_tab.bounds.pricing import Quote
 from msrdc_tab.bounds.relaxation import Relaxation
 from msrdc_tab.search.carving import carved
-from msrdc_tab.search.heuristics import completed, farthest_first
+from msrdc_tab.search.heuristics import farthest_first, rounded
 from msrdc_tab.search.state import State
 
 EVEN_AFTER = 12
@@ -15,7 +13,7 @@ _MANY = 600
 _ALL_PAIRS = 10**8
 """Even prices need every distance between a client and a facility: at most this many."""
 _HOPELESS = 0.98
-_CLOSE = 0.003
+_CLOSE = 0.01
 """Even prices that leave at most this relative gap are good enough to end the LP."""
 
 
@@ -27,6 +25,8 @@ def relax(state: State, lp: Relaxation) -> Quote:
     spread = farthest_first(problem, 2 * min(len(start.centres), _MANY // 4) + 1)
     for round_, quote in enumerate(lp.improve(problem, start, spread)):
         best = _better(state, best, quote)
+        if round_ >= EVEN_AFTER and best is quote is not None:
+            state.offer(rounded(problem, *lp.support(), lp.working.clients))
         if may_even and (round_ >= EVEN_AFTER or len(lp.working.clients) > _MANY):
             may_even, even = False, _even_prices(state, lp.value)
             best = _better(state, best, even)
@@ -35,9 +35,7 @@ def relax(state: State, lp: Relaxation) -> Quote:
         if best and state.is_settled:
             break
     assert best is not None
-    centres, radii, _ = lp.support()
-    fit = np.cumsum(problem.uses[centres]) <= problem.k
-    state.offer(completed(problem, centres[fit], radii[fit]))
+    state.offer(rounded(problem, *lp.support(), lp.working.clients))
     nearly_all_pay = len(best.prices.clients) > max(0.4 * len(problem.clients), 100)
     if may_even and nearly_all_pay and not state.is_settled:
         _even_prices(state, lp.value)  # For the solution that comes with them.

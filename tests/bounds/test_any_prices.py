@@ -43,7 +43,8 @@ def test_a_pass_finds_the_optimum_at_a_target_equal_to_it(seed):
     balls = candidates(problem, Quote(prices, profit), clients, (target, target), 10**6)
     if seed % 3:
         pool = Pool(balls, watch)
-        pool.thin(0, 10 * (seed % 3 - 1))
+        pool.thin(0, seed % 3 - 1)
+        assert not pool.is_refuted
         balls = essential(pool.survivors(), watch)
     balls = balls.only(np.lexsort((balls.radii, balls.centres)))
     run = Run("bounds")

@@ -16,16 +16,26 @@ from tests.oracles import MODES, brute_force, by_milp, check, gap_case, random_c
 SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "96")))
 
 _TABLES_ALONE = {
-    "bounds.pool.Pool.rounded": lambda pool: None,
-    "bounds.pool.Pool.thin": lambda pool, enough, patience: None,
+    "bounds.pool.Pool.rounded": lambda pool, by_weight: None,
+    "bounds.pool.Pool.thin": lambda pool, enough, work: None,
+    "search.bounded.TRIFLE": 0,
 }
 
 # Each pushes small instances down the paths that otherwise only large ones take.
 SETTINGS = {
     "default": {},
     "tiny cap": {**_TABLES_ALONE, "search.bounded.FIRST_CAP": 2},
-    "tight targets": {**_TABLES_ALONE, "search.bounded.FIRST_GAP": 1e-3, "search.bounded.ROOMY": 0},
-    "thinned": {"bounds.pool.Pool.rounded": lambda pool: None, "search.bounded.CROWDED": 1.1},
+    "tight targets": {
+        **_TABLES_ALONE,
+        "search.bounded.FIRST_GAP": 1e-3,
+        "search.bounded.ROOMY": 0,
+        "search.bounded.FIRST_POOL": 0.5,
+    },
+    "thinned": {
+        "bounds.pool.Pool.rounded": lambda pool, by_weight: None,
+        "search.bounded.CROWDED": 1.1,
+        "search.bounded.TRIFLE": 0,
+    },
     "even prices": {
         **_TABLES_ALONE,
         "search.root.EVEN_AFTER": 0,
