@@ -34,15 +34,10 @@ class Relaxation:
 
     def improve(self, problem: Problem, start: Solution, clients: Ints) -> Iterator[Quote | None]:
         """Works towards optimal prices. Yields after each round, with prices if it proved some."""
-        self._problem, sites = problem, problem.facilities
-        self._program.set_k(problem.k)
-        self._program.rescale(start.cost / max(len(start.centres), 1) or 1.0)
-        self._add_balls(start.centres, start.radii)
-        self._add_clients(np.setdiff1d(clients, self.working.clients))
-        all_listed = len(sites) <= 2 * _SHORTLIST
-        self._list(sites if all_listed else sites[:: len(sites) // _SHORTLIST])
+        self._begin(problem, start, clients)
+        sites, program = problem.facilities, self._program
         grew, quoted = True, len(self.working.clients)
-        due = self._program.work + 2e-8 * len(sites) * len(clients) + 0.1
+        due = program.work + 0.1 + 2e-8 * len(sites) * len(clients)
         while grew:
             for _ in range(2):
                 clients, values, per_ball = self._solve()
@@ -51,34 +46,39 @@ class Relaxation:
                 if not (grew := self._add_best(self._shortlist, profit, radius, per_ball)):
                     break
             grew = self._add_uncovered() or grew
-            if grew and self._program.work > due and len(values) == len(self._mean):
-                due = 1.3 * self._program.work
-                yield self._interim_quote()
-            if not all_listed:
-                if grew and len(self.working.clients) < 3 * quoted:
-                    yield None
-                    continue
+            if len(self._shortlist) == len(sites):
+                yield self._quote(clients, values, profit)
+            elif not grew or len(self.working.clients) >= 3 * quoted:
                 quoted = len(self.working.clients)
                 profit, radius = best_balls(problem, clients, values)
                 grew = self._add_best(sites, profit, radius, per_ball) or grew
                 loss = per_ball * problem.uses[sites] - profit
                 self._list(sites[np.argpartition(loss, _SHORTLIST)[:_SHORTLIST]])
-            yield self._quote(clients, values, profit)
+                yield self._quote(clients, values, profit)
+            elif program.work > due and len(values) == len(self._mean):
+                # A bound to report if a limit strikes. Prices swing, so their mean proves more.
+                due = 1.3 * program.work
+                yield self._quote(clients, self._mean, best_balls(problem, clients, self._mean)[0])
+            else:
+                yield None
 
     def support(self) -> tuple[Ints, Floats, Floats]:
         """The centres, radii and shares of the balls in use, largest share first."""
         used = np.argsort(-self.shares, kind="stable")[: (self.shares > NOTHING).sum()]
         return self.centres[used], self.radii[used], self.shares[used]
 
+    def _begin(self, problem: Problem, start: Solution, clients: Ints) -> None:
+        self._problem, sites = problem, problem.facilities
+        self._program.set_k(problem.k)
+        self._program.rescale(start.cost / max(len(start.centres), 1) or 1.0)
+        self._add_balls(start.centres, start.radii)
+        self._add_clients(np.setdiff1d(clients, self.working.clients))
+        self._list(sites[:: max(len(sites) // _SHORTLIST, 1)])
+
     def _quote(self, clients: Ints, values: Floats, profit: Floats) -> Quote:
         problem = self._problem
         uses = problem.uses[problem.facilities]
         return Quote(Prices.settled(clients, values, profit, uses, problem.k), profit)
-
-    def _interim_quote(self) -> Quote:
-        """A bound to report if a limit ends the run. Prices swing, so their mean proves more."""
-        clients, values = self.working.clients[: len(self._mean)], self._mean
-        return self._quote(clients, values, best_balls(self._problem, clients, values)[0])
 
     def _solve(self) -> tuple[Ints, Floats, float]:
         """The clients that may have a price, their prices, and the price of a ball."""
@@ -96,8 +96,9 @@ class Relaxation:
         return self._problem.distances(centres, self.working.clients) <= radii[:, None]
 
     def _list(self, sites: Ints) -> None:
-        everything = len(sites) == len(self._problem.facilities)
-        self._shortlist = sites if everything else np.union1d(sites, self.centres)
+        """The shortlist: these sites and the LP's centres, in the order of the facilities."""
+        facilities = self._problem.facilities
+        self._shortlist = facilities[np.isin(facilities, np.concatenate([sites, self.centres]))]
         self._ladder = None
 
     def _add_best(self, sites: Ints, profit: Floats, radius: Floats, per_ball: float) -> bool:

@@ -63,18 +63,20 @@ def command(
             progress=progress,
             catch_interrupt=True,
         )
-    if as_json:
-        output.note_hops(instance)
-        output.print_json(_as_json(result))
-    else:
-        _print_summary(instance, result)
-    if out:
-        output.write_csv(result.balls, out / "balls.csv")
-        output.write_csv(result.assignment, out / "assignment.csv")
-    if plot:
-        save_picture(mt.plot.clusters(instance, result), plot)
-    if plot_tables and (kept := mt.read_tables(tables) if tables else result.tables) is not None:
-        save_picture(mt.plot.decomposition(kept), plot_tables)
+    try:
+        if as_json:
+            output.note_hops(instance)
+            output.print_json(_as_json(result))
+        else:
+            _print_summary(instance, result)
+    finally:  # A pager that closes early must not cost the files.
+        if out:
+            output.write_csv(result.balls, out / "balls.csv")
+            output.write_csv(result.assignment, out / "assignment.csv")
+        if plot:
+            save_picture(mt.plot.clusters(instance, result), plot)
+        if plot_tables and result.tables is not None:
+            save_picture(mt.plot.decomposition(result.tables), plot_tables)
     raise SystemExit(output.EXIT_CODES[result.status])
 
 

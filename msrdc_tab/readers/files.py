@@ -31,6 +31,10 @@ _UNREAD = {
 }
 _CHUNK = 1 << 20
 _LATIN = ("cp1250", "mac_roman", "cp850")
+_NOT_LATIN = [
+    *("cp1251", "koi8_r", "cp866", "cp1253", "cp1255", "cp1256", "cp874"),
+    *("gb18030", "big5", "cp932", "euc_jp", "cp949"),
+]
 _ODD = re.compile("\ufffd|[A-Za-z][\u0192\u02c6\u2020\u2021\u2030\xa7\xb3\xb9\u0178][a-z]")
 
 
@@ -143,7 +147,14 @@ def _guess(data: bytes) -> str:
 
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample).best()
-    if best is None:
-        raise InputError("its encoding is unclear: give --encoding, or save it as UTF-8")
-    return best.encoding
+    # Letter frequencies are only weighed in a text of some length.
+    readings = from_bytes((sample + b" ") * (400 // len(sample) + 1), cp_isolation=_NOT_LATIN)
+    fit = [reading.coherence - reading.chaos for reading in readings]
+    rivals = [reading for reading, own in zip(readings, fit, strict=True) if own > max(fit) - 0.08]
+    if len(rivals) != 1:
+        options = " or ".join(f"{rival.encoding} ({str(rival)[:12]})" for rival in rivals[:4])
+        raise InputError(
+            f"its encoding {f'could be {options}' if options else 'is unclear'}: "
+            "give --encoding, or save it as UTF-8"
+        )
+    return rivals[0].encoding

@@ -41,7 +41,7 @@ class Driver:
                 self._search.settle(state)  # The tables show where the rows die out.
             state.prove(math.inf)
             raise
-        if run.recorder or run.prune != "bounds" or not state.is_settled:
+        if run.prune != "bounds" or not state.is_done:
             self._search.settle(state)
 
     def _start(self, state: State) -> None:

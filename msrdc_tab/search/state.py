@@ -54,6 +54,21 @@ class State:
         return self.lower >= self.upper * (1 - self._tolerance) or self.upper <= self.enough
 
     @property
+    def is_done(self) -> bool:
+        """Settled, and if tables are wanted, by a pass whose root holds the solution."""
+        return self.is_settled and not (self.run.recorder and self.traced is None)
+
+    @property
+    def ceiling(self) -> float:
+        """The highest cost of interest. With whole costs that is one below the best so far,
+        unless the tables are to show the best itself."""
+        return self.upper - (self.is_whole and not self.run.recorder)
+
+    def beyond(self, target: float) -> float:
+        """The lower bound that holds if no solution costs at most `target`."""
+        return math.floor(target) + 1 if self.is_whole else target
+
+    @property
     def _tolerance(self) -> float:
         return 0 if self.is_whole else TOLERANCE
 

@@ -63,10 +63,19 @@ def test_encodings(encoding, pack, tmp_path):
         ("mac_roman", ["Köln", "Gießen"]),
         ("cp1250", ["Łódź", "Wrocław"]),
         ("cp1251", ["Москва", "Казань"]),
+        ("cp932", ["東京", "名古屋"]),
     ],
 )
 def test_code_pages_are_guessed(encoding, names, tmp_path):
     assert list(read(tmp_path, ",".join([*names, "1"]).encode(encoding))) == names
+
+
+@pytest.mark.parametrize(("encoding", "names"), [("gb18030", "北京,上海"), ("cp949", "서울,부산")])
+def test_a_code_page_in_doubt_is_not_guessed(encoding, names, tmp_path):
+    data = f"{names},1".encode(encoding)
+    with pytest.raises(mt.InputError, match=f"could be .*{encoding}.*--encoding"):
+        read(tmp_path, data)
+    assert list(read(tmp_path, data, encoding=encoding)) == names.split(",")
 
 
 def test_another_code_page_can_be_named(tmp_path):

@@ -27,13 +27,13 @@ SETTINGS = {
     "tiny cap": {**_TABLES_ALONE, "search.bounded.FIRST_CAP": 2},
     "tight targets": {
         **_TABLES_ALONE,
-        "search.bounded.FIRST_GAP": 1e-3,
-        "search.bounded.ROOMY": 0,
-        "search.bounded.FIRST_POOL": 0.5,
+        "search.targets.FIRST_GAP": 1e-3,
+        "search.targets.ROOMY": 0,
+        "search.targets.FIRST_POOL": 0.5,
     },
     "thinned": {
         "bounds.pool.Pool.rounded": lambda pool, by_weight: None,
-        "search.bounded.CROWDED": 1.1,
+        "search.targets.CROWDED": 1.1,
         "search.bounded.TRIFLE": 0,
     },
     "even prices": {
@@ -46,7 +46,7 @@ SETTINGS = {
         "bounds.relaxation._SHORTLIST": 2,
         "graph.metric._ALL_PAIRS_UP_TO": 0,
         "graph.metric._SWEEPS_FROM": 0,
-        "search.bounded._FIRST_EFFORT": 100,
+        "search.targets.FIRST_EFFORT": 100,
     },
     "in slices": {
         **_TABLES_ALONE,

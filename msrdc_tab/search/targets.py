@@ -1,0 +1,90 @@
+"""Choosing the target of each pass, and with it the pool of balls."""
+
+import math
+
+import numpy as np
+
+from msrdc_tab.bounds.candidates import Candidates, candidates, essential
+from msrdc_tab.bounds.pool import Pool
+from msrdc_tab.bounds.pricing import Quote
+from msrdc_tab.bounds.working import WorkingSet
+from msrdc_tab.search.heuristics import completed
+from msrdc_tab.search.state import State
+
+FIRST_GAP = 0.01
+"""The first target lies at most this far above the LP's bound, relatively."""
+FIRST_POOL = 6
+"""It is lowered until it leaves this many balls for each priced client,"""
+FIRST_EFFORT = 20_000_000
+"""and until at most this many pairs of a ball and a client are looked at."""
+ROOMY = 3
+"""With fewer balls for each priced client, a higher target costs a pass nothing, so it rises."""
+CROWDED = 2
+"""With more than this, the pool is thinned before a pass."""
+_SECONDS_A_BALL = 4e-4
+"""About what a pass costs. Thinning may take as long."""
+
+
+class Targets:
+    """Pools for rising targets. Each is rounded on the way, which may lower its target again."""
+
+    def __init__(self, state: State, quote: Quote, working: WorkingSet) -> None:
+        self._state, self._problem, self._watch = state, state.problem, state.problem.watch
+        self._quote, self._working = quote, working
+        self._gap = FIRST_GAP * max(quote.prices.bound, 1e-3 * state.upper)
+        self._size = int(FIRST_POOL * (len(quote.prices.clients) + 4))
+        self._effort = FIRST_EFFORT
+
+    def pool(self) -> Pool | None:
+        """The balls for the next pass, or None if preparing them has changed what is wanted."""
+        state, prices, clients = self._state, self._quote.prices, np.sort(self._working.clients)
+        lowest = min(state.lower, state.ceiling)
+        targets = lowest, min(max(lowest, prices.bound + self._gap), state.ceiling)
+        most = self._effort // max(len(clients), 1)
+        balls = candidates(self._problem, self._quote, clients, targets, most)
+        if len(balls) > 1.5 * self._size:
+            balls = balls.best(self._size, lowest)
+        balls = self.reduced(balls)
+        pool, priced = Pool(balls, self._watch), min(len(prices.clients), len(balls.clients))
+        if not self._round(pool):
+            return None
+        if len(pool) <= ROOMY * priced and pool.target < state.ceiling:
+            self.widen(pool)
+            return None
+        still_wanted = self.thin(pool, int(CROWDED * priced), _SECONDS_A_BALL * len(pool))
+        return pool if still_wanted else None
+
+    def widen(self, pool: Pool) -> None:
+        """Makes the next target higher than this pool's."""
+        self._gap = max(self._gap, 3 * (pool.target - self._quote.prices.bound))
+        self._size, self._effort = 2 * self._size, 2 * self._effort
+
+    def thin(self, pool: Pool, enough: int, work: float) -> bool:
+        """Thins a pool, and rounds it again. Returns whether it is still the pool to search."""
+        before = len(pool)
+        pool.lower_target(self._state.ceiling)
+        pool.thin(enough, work)
+        return len(pool) == before or pool.is_refuted or self._round(pool)
+
+    def take(self, cover: Candidates) -> bool:
+        """Learns from a cover of the working clients. Returns whether it covers all others too."""
+        self._state.offer(completed(self._problem, cover.centres, cover.radii))
+        missed = self._working.wanted(cover.centres, cover.radii)
+        self._working.add(missed)
+        return not len(missed)
+
+    def reduced(self, balls: Candidates) -> Candidates:
+        """Tables that people read keep every working client, so that a radius is always a level."""
+        return balls if self._state.run.recorder else essential(balls, self._watch)
+
+    def _round(self, pool: Pool) -> bool:
+        """Rounds the pool's LP. Returns whether it is still the pool to search."""
+        for by_weight in (True, False):
+            cover = pool.rounded(by_weight)
+            if cover is not None and math.fsum(cover.costs) < self._state.upper:
+                if not self.take(cover) or self._state.is_done:
+                    return False
+                pool.lower_target(self._state.ceiling)
+            if pool.is_refuted:
+                break
+        return True
