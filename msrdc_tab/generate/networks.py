@@ -76,7 +76,8 @@ def spanning_tree(n: int, *, loops: float = 0, seed: int = 0) -> Network:
     neighbours = _NEIGHBOURS
     while True:
         tails, heads, lengths = _nearest_pairs(points, neighbours)
-        forest = minimum_spanning_tree(coo_array((lengths, (tails, heads)), (n, n)).tocsr()).tocoo()
+        ends = tails.astype(np.int32), heads.astype(np.int32)  # Older scipy takes no others.
+        forest = minimum_spanning_tree(coo_array((lengths, ends), (n, n)).tocsr()).tocoo()
         if forest.nnz == n - 1:
             break
         neighbours *= 2
