@@ -152,7 +152,7 @@ def _guess(data: bytes) -> str:
     fit = [reading.coherence - reading.chaos for reading in readings]
     rivals = [reading for reading, own in zip(readings, fit, strict=True) if own > max(fit) - 0.08]
     if len(rivals) != 1:
-        options = " or ".join(f"{rival.encoding} ({str(rival)[:12]})" for rival in rivals[:4])
+        options = " or ".join(f"{one.encoding} ({str(one).split()[0]})" for one in rivals[:4])
         raise InputError(
             f"its encoding {f'could be {options}' if options else 'is unclear'}: "
             "give --encoding, or save it as UTF-8"
