@@ -44,6 +44,8 @@ def measure(folder: Path, rows: list[Row], options: argparse.Namespace) -> pl.Da
             {"name": row["name"], "vertices": vertices, "solver": solver, **vars(timing)}
             for solver, timing in timings.items()
         ]
+    for runner in runners.values():
+        runner.stop()
     return pl.DataFrame(records, infer_schema_length=None)
 
 
