@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from msrdc_tab.model.arrays import Bools, Ints, bit_sets, earliest, firsts
+from msrdc_tab.model.arrays import Bools, Ints, Words, bit_sets, earliest
 from msrdc_tab.model.watch import Watch
 
-_BLOCK = 256
+_ALL_PAIRS_UP_TO = 1 << 16
+"""Up to this many words, comparing every pair of sets is the quickest."""
 
 
 def distinct(sets: Bools) -> Ints:
@@ -15,28 +16,34 @@ def distinct(sets: Bools) -> Ints:
 
 
 def first_superset(sets: Bools, watch: Watch) -> Ints:
-    """For each set, the first that contains it, which may be itself."""
-    first = np.arange(len(sets))
+    """For each set, the first that contains it, which may be itself.
+
+    Each set tries its first rival. If that lacks a member, all rivals that lack the member go.
+    The rarest such member is taken, so a few rounds settle most sets.
+    """
+    first = np.zeros(len(sets), np.int64)
     if not sets.size:
-        return 0 * first
-    # Two flags rule out most pairs: a set's rarest member, and the commonest that a set lacks.
-    # A last element that all have, and one that none has, stand in where there is no such.
-    by_rarity = np.ascontiguousarray(sets).take(np.argsort(sets.sum(axis=0), kind="stable"), axis=1)
-    sets = np.column_stack([first < 0, by_rarity, first >= 0])
-    rarest, lacked = sets.argmax(axis=1), sets.shape[1] - 1 - sets[:, ::-1].argmin(axis=1)
-    words, holders = bit_sets(sets).T[::-1].copy(), sets.T.copy()
-    kept = first[:0]
-    for start in range(0, len(sets), _BLOCK):
-        watch.check(32 * _BLOCK * len(kept))
-        block = np.arange(start, min(start + _BLOCK, len(sets)))
-        rivals = np.concatenate([kept, block])
-        may = holders[rarest[block]].take(rivals, axis=1) > sets[block].take(lacked[rivals], axis=1)
-        inner, outer = np.nonzero(may)
-        inner, outer = block[inner], rivals[outer]
-        for part in np.split(words, [1, 4, 16]):
-            watch.check(24 * len(inner) * len(part))
-            holds = np.flatnonzero(~(part[:, inner] & ~part[:, outer]).any(axis=0))
-            inner, outer = inner[holds], outer[holds]
-        first[block] = outer[firsts(inner)]
-        kept = rivals[first[rivals] == rivals]
+        return first
+    if len(sets) ** 2 * (sets.shape[1] // 64 + 1) <= _ALL_PAIRS_UP_TO:
+        words = bit_sets(sets).T.copy()
+        return np.asarray((words[:, :, None] & ~words[:, None, :]).any(axis=0).argmin(axis=1))
+    watch.check(3 * sets.size)
+    sets = np.ascontiguousarray(sets).take(np.argsort(sets.sum(axis=0), kind="stable"), axis=1)
+    members, holders = bit_sets(sets), bit_sets(np.ascontiguousarray(sets.T))
+    for block in watch.blocks(len(sets), len(sets) // 4):
+        unsettled = np.arange(len(sets))[block]
+        earlier = holders[:, : unsettled[-1] // 64 + 1]
+        rivals = np.full((len(unsettled), earlier.shape[1]), ~np.uint64(0))
+        while len(unsettled):
+            first[unsettled] = rival = _lowest(rivals)
+            missing = members[unsettled] & ~members[rival]
+            still = missing.any(axis=1)
+            unsettled, rivals = unsettled[still], rivals[still] & earlier[_lowest(missing[still])]
     return first
+
+
+def _lowest(sets: Words) -> Ints:
+    """The lowest member of each bit set. None may be empty."""
+    place = (sets != 0).argmax(axis=1)
+    word = sets[np.arange(len(sets)), place]
+    return np.asarray(64 * place + np.bitwise_count(~word & (word - np.uint64(1))))
