@@ -69,11 +69,24 @@ class BoundedSearch:
                 return False
             if math.isinf(doubt):
                 break
-            before = len(pool)
-            if not targets.thin(pool, before // 3, _SECONDS_A_ROW * filled.ancestry.rows):
+            if not self._make_room(targets, pool, _SECONDS_A_ROW * filled.ancestry.rows):
                 return False
-            self._cap *= 4 if 2 * len(pool) > before else 2
         return True
+
+    def _make_room(self, targets: Targets, pool: Pool, work: float) -> bool:
+        """After a pass that overflowed: fewer balls, a lower target, or else a much higher cap.
+
+        Returns whether the pool is still the one to search.
+        """
+        before = len(pool)
+        while targets.thin(pool, before // 3, work):
+            if pool.is_refuted:
+                return True
+            crowded = 2 * len(pool) > before
+            if not (crowded and targets.retreat(pool)):
+                self._cap *= 4 if crowded else 2
+                return True
+        return False
 
     def _pass(self, state: State, balls: Candidates) -> tuple[Filled, float]:
         """Fills the tables. Also gives the least cost of a solution that the cap may have lost."""

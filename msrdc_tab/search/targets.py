@@ -21,6 +21,8 @@ ROOMY = 3
 """With fewer balls for each priced client, a higher target costs a pass nothing, so it rises."""
 CROWDED = 2
 """With more than this, the pool is thinned before a pass."""
+_BOLD, _WARY = 3, 1.25
+"""How fast the target moves away from the LP's bound: at first, and once it has had to retreat."""
 _SECONDS_A_BALL = 4e-4
 """About what a pass costs. Thinning may take as long."""
 
@@ -34,6 +36,7 @@ class Targets:
         self._gap = FIRST_GAP * max(quote.prices.bound, 1e-3 * state.upper)
         self._size = int(FIRST_POOL * (len(quote.prices.clients) + 4))
         self._effort = FIRST_EFFORT
+        self._growth: float = _BOLD
 
     def pool(self) -> Pool | None:
         """The balls for the next pass, or None if preparing them has changed what is wanted."""
@@ -56,8 +59,21 @@ class Targets:
 
     def widen(self, pool: Pool) -> None:
         """Makes the next target higher than this pool's."""
-        self._gap = max(self._gap, 3 * (pool.target - self._quote.prices.bound))
+        self._gap = max(self._gap, self._growth * (pool.target - self._quote.prices.bound))
         self._size, self._effort = 2 * self._size, 2 * self._effort
+
+    def retreat(self, pool: Pool) -> bool:
+        """Lowers a pool's target half way to what is proved, unless that is close already.
+
+        Work grows steeply with the target, so overshooting the optimum costs more than a few
+        steps towards it.
+        """
+        bound, proved = self._quote.prices.bound, self._state.lower
+        if pool.target - proved <= (_WARY - 1) * (pool.target - bound):
+            return False
+        pool.lower_target((proved + pool.target) / 2)
+        self._gap, self._growth = pool.target - bound, _WARY
+        return True
 
     def thin(self, pool: Pool, enough: int, work: float) -> bool:
         """Thins a pool, and rounds it again. Returns whether it is still the pool to search."""
