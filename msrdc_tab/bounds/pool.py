@@ -42,6 +42,11 @@ class Pool:
         """Whether the prices alone show that no solution is within the target."""
         return self.prices.room(self.target) < 0
 
+    @property
+    def work(self) -> float:
+        """About the seconds that its LP has taken."""
+        return self._program.work
+
     def survivors(self) -> Candidates:
         return replace(self._balls, target=self.target, prices=self.prices).only(self._alive)
 
@@ -70,8 +75,8 @@ class Pool:
         a ball in gives the prices that are worst for it, and once a ball that the LP relied on is
         gone, the bound itself rises.
         """
-        misses, until = 0, self._program.work + work
-        while len(self) > enough and self._program.work < until and not self.is_refuted:
+        misses, until = 0, self.work + work
+        while len(self) > enough and self.work < until and not self.is_refuted:
             split = self._split(self._shares, by_weight=True)
             if misses >= len(split):
                 break

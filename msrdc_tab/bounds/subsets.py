@@ -19,7 +19,7 @@ def first_superset(sets: Bools, watch: Watch) -> Ints:
     """For each set, the first that contains it, which may be itself.
 
     Each set tries its first rival. If that lacks a member, all rivals that lack the member go.
-    The rarest such member is taken, so a few rounds settle most sets.
+    Members are shuffled, so that each round tends to halve the rivals, even of intervals.
     """
     first = np.zeros(len(sets), np.int64)
     if not sets.size:
@@ -28,9 +28,10 @@ def first_superset(sets: Bools, watch: Watch) -> Ints:
         words = bit_sets(sets).T.copy()
         return np.asarray((words[:, :, None] & ~words[:, None, :]).any(axis=0).argmin(axis=1))
     watch.check(3 * sets.size)
-    sets = np.ascontiguousarray(sets).take(np.argsort(sets.sum(axis=0), kind="stable"), axis=1)
+    shuffled = np.random.default_rng(0).permutation(sets.shape[1])
+    sets = np.ascontiguousarray(sets).take(shuffled, axis=1)
     members, holders = bit_sets(sets), bit_sets(np.ascontiguousarray(sets.T))
-    for block in watch.blocks(len(sets), len(sets) // 4):
+    for block in watch.blocks(len(sets), len(sets) // 8):
         unsettled = np.arange(len(sets))[block]
         earlier = holders[:, : unsettled[-1] // 64 + 1]
         rivals = np.full((len(unsettled), earlier.shape[1]), ~np.uint64(0))

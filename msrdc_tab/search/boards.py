@@ -54,6 +54,13 @@ def shrunk_board(problem: Problem, run: Run, pool: Candidates) -> tuple[Board, F
     return Board(vertices, clients, tree, levels, balls, problem.k, room), reach
 
 
+def width_of(problem: Problem, run: Run, pool: Candidates) -> int:
+    """The width that a pass over these balls would have."""
+    with problem.watch.phase("decomposition"):
+        in_order = pool.only(np.lexsort((pool.radii, pool.centres)))
+        return _shrunk_graph(problem, run, in_order)[2].width
+
+
 def _shrunk_graph(problem: Problem, run: Run, pool: Candidates) -> tuple[Ints, Edges, Bags]:
     """The vertices that stay, the graph on them, and its decomposition."""
     whole, watch = problem.metric.edges, problem.watch

@@ -13,7 +13,7 @@ from msrdc_tab.dp.waves import Filled
 from msrdc_tab.search.boards import shrunk_board
 from msrdc_tab.search.root import relax
 from msrdc_tab.search.state import State
-from msrdc_tab.search.targets import Targets
+from msrdc_tab.search.targets import NARROW, Targets
 
 FIRST_CAP = 100
 """The rows that a table may keep, until a pass shows that this is too few."""
@@ -47,15 +47,14 @@ class BoundedSearch:
             while not state.is_done:
                 pool = targets.pool()
                 if pool is not None and self._exhaust(state, targets, pool):
-                    state.prove(state.beyond(pool.target))
-                    targets.widen(pool)
+                    targets.advance(pool)
 
     def _exhaust(self, state: State, targets: Targets, pool: Pool) -> bool:
         """Makes passes over a pool. Returns whether they show that it has nothing to offer."""
         while not pool.is_refuted:
             balls = targets.reduced(pool.survivors())
             balls = balls.only(np.lexsort((balls.radii, balls.centres)))
-            filled, doubt = self._pass(state, balls)
+            filled, doubt = self._pass(state, targets, balls)
             # A root value above the target is only an upper bound: better rows may have gone.
             value = filled.root[0].cost if filled.root else math.inf
             state.prove(min(value, state.beyond(pool.target), doubt))
@@ -74,10 +73,13 @@ class BoundedSearch:
         return True
 
     def _make_room(self, targets: Targets, pool: Pool, work: float) -> bool:
-        """After a pass that overflowed: fewer balls, a lower target, or else a much higher cap.
+        """After a pass that overflowed: more rows if they are cheap, and else fewer balls first.
 
         Returns whether the pool is still the one to search.
         """
+        if targets.is_narrow:
+            self._cap *= 16
+            return True
         before = len(pool)
         while targets.thin(pool, before // 3, work):
             if pool.is_refuted:
@@ -88,11 +90,12 @@ class BoundedSearch:
                 return True
         return False
 
-    def _pass(self, state: State, balls: Candidates) -> tuple[Filled, float]:
+    def _pass(self, state: State, targets: Targets, balls: Candidates) -> tuple[Filled, float]:
         """Fills the tables. Also gives the least cost of a solution that the cap may have lost."""
         watch = state.problem.watch
         with watch.phase("decomposition"):
             board, reach = shrunk_board(state.problem, state.run, balls)
+        targets.is_narrow = board.tree.width <= NARROW
         judge = RowBound(board, balls.prices, reach, watch)
         trifle = 0 if state.run.recorder else TRIFLE
         filled = state.fill(board, Rules(row_filter=judge, cap=self._cap, trifle=trifle))

@@ -64,6 +64,10 @@ class State:
         unless the tables are to show the best itself."""
         return self.upper - (self.is_whole and not self.run.recorder)
 
+    def within(self, target: float) -> float:
+        """The highest cost that a solution of at most `target` can have."""
+        return math.floor(target) if self.is_whole else target
+
     def beyond(self, target: float) -> float:
         """The lower bound that holds if no solution costs at most `target`."""
         return math.floor(target) + 1 if self.is_whole else target

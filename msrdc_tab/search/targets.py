@@ -1,6 +1,7 @@
 """Choosing the target of each pass, and with it the pool of balls."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from msrdc_tab.bounds.candidates import Candidates, candidates, essential
 from msrdc_tab.bounds.pool import Pool
 from msrdc_tab.bounds.pricing import Quote
 from msrdc_tab.bounds.working import WorkingSet
+from msrdc_tab.search.boards import width_of
 from msrdc_tab.search.heuristics import completed
 from msrdc_tab.search.state import State
 
@@ -21,8 +23,12 @@ ROOMY = 3
 """With fewer balls for each priced client, a higher target costs a pass nothing, so it rises."""
 CROWDED = 2
 """With more than this, the pool is thinned before a pass."""
+NARROW = 3
+"""Up to this width, rows are cheaper than thinning, and overshooting the optimum does no harm."""
+HARD = 0.5
+"""Seconds of work on a pool's LP, from which it pays to look at the pool's width."""
 _BOLD, _WARY = 3, 1.25
-"""How fast the target moves away from the LP's bound: at first, and once it has had to retreat."""
+"""How fast the target leaves the LP's bound: at first, and once a wide pool has been hard."""
 _SECONDS_A_BALL = 4e-4
 """About what a pass costs. Thinning may take as long."""
 
@@ -36,7 +42,9 @@ class Targets:
         self._gap = FIRST_GAP * max(quote.prices.bound, 1e-3 * state.upper)
         self._size = int(FIRST_POOL * (len(quote.prices.clients) + 4))
         self._effort = FIRST_EFFORT
-        self._growth: float = _BOLD
+        self._is_wary = False
+        self.is_narrow = False
+        """Whether the last pool whose width was seen is `NARROW`."""
 
     def pool(self) -> Pool | None:
         """The balls for the next pass, or None if preparing them has changed what is wanted."""
@@ -47,32 +55,40 @@ class Targets:
         balls = candidates(self._problem, self._quote, clients, targets, most)
         if len(balls) > 1.5 * self._size:
             balls = balls.best(self._size, lowest)
-        balls = self.reduced(balls)
+        balls = self.reduced(replace(balls, target=state.within(balls.target)))
         pool, priced = Pool(balls, self._watch), min(len(prices.clients), len(balls.clients))
         if not self._round(pool):
             return None
         if len(pool) <= ROOMY * priced and pool.target < state.ceiling:
-            self.widen(pool)
+            self._widen(pool, _BOLD)
             return None
-        still_wanted = self.thin(pool, int(CROWDED * priced), _SECONDS_A_BALL * len(pool))
-        return pool if still_wanted else None
+        work = _SECONDS_A_BALL * len(pool)
+        if work > HARD:
+            self.is_narrow = width_of(self._problem, state.run, pool.survivors()) <= NARROW
+            work /= 8 if self.is_narrow else 1
+        return pool if self.thin(pool, int(CROWDED * priced), work) else None
 
-    def widen(self, pool: Pool) -> None:
-        """Makes the next target higher than this pool's."""
-        self._gap = max(self._gap, self._growth * (pool.target - self._quote.prices.bound))
-        self._size, self._effort = 2 * self._size, 2 * self._effort
+    def advance(self, pool: Pool) -> None:
+        """Moves on from a pool that has nothing to offer."""
+        self._state.prove(self._state.beyond(pool.target))
+        self._is_wary = self._is_wary or (pool.work > HARD and not self.is_narrow)
+        if self._is_wary:
+            self._gap = 0
+        self._widen(pool, _WARY if self._is_wary else _BOLD)
 
     def retreat(self, pool: Pool) -> bool:
-        """Lowers a pool's target half way to what is proved, unless that is close already.
+        """Lowers a pool's target half way to what is proved, if it was a long step from there.
 
         Work grows steeply with the target, so overshooting the optimum costs more than a few
-        steps towards it.
+        steps towards it. Until something beyond the LP's bound is proved, there is no scale for
+        such steps.
         """
         bound, proved = self._quote.prices.bound, self._state.lower
-        if pool.target - proved <= (_WARY - 1) * (pool.target - bound):
+        gap, middle = pool.target - bound, self._state.within((proved + pool.target) / 2)
+        if not (0.2 * gap < proved - bound < 0.75 * gap and middle < pool.target):
             return False
-        pool.lower_target((proved + pool.target) / 2)
-        self._gap, self._growth = pool.target - bound, _WARY
+        pool.lower_target(middle)
+        self._gap, self._is_wary = middle - bound, True
         return True
 
     def thin(self, pool: Pool, enough: int, work: float) -> bool:
@@ -92,6 +108,12 @@ class Targets:
     def reduced(self, balls: Candidates) -> Candidates:
         """Tables that people read keep every working client, so that a radius is always a level."""
         return balls if self._state.run.recorder else essential(balls, self._watch)
+
+    def _widen(self, pool: Pool, factor: float) -> None:
+        prices = self._quote.prices
+        gap = max(self._state.beyond(pool.target) - prices.bound, 1e-6 * self._state.upper)
+        self._gap = max(self._gap, factor * gap)
+        self._size, self._effort = 2 * self._size, 2 * self._effort
 
     def _round(self, pool: Pool) -> bool:
         """Rounds the pool's LP. Returns whether it is still the pool to search."""

@@ -11,6 +11,7 @@ import os
 import pytest
 
 import msrdc_tab as mt
+from msrdc_tab.search.targets import Targets
 from tests.oracles import MODES, brute_force, by_milp, check, gap_case, random_case
 
 SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "96")))
@@ -19,6 +20,7 @@ _TABLES_ALONE = {
     "bounds.pool.Pool.rounded": lambda pool, by_weight: None,
     "bounds.pool.Pool.thin": lambda pool, enough, work: None,
     "search.bounded.TRIFLE": 0,
+    "search.bounded.NARROW": -1,
 }
 
 # Each pushes small instances down the paths that otherwise only large ones take.
@@ -31,6 +33,13 @@ SETTINGS = {
         "search.targets.ROOMY": 0,
         "search.targets.FIRST_POOL": 0.5,
     },
+    "retreating": {
+        **_TABLES_ALONE,
+        "search.bounded.FIRST_CAP": 2,
+        "search.targets.FIRST_GAP": 3e-3,
+        "search.targets.ROOMY": 0,
+    },
+    "hard pools": {"search.targets.HARD": 0, "search.bounded.FIRST_CAP": 2},
     "thinned": {
         "bounds.pool.Pool.rounded": lambda pool, by_weight: None,
         "search.targets.CROWDED": 1.1,
@@ -118,6 +127,15 @@ def test_the_curve_against_a_milp(seed):
 def test_the_random_instances_reach_the_tables():
     passes = [mt.solve(gap_case(seed).instance()).stats.passes for seed in range(30)]
     assert sum(map(bool, passes)) >= 6
+
+
+def test_a_retreat_loses_no_solution(monkeypatch):
+    retreats, retreat = [], Targets.retreat
+    apply(monkeypatch, "retreating")
+    monkeypatch.setattr(Targets, "retreat", lambda *a: retreats.append(retreat(*a)) or retreats[-1])
+    for case in map(gap_case, range(30, 40)):
+        check(case, mt.solve(case.instance()), by_milp(case))
+    assert any(retreats)
 
 
 @pytest.mark.parametrize("seed", range(12))
