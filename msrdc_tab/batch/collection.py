@@ -35,7 +35,7 @@ def of_instances(
     """Instances named by their keys or positions. Only a batch that is kept needs them `keyed`."""
     if not isinstance(instances, Iterable):
         raise InputError(
-            f"instances is a {type(instances).__name__}: "
+            f"instances has the type {type(instances).__name__}: "
             "give a list of instances, or a mapping from name to instance"
         )
     if isinstance(instances, Mapping):

@@ -14,7 +14,8 @@ from msrdc_tab.model.errors import InputError, listing
 from msrdc_tab.readers import delimited, parquet, xlsx
 from msrdc_tab.readers.delimited import Row
 from msrdc_tab.readers.files import decode, read_bytes
-from msrdc_tab.readers.values import parse_numbers, plain_integers
+from msrdc_tab.readers.numbers import Notation
+from msrdc_tab.readers.values import plain_integers
 
 _REQUIRED = {"name", "graph", "k"}
 
@@ -23,13 +24,12 @@ _REQUIRED = {"name", "graph", "k"}
 class Sheet:
     cells: pl.DataFrame
     lines: Ints
-    separator: str = ""
-    decimal: str | None = None
+    notation: Notation
     is_typed: bool = False
     """Whether the file gave the columns their types. If not, all are text."""
 
     def place(self, row: int) -> str:
-        return f"{'row' if self.is_typed else 'line'} {self.lines[row]}: "
+        return f"{self.notation.unit} {self.lines[row]}: "
 
     def text(self, column: str) -> pl.Series:
         try:
@@ -39,8 +39,8 @@ class Sheet:
 
     def numbers(self, column: str) -> Floats:
         """NaN where a cell holds no number."""
-        decimal = "." if self.cells[column].dtype.is_numeric() else self.decimal
-        return parse_numbers(self.text(column), decimal, self.separator, self.place)
+        notation = Notation(".") if self.cells[column].dtype.is_numeric() else self.notation
+        return notation.numbers(self.text(column), self.cells.columns.index(column), self.lines)
 
     def carried(self, column: str) -> pl.Series:
         """The column as numbers if nothing is lost by that, as the zeros of "007" would be."""
@@ -65,18 +65,19 @@ def read_sheet(path: Path, decimal: str | None, encoding: str | None) -> Sheet:
     if parquet.is_parquet(data):
         frame = parquet.read_frame(data)
         _header([Row(0, frame.columns)])
-        return Sheet(frame, np.arange(1, frame.height + 1), decimal=decimal, is_typed=True)
+        return Sheet(frame, np.arange(1, frame.height + 1), Notation(decimal, unit="row"), True)
     if data.startswith(xlsx.MAGIC):
-        sheets, separator, decimal = xlsx.read_sheets(data), "", decimal or "."
+        sheets, separator = xlsx.read_sheets(data), ""
         rows = iter(xlsx.only_sheet(sheets, [name for name in sheets if plain(name) == "cases"]))
     else:
         text = decode(data, encoding)
         separator = delimited.find_separator(text)
         rows = delimited.split_rows(text, separator)
     names = _header(islice(rows, delimited.SAMPLE))
-    frame, lines = delimited.frame_of(rows, len(names))
+    body = list(rows)
+    frame, lines = delimited.frame_of(body, len(names))
     frame.columns = names
-    return Sheet(frame, lines, separator, decimal)
+    return Sheet(frame, lines, Notation(decimal, separator, body))
 
 
 def _header(rows: Iterable[Row]) -> list[str]:

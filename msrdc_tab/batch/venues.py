@@ -55,7 +55,8 @@ def borrowed(executor: Executor, workers: int | None) -> Iterator[Venue]:
     """The user's executor, which stays open."""
     if not isinstance(executor, Executor):
         raise InputError(
-            f"executor is a {type(executor).__name__}: give a concurrent.futures.Executor, "
+            f"executor has the type {type(executor).__name__}: "
+            "give a concurrent.futures.Executor, "
             "such as get_executor() of a Dask client"
         )
     venue = Venue(executor, _checked(workers, _UNKNOWN_SLOTS))

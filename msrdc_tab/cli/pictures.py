@@ -1,7 +1,10 @@
 """Saving the pictures that commands draw."""
 
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+import click
 
 from msrdc_tab.cli.output import check_writable
 from msrdc_tab.model.errors import InputError
@@ -25,4 +28,8 @@ def check_picture(path: Path | None, option: str) -> None:
 
 def save_picture(figure: "Figure", path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, dpi=150)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure.savefig(path, dpi=150)
+    if any("missing from font" in str(warning.message) for warning in caught):
+        click.echo(f"The font lacks some letters of the labels in {path}: try .svg.", err=True)

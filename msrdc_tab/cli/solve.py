@@ -63,6 +63,10 @@ def command(
             progress=progress,
             catch_interrupt=True,
         )
+    if result.tables is not None and result.tables.root is None:
+        click.echo("The run ended before any table was filled.", err=True)
+        if result.status == "infeasible" and prune == "bounds":
+            click.echo("With --prune dominance the tables show where the rows die out.", err=True)
     try:
         if as_json:
             output.note_hops(instance)

@@ -30,7 +30,7 @@ def check_decomposition(network: Network, tree: "nx.Graph[Any] | str | PathLike[
         given = given[1]
     if not isinstance(given, nx.Graph):
         raise InputError(
-            f"decomposition is a {type(given).__name__}: "
+            f"decomposition has the type {type(given).__name__}: "
             "give a networkx tree of bags, or the path of a PACE .td file"
         )
     names, parents = _rooted(given.to_undirected(as_view=True))

@@ -34,9 +34,10 @@ def as_network(
 
     given: object = graph
     if not isinstance(given, nx.Graph):
+        package = (type(given).__module__.partition(".")[0] + ".").removeprefix("builtins.")
         hint = "; read a file with read_graph(path)" if isinstance(given, str | PathLike) else ""
         raise InputError(
-            f"graph is a {type(given).__module__.partition('.')[0]}.{type(given).__name__}: "
+            f"graph has the type {package}{type(given).__name__}: "
             f"give a networkx graph or a polars frame of edges{hint}"
         )
     network = _attributed(graph).network(weight, undirected)

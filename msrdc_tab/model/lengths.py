@@ -87,6 +87,8 @@ def bad_length(value: object, name: str) -> str:
     if value is None or (isinstance(value, str) and not value):
         return f"has no {shown(name)}, the weight is missing: {remedy}"
     length = number(value)
+    if 0 <= length < math.inf:
+        return f"has {shown(name)} = {shown(value)}, which does not fit the decimal mark: {remedy}"
     kind = "negative" if length < 0 else "infinite" if length > 0 else "not a number"
     return f"has {shown(name)} = {shown(value)}, which is {kind}: {remedy}"
 

@@ -31,13 +31,15 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
     """Trimmed, and without empty ones at the end."""
+    stored: frozenset[int] = frozenset()
+    """The cells that the file holds as numbers. They are spelled with a point in any locale."""
 
 
-def make_row(line: int, cells: Iterable[str]) -> Row:
+def make_row(line: int, cells: Iterable[str], stored: Iterable[int] = ()) -> Row:
     trimmed = [cell.strip(BLANKS) for cell in cells]
     while trimmed and not trimmed[-1]:
         trimmed.pop()
-    return Row(line, trimmed)
+    return Row(line, trimmed, frozenset(stored))
 
 
 def lines_of(text: str) -> Iterator[str]:
@@ -107,7 +109,7 @@ def frame_of(rows: Iterable[Row], width: int) -> tuple[pl.DataFrame, Ints]:
     """The rows as columns of text, null where empty, and the line of each."""
     cells: list[str] = []
     lines = []
-    for line, row in rows:
+    for line, row, _ in rows:
         if len(row) > width:
             raise InputError(
                 f"line {line}: there are {len(row)} fields, but the table has {width} columns: "

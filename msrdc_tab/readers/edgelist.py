@@ -1,7 +1,7 @@
 """Tables of edges in text, and the rows of a spreadsheet."""
 
 from collections.abc import Callable, Sequence
-from itertools import islice
+from itertools import islice, permutations
 
 import polars as pl
 
@@ -14,8 +14,9 @@ from msrdc_tab.model.network import Network
 from msrdc_tab.readers import delimited
 from msrdc_tab.readers.delimited import SAMPLE, Row
 from msrdc_tab.readers.header import Layout, find_layout, is_header
+from msrdc_tab.readers.numbers import Notation
 from msrdc_tab.readers.reading import Reading
-from msrdc_tab.readers.values import looks_numeric, parse_numbers, plain_integers
+from msrdc_tab.readers.values import looks_numeric, plain_integers
 
 Splitter = Callable[[int, int], tuple[pl.DataFrame, Ints]]
 """From the first line of edges and the number of columns, the columns and each row's line."""
@@ -31,7 +32,7 @@ def read_text(text: str, reading: Reading) -> Network:
     def split(first: int, width: int) -> tuple[pl.DataFrame, Ints]:
         return delimited.split_columns(text, separator, first, width)
 
-    return _network(layout, split, separator, reading)
+    return _network(layout, split, Notation(reading.decimal, separator, layout.body), reading)
 
 
 def read_rows(rows: Sequence[Row], reading: Reading) -> Network:
@@ -40,7 +41,8 @@ def read_rows(rows: Sequence[Row], reading: Reading) -> Network:
     def split(first: int, width: int) -> tuple[pl.DataFrame, Ints]:
         return delimited.frame_of((row for row in rows if row.line >= first), width)
 
-    return _network(find_layout(rows[:SAMPLE], reading), split, "", reading)
+    layout = find_layout(rows[:SAMPLE], reading)
+    return _network(layout, split, Notation(reading.decimal, rows=rows), reading)
 
 
 def pick_length(
@@ -67,7 +69,7 @@ def _commented_header(text: str, separator: str, first: Row, reading: Reading) -
     return row if len(row.cells) == len(first.cells) and is_header(row.cells, reading) else None
 
 
-def _network(layout: Layout, split: Splitter, separator: str, reading: Reading) -> Network:
+def _network(layout: Layout, split: Splitter, notation: Notation, reading: Reading) -> Network:
     header, sample, certain = layout
     if not sample:
         raise InputError("there are no edges: give one a row, as source, target and length")
@@ -91,20 +93,32 @@ def _network(layout: Layout, split: Splitter, separator: str, reading: Reading) 
     def place(row: int) -> str:
         return f"line {lines[row]}: "
 
-    lengths = None
-    if length is not None:
-        lengths = parse_numbers(frame.to_series(length), reading.decimal, separator, place)
+    lengths = None if length is None else notation.numbers(frame.to_series(length), length, lines)
     sources = plain_integers(frame.to_series(ends[0]))
     targets = None if sources is None else plain_integers(frame.to_series(ends[1]))
     if sources is not None and targets is not None:
         frame.replace_column(ends[0], sources).replace_column(ends[1], targets)
-    elif header and (length is None or not certain):
-        _check_header(header, frame, ends, certain, lines)
+    else:
+        _check_spelling(frame, ends)
+        if header and (length is None or not certain):
+            _check_header(header, frame, ends, certain, lines)
     return columns_network(frame, ends, length, place, lengths)
 
 
 def _distinct(names: Sequence[str]) -> list[str]:
     return list(names) if len(set(names)) == len(names) else numbers_as_names(len(names))
+
+
+def _check_spelling(frame: pl.DataFrame, ends: tuple[int, int]) -> None:
+    """Refuses ends saved as 2 in one column and as 2.0 in the other: no two edges would chain."""
+    for whole, other in permutations(map(frame.to_series, ends)):
+        if other.str.ends_with(".0").all() and plain_integers(whole) is not None:
+            same = other.filter(other.str.strip_suffix(".0").is_in(whole.implode()))
+            if len(same):
+                raise InputError(
+                    f"the column {shown(other.name)} writes {same[0]} where {shown(whole.name)} "
+                    f"writes {same[0][:-2]}, and those are two vertices: save both as integers"
+                )
 
 
 def _check_header(

@@ -24,6 +24,8 @@ class Layout(NamedTuple):
 def find_layout(rows: Sequence[Row], reading: Reading) -> Layout:
     """Tells title, header and edges apart, in the first rows of a table."""
     check_limit(max((len(row.cells) for row in rows), default=0), MAX_COLUMNS, "columns")
+    if layout := _counted_columns(rows):
+        return layout
     for i, row in enumerate(rows[:20]):
         if is_header(row.cells, reading) and _are_titles(rows[:i], row.cells, rows[i + 1 :]):
             asked = reading.source is not None
@@ -50,6 +52,20 @@ def is_header(cells: Sequence[str], reading: Reading) -> bool:
     if any(map(looks_numeric, cells)):
         return False
     return bool(end_pairs(cells)) or (len(cells) > 2 and any(map(is_length, cells)))
+
+
+def _counted_columns(rows: Sequence[Row]) -> Layout | None:
+    """The header 0, 1, 2 that pandas writes for unnamed columns, where it cannot be an edge."""
+    names = rows[0].cells if len(rows) > 1 else []
+    has_index = names[:1] == [""] and all(row.cells[0] for row in rows[1:])
+    counted = names[has_index:]
+    if len(counted) < 2 or counted != [str(i) for i in range(len(counted))]:
+        return None
+    if has_index:
+        return Layout(Row(rows[0].line, ["index", "source", "target", *counted[2:]]), rows[1:])
+    if any(looks_numeric(cell) for row in rows[1:] for cell in row.cells[:2]):
+        return None
+    return Layout(None, rows[1:])
 
 
 def _filled(row: Row) -> int:

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 
 from msrdc_tab.model.costs import Power
+from msrdc_tab.model.errors import InputError
 from msrdc_tab.model.instance import Instance
 from msrdc_tab.model.tariff import Cost, MaxRadius
 from msrdc_tab.readers.files import AnyPath
@@ -72,11 +73,14 @@ def load_instance(
 
 
 def _own_terms(tables: list[Listed]) -> dict[Hashable, dict[str, float]]:
-    """What the tables say of each facility. A later table overrides an earlier one."""
+    """What the tables say of each facility. They must agree."""
     own: dict[Hashable, dict[str, float]] = {}
     for table in tables:
         for term, values in table.terms.items():
             for label, value in zip(table.labels, values, strict=True):
-                if value is not None:
-                    own.setdefault(label, {})[term] = value
+                if value is not None and own.setdefault(label, {}).setdefault(term, value) != value:
+                    raise InputError(
+                        f"{term} of facility {label!r} is {own[label][term]:g} in --facilities "
+                        f"but {value:g} in --existing: keep one"
+                    )
     return own

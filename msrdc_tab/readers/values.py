@@ -14,6 +14,7 @@ _GROUPING = "[ '\u2019\xa0\u202f\u2009]"
 _NUMBER = re.compile(
     rf"[+\-\u2212]?(?:[0-9]+(?:(?:[.,]|{_GROUPING})[0-9]+)*[.,]?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?"
 )
+_DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,([0-9]{1,2}|[0-9]{4,})|0,[0-9]+")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 
 
@@ -38,9 +39,18 @@ def plain_integers(column: pl.Series) -> pl.Series | None:
     return integers
 
 
-def parse_numbers(column: pl.Series, decimal: str | None, separator: str, place: Place) -> Floats:
-    """A column of text as floats, NaN where it holds no number. It has one decimal mark."""
-    if decimal == "." or (decimal is None and separator != ";"):
+def shows_decimal_comma(cell: str) -> bool:
+    return bool(_DECIMAL_COMMA.fullmatch(cell))
+
+
+def parse_numbers(
+    column: pl.Series, decimal: str | None, separator: str, place: Place, comma_nearby: bool
+) -> Floats:
+    """A column of text as floats, NaN where it holds no number. It has one decimal mark.
+
+    `comma_nearby` says that the table has a decimal comma somewhere, which casts doubt on 1.234.
+    """
+    if decimal == "." or (decimal is None and separator != ";" and not comma_nearby):
         numbers = column.cast(pl.Float64, strict=False)
         if numbers.null_count() == column.null_count():
             return numbers.to_numpy()
@@ -48,7 +58,7 @@ def parse_numbers(column: pl.Series, decimal: str | None, separator: str, place:
     blanks = text.str.contains(rf"^[+-]?[0-9]{{1,3}}({_GROUPING}[0-9]{{3}})+([.,][0-9]+)?$")
     text = text.str.replace_all(_GROUPING, "").zip_with(blanks.fill_null(False), text)
     point, comma = _with_mark(text, ".", ","), _with_mark(text, ",", ".")
-    mark = decimal or _decimal_mark(column, point, comma, separator, place)
+    mark = decimal or _decimal_mark(column, point, comma, separator, place, comma_nearby)
     return point if mark == "." else comma
 
 
@@ -63,7 +73,12 @@ def _with_mark(text: pl.Series, mark: str, thousands: str) -> Floats:
 
 
 def _decimal_mark(
-    column: pl.Series, point: Floats, comma: Floats, separator: str, place: Place
+    column: pl.Series,
+    point: Floats,
+    comma: Floats,
+    separator: str,
+    place: Place,
+    comma_nearby: bool,
 ) -> str:
     only_point = np.flatnonzero(np.isnan(comma) & ~np.isnan(point))
     only_comma = np.flatnonzero(np.isnan(point) & ~np.isnan(comma))
@@ -77,13 +92,14 @@ def _decimal_mark(
         return "." if len(only_point) else ","
     doubtful = np.flatnonzero(np.abs(point) < np.abs(comma)), np.flatnonzero(point > comma)
     either = np.union1d(*doubtful)
-    if not len(either):
+    if not len(either) or not (len(doubtful[1]) or separator == ";" or comma_nearby):
         return "."
     # Semicolons are there because the comma is the decimal mark. Where all values have three
-    # digits after a point, though, it is far likelier that they were rounded so.
+    # digits after a point, though, it is far likelier that they were rounded so; unless
+    # all would be whole hundreds, as round costs are.
     if separator == ";" and not len(doubtful[0]):
         return ","
-    if len(doubtful[0]) == len(column):
+    if len(doubtful[0]) == len(column) and not comma_nearby and (comma % 100).any():
         return "."
     i = int(either[0])
     raise InputError(

@@ -1,10 +1,13 @@
 """Lists of clients or facilities, and tables of facilities with their costs."""
 
 import math
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from unicodedata import normalize
 
+import numpy as np
 import polars as pl
 
 from msrdc_tab.model.columns import plain
@@ -14,10 +17,14 @@ from msrdc_tab.model.network import Network
 from msrdc_tab.readers import delimited, parquet, xlsx
 from msrdc_tab.readers.delimited import BLANKS, Row
 from msrdc_tab.readers.files import AnyPath, decode, naming, read_bytes
-from msrdc_tab.readers.values import looks_numeric, parse_numbers
+from msrdc_tab.readers.numbers import Notation
+from msrdc_tab.readers.values import looks_numeric
 
 _TERMS = {"fixed": "fixed", "fixedcost": "fixed", "scale": "scale", "alpha": "alpha"}
-_TERMS["maxradius"] = "max_radius"
+_TERMS |= {"openingcost": "fixed", "maxradius": "max_radius"}
+_LIKE_A_TERM = re.compile("cost|fixed|price|radius|alpha|exponent")
+_OWN_OUTPUT = ["facility", "radius", "cost"]
+"""The columns of balls.csv, which serves as a list of facilities."""
 _ROLES = {
     "clients": ("client", "clients", "terminal", "terminals", "customer", "customers"),
     "facilities": ("facility", "facilities", "site", "sites", "centre", "center", "candidate"),
@@ -63,7 +70,8 @@ class VertexLists:
             cells = [["" if v is None else str(v) for v in row] for row in frame.iter_rows()]
             # Columns always have names here, so a single one needs no usual name.
             names = frame.columns if frame.width > 1 else []
-            rows = [delimited.make_row(i, row) for i, row in enumerate([names, *cells])]
+            stored = [i for i, dtype in enumerate(frame.dtypes) if dtype.is_numeric()]
+            rows = [delimited.make_row(i, row, stored) for i, row in enumerate([names, *cells])]
             return [row for row in rows if row.cells], ""
         if data.startswith(xlsx.MAGIC):
             sheets = xlsx.read_sheets(data)
@@ -158,7 +166,8 @@ class VertexLists:
     def _numbers(self, body: list[Row], i: int, term: str, separator: str) -> list[float | None]:
         texts = [row.cells[i] or None if i < len(row.cells) else None for row in body]
         column = pl.Series(texts, dtype=pl.String)
-        values = parse_numbers(column, self._decimal, separator, lambda j: f"line {body[j].line}: ")
+        lines = np.array([row.line for row in body], np.int64)
+        values = Notation(self._decimal, separator, body).numbers(column, i, lines)
         for row, text, value in zip(body, texts, values.tolist(), strict=True):
             if text and not (0 <= value < math.inf or (value > 0 and term == "max_radius")):
                 raise InputError(
@@ -183,6 +192,14 @@ def _check_terms(names: list[str], body: list[Row], column: int) -> None:
     terms = [term for term, _ in _terms(names)]
     if len(set(terms)) < len(terms):
         raise InputError(f"the columns {listing(names)} give one part of the cost twice: keep one")
+    for i, name in enumerate(names if names != _OWN_OUTPUT else ()):
+        alike = _LIKE_A_TERM.search(plain(name)) or get_close_matches(plain(name), _TERMS, 1, 0.8)
+        numeric = any(i < len(row.cells) and looks_numeric(row.cells[i]) for row in body)
+        if alike and numeric and i != column and plain(name) not in _TERMS:
+            raise InputError(
+                f"it is unclear what the column {shown(name)} means: name it fixed, scale, alpha "
+                "or max_radius, or remove it"
+            )
     for row in () if names else body:
         if any(looks_numeric(cell) for i, cell in enumerate(row.cells) if i != column):
             raise InputError(

@@ -20,6 +20,7 @@ def read_sheets(data: bytes) -> dict[str, list[Row]]:
     """The rows of each sheet that has any."""
     try:
         _check_size(data)
+        _check_calculated(data)
         book = require("fastexcel", "xlsx").read_excel(data)
         sheets = {name: _rows(book, name) for name in book.sheet_names}
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
@@ -59,14 +60,30 @@ def _check_size(data: bytes) -> None:
             limits.check_limit(last_row * columns, limits.MAX_SHEET_CELLS, "cells of a sheet")
 
 
+def _check_calculated(data: bytes) -> None:
+    """Some libraries save each formula with the value 0, and leave the rest to the spreadsheet."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        names = archive.namelist()
+        if "xl/workbook.xml" in names and b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml"):
+            sheets = (archive.read(name) for name in names if name.startswith("xl/worksheets/"))
+            if any(b"</f><v>0</v>" in sheet for sheet in sheets):
+                raise InputError(
+                    "its formulas have never been calculated: open it in a spreadsheet program "
+                    "and save it, or write values in their place"
+                )
+
+
 def _rows(book: Any, name: str) -> list[Row]:
-    texts, numbers = (
+    # Text that spells a number can be read as a float too, but only a number as a boolean.
+    views = (
         book.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind).to_polars().iter_rows()
-        for kind in ("string", "float")
+        for kind in ("string", "float", "boolean")
     )
     rows = (
-        make_row(line, map(_exact, *pair))
-        for line, pair in enumerate(zip(texts, numbers, strict=True), 1)
+        make_row(
+            line, map(_exact, texts, numbers), (i for i, v in enumerate(flags) if v is not None)
+        )
+        for line, (texts, numbers, flags) in enumerate(zip(*views, strict=True), 1)
     )
     return [row for row in rows if row.cells]
 

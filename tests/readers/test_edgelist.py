@@ -189,6 +189,55 @@ def workbook(path, **sheets):
     return path
 
 
+@pytest.mark.parametrize(
+    ("cells", "decimal", "lengths"),
+    [
+        ([1.234, 2.125], ",", [1.234, 2.125]),
+        ([1.234, "1,5"], None, [1.234, 1.5]),
+        ([1.25, "1.234"], ",", [1.25, 1234]),
+        ([1.25, "1,234"], ".", [1.25, 1234]),
+    ],
+)
+def test_the_decimal_mark_is_for_text_cells_only(cells, decimal, lengths, tmp_path):
+    rows = [["From", "To", "Length"], [1, 2, cells[0]], [2, 3, cells[1]]]
+    graph = mt.read_graph(workbook(tmp_path / "a.xlsx", pipes=rows), decimal=decimal)
+    assert edges_of(graph) == edges((1, 2, lengths[0]), (2, 3, lengths[1]))
+
+
+@pytest.mark.parametrize(("cell", "cause"), [("1,234", "--decimal"), ("=1+1", "never been calc")])
+def test_xlsx_cells_in_doubt(cell, cause, tmp_path):
+    rows = [["From", "To", "Length"], [1, 2, 1.25], [2, 3, cell]]
+    with pytest.raises(mt.InputError, match=cause):
+        mt.read_graph(workbook(tmp_path / "a.xlsx", pipes=rows))
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        ("u;v;length\n1;2;1.000\n2;3;2.500\n", {}, "line 2.*may be 1 or 1000"),
+        ("u\tv\tlength\tdiameter\n1\t2\t1.234\t0,5\n", {}, "line 2.*may be 1.234 or 1234"),
+        ("u;v;length\n1;2;1.25\n", {"decimal": ","}, "does not fit the decimal mark"),
+        ("u,v,length\n1,2,2.125\n2,3,n/a\n", {}, "line 3.*'n/a', which is not a number"),
+        ("u,v,length\n1,2.0,3\n2,3.0,4\n", {}, "'v' writes 2.0 where 'u' writes 2"),
+    ],
+)
+def test_numbers_in_doubt(text, options, cause, tmp_path):
+    with pytest.raises(mt.InputError, match=cause):
+        read(tmp_path, text, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("0,1,2\na,b,3\nb,c,4\n", [("a", "b", 3), ("b", "c", 4)]),
+        (",0,1,2\n0,5,6,3\n1,6,7,4\n", [(5, 6, 3), (6, 7, 4)]),
+        ("0,1,2\n1,b,3\n", [("0", "1", 2), ("1", "b", 3)]),
+    ],
+)
+def test_the_header_of_an_unnamed_pandas_frame(text, expected, tmp_path):
+    assert edges_of(read(tmp_path, text)) == edges(*expected)
+
+
 def test_xlsx_keeps_labels_digits_and_row_numbers(tmp_path):
     rows = [[], ["Title"], ["From", "To", "Length"], ["007", 7, 1 / 3e6], [7, "1.50", "2"]]
     path = workbook(tmp_path / "a.xlsx", notes=[["hello"]], pipes=rows)

@@ -45,6 +45,22 @@ def test_a_table_of_costs_falls_back_on_the_options(tmp_path):
     assert instance.max_radius == {"7": 9, "007": 8}
 
 
+def test_stored_costs_ignore_the_decimal_mark(tmp_path):
+    pl.DataFrame({"site": ["7"], "opening_cost": [1.234]}).write_parquet(tmp_path / "sites")
+    instance = load(tmp_path, (tmp_path / "sites").read_bytes(), decimal=",")
+    assert instance.cost == {"7": mt.Power(fixed=1.234)}
+
+
+def test_the_balls_of_a_solution_are_a_list_of_facilities(tmp_path):
+    assert load(tmp_path, "facility,radius,cost\n7,3,9\n", "existing").existing == ["7"]
+
+
+def test_two_tables_must_agree(tmp_path):
+    existing = write(tmp_path, "site,fixed\n7,2\n", "existing")
+    with pytest.raises(mt.InputError, match="'7' is 1 in --facilities but 2 in --existing"):
+        load(tmp_path, "site,fixed\n7,1\n", existing=existing)
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -55,6 +71,9 @@ def test_a_table_of_costs_falls_back_on_the_options(tmp_path):
         ("7,5\n007,6\n", "line 1.*add a header"),
         ("site,fixed\n7,-1\n", "line 2.*fixed is '-1'"),
         ("site,fixed\n7,1,5\n", "line 2.*3 fields"),
+        ("site;fixed;alpha\n7;1.250;1,5\n", "line 2.*may be 1.25 or 1250"),
+        ("site,cost\n7,100\n", "what the column 'cost' means"),
+        ("site,fixd\n7,100\n", "what the column 'fixd' means"),
         ("site,fixed\n7,1\n7,2\n", "line 3.*also on line 2"),
     ],
 )

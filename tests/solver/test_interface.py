@@ -141,7 +141,7 @@ def test_a_cost_that_decreases_only_far_out_is_caught_while_solving(prune):
         ({"prune": "fast"}, "prune is 'fast'"),
         ({"time_limit": -1}, "time_limit is -1"),
         ({"memory_limit": "2GB"}, "memory_limit is '2GB'"),
-        ({"decomposition": 3}, "decomposition is a int"),
+        ({"decomposition": 3}, "decomposition has the type int"),
     ],
 )
 def test_a_bad_option_is_named(options, words):
