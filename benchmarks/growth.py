@@ -44,16 +44,16 @@ SERIES = [
         lambda k: (networks.spanning_tree(2000, loops=0.04), k),
     ),
     Series(
+        "20,000 vertices with short loops",
+        "k",
+        [3, 10, 30, 100, 300, 1000],
+        lambda k: (networks.spanning_tree(20_000, loops=0.04), k),
+    ),
+    Series(
         "Grids of about 600 vertices, k = 15",
         "rows",
         [2, 4, 6, 8, 12, 16, 24],
         lambda rows: (networks.grid(rows, 600 // rows), 15),
-    ),
-    Series(
-        "Square grids, k = 25",
-        "rows",
-        [10, 15, 20, 30, 40],
-        lambda rows: (networks.grid(rows, rows), 25),
     ),
 ]
 
