@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from msrdc_tab.bounds.prices import Prices
-from msrdc_tab.bounds.pricing import Ladder, Quote
+from msrdc_tab.bounds.pricing import Quote
 from msrdc_tab.bounds.problem import Problem
+from msrdc_tab.bounds.screen import ladders
 from msrdc_tab.bounds.subsets import distinct, first_superset
 from msrdc_tab.model.arrays import Bools, Floats, Ints
 from msrdc_tab.model.watch import Watch
@@ -56,12 +57,15 @@ def candidates(
     """
     prices, sites, uses = quote.prices, problem.facilities, problem.uses
     values, (lowest, target) = prices.of(clients), targets
-    sites = sites[prices.reduced(np.maximum(quote.profit, 0), uses[sites]) <= prices.room(target)]
+    least = prices.reduced(np.maximum(quote.profit, 0), uses[sites])
+    wanted, floor = (
+        np.flatnonzero(least <= prices.room(target)),
+        prices.per_ball - prices.room(target),
+    )
     found = np.zeros((4, 0))
-    for block in problem.watch.blocks(len(sites), 16 * len(clients)):
+    for _, ladder, near in ladders(problem, wanted, clients, values, floor):
         problem.watch.check(2 * found.nbytes)
-        ladder = Ladder.through(problem, sites[block], clients)
-        reduced = prices.reduced(ladder.profits(values), uses[ladder.sites, None])
+        reduced = prices.reduced(ladder.profits(near), uses[ladder.sites, None])
         worthy = reduced <= prices.room(target)
         worthy[:, :-1] &= ladder.radius[:, :-1] != ladder.radius[:, 1:]
         rung = np.nonzero(worthy)

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from msrdc_tab.bounds.candidates import Candidates
+from msrdc_tab.bounds.differences import whole_program
 from msrdc_tab.bounds.prices import Prices
-from msrdc_tab.bounds.program import CoverProgram
 from msrdc_tab.model.arrays import Floats, Ints
 from msrdc_tab.model.watch import Watch
 
@@ -19,17 +19,15 @@ class Pool:
 
     def __init__(self, balls: Candidates, watch: Watch) -> None:
         self._balls, self.target = balls, balls.target
-        watch.check(128 * int(balls.covers.sum()))
+        watch.check(48 * int(balls.covers.sum()))
         self._covers = csr_array(balls.covers, dtype=np.float64)
         self._alive = np.ones(len(balls), np.bool_)
         self._spared = np.zeros(len(balls), np.int64)
         unit = self.target / max(balls.prices.k, 1) or 1.0
-        self._program = CoverProgram(balls.prices.k, unit, watch)
-        self._program.add_rows(np.zeros((len(balls.clients), 0), np.bool_))
-        self._program.add_balls(balls.costs, balls.uses, balls.covers)
         # A last, dear ball that covers everything keeps the LP feasible whatever is forced.
-        dear, everything = 100 * (self.target + unit), np.ones((1, len(balls.clients)), np.bool_)
-        self._program.add_balls(np.array([dear]), np.zeros(1, np.int64), everything)
+        costs, uses = np.append(balls.costs, 100 * (self.target + unit)), np.append(balls.uses, 0)
+        covers = np.vstack([balls.covers, np.ones(len(balls.clients), np.bool_)])
+        self._program = whole_program(balls.prices.k, unit, costs, uses, covers, watch)
         self.prices = balls.prices
         """The best prices found, which hold for the balls that are left."""
         self._relax()

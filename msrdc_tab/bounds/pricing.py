@@ -6,6 +6,7 @@ import numpy as np
 
 from msrdc_tab.bounds.prices import Prices
 from msrdc_tab.bounds.problem import Problem
+from msrdc_tab.bounds.screen import ladders
 from msrdc_tab.model.arrays import Floats, Ints
 
 
@@ -18,62 +19,23 @@ class Quote:
     """For each facility, at least y(ball) - g(r) of any of its balls with a priced client."""
 
 
-class Ladder:
-    """The balls of some facilities through some clients: a row a facility, by growing radius.
+@dataclass(frozen=True, eq=False)
+class Best:
+    """Each facility's largest profit, and the radius that makes it."""
 
-    Where clients tie in distance, only the last rung of the tie is a whole ball.
-    """
-
-    def __init__(self, problem: Problem, sites: Ints, distances: Floats) -> None:
-        """`distances` has a row for each of `sites` and a column for each client."""
-        self.sites = sites
-        self.order, self.radius = _sorted_rows(distances, problem.metric.longest)
-        self.cost = problem.cost(sites[:, None], self.radius)
-
-    @staticmethod
-    def through(problem: Problem, sites: Ints, clients: Ints) -> "Ladder":
-        problem.watch.check(48 * len(sites) * len(clients))
-        return Ladder(problem, sites, problem.distances(sites, clients))
-
-    def profits(self, values: Floats) -> Floats:
-        """y(ball) - g(r) for every rung."""
-        profits: Floats = values.take(self.order)
-        np.cumsum(profits, axis=1, out=profits)
-        profits -= self.cost
-        return profits
-
-    def best(self, values: Floats) -> tuple[Floats, Floats]:
-        """For each facility, its largest profit and the radius that makes it."""
-        if not self.order.size:
-            return np.zeros(len(self.sites)), np.zeros(len(self.sites))
-        profits = self.profits(values)
-        rung = np.arange(len(profits)), profits.argmax(axis=1)
-        return profits[rung], self.radius[rung]
+    profit: Floats
+    radius: Floats
+    effort: int
+    """How many balls were looked at."""
 
 
-def best_balls(problem: Problem, clients: Ints, values: Floats) -> tuple[Floats, Floats]:
-    """`Ladder.best` over all facilities."""
-    sites, clients, values = problem.facilities, clients[values > 0], values[values > 0]
-    parts = [
-        Ladder.through(problem, sites[block], clients).best(values)
-        for block in problem.watch.blocks(len(sites), 16 * len(clients))
-    ]
-    profit, radius = map(np.concatenate, zip(*parts, strict=True))
-    return profit, radius
-
-
-def _sorted_rows(distances: Floats, longest: float) -> tuple[Ints, Floats]:
-    """The order that sorts each row, and the sorted rows.
-
-    Sorting whole numbers that carry their position in the low bits is several times faster
-    than `argsort`, and pricing is mostly sorting.
-    """
-    bits = distances.shape[1].bit_length()
-    top = int(longest + 1) << bits
-    if top >= 1 << 62 or distances.max(initial=0) == np.inf:
-        return np.argsort(distances, axis=1, kind="stable"), np.sort(distances, axis=1)
-    keys: Ints = distances.astype("int32" if top < 1 << 31 else "int64", order="C")
-    keys <<= bits
-    keys |= np.arange(keys.shape[1], dtype=keys.dtype)
-    keys.sort(axis=1)
-    return (keys & ((1 << bits) - 1)).astype(np.intp), (keys >> bits).astype(np.float64)
+def best_balls(problem: Problem, clients: Ints, values: Floats, floor: float) -> Best:
+    """Prices all facilities. A profit below `floor` may be given as `floor`."""
+    clients, values = clients[values > 0], values[values > 0]
+    everyone, effort = np.arange(len(problem.facilities)), 0
+    profit, radius = np.full(len(everyone), float(floor)), np.zeros(len(everyone))
+    for places, ladder, prices in ladders(problem, everyone, clients, values, floor):
+        most, radius[places] = ladder.best(prices)
+        profit[places] = most if len(prices) == len(values) else np.maximum(most, floor)
+        effort += ladder.order.size
+    return Best(profit, radius, effort)

@@ -11,6 +11,9 @@ from msrdc_tab.model.arrays import Floats, Ints
 from msrdc_tab.model.instance import Indexed
 from msrdc_tab.model.watch import Watch
 
+CELL = 48
+"""The least number of facilities for each hub."""
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -99,6 +102,17 @@ class Problem:
         reach = np.full(self.instance.network.size, -1.0)
         reach[sites] = low
         return reach
+
+    @cached_property
+    def cells(self) -> tuple[Ints, Floats]:
+        """For each facility, the nearest of a sample of *hubs*, and its distance.
+
+        The hub is -1 for an existing facility, and in a component with none.
+        """
+        sites = self.facilities
+        new = sites[self.uses[sites] > 0]
+        away, hub = self.metric.nearest(new[:: max(CELL, math.isqrt(len(new)) // 2)])
+        return np.where(self.uses[sites] > 0, hub[sites], -1), away[sites]
 
     def distances(self, sites: Ints, clients: Ints) -> Floats:
         """A row for each site. They are searched from the clients, unless those are many."""

@@ -28,7 +28,7 @@ class CoverProgram:
         self._model.setOptionValue("presolve", "off")
         self._model.setOptionValue("simplex_scale_strategy", 0)
         self._model.setOptionValue("dual_feasibility_tolerance", NOTHING)
-        self._model.addRows(2, np.array([-np.inf, 0]), np.array([k, 0]), *_sparse(np.zeros((2, 0))))
+        self._model.addRows(2, np.array([-np.inf, 0]), np.array([k, 0]), *sparse(np.zeros((2, 0))))
         self._model.addCol(0, -np.inf, np.inf, 1, np.ones(1, np.int32), np.ones(1))
         self._costs = np.zeros(0)
         self._is_large = np.zeros(0, np.bool_)
@@ -43,7 +43,7 @@ class CoverProgram:
         """`covers` has a row for each new client and a column for each ball."""
         ones = np.ones(len(covers))
         entries = np.column_stack([ones > 0, covers - self._is_large.astype(np.int8)])
-        self._model.addRows(len(covers), ones, ones * np.inf, *_sparse(entries))
+        self._model.addRows(len(covers), ones, ones * np.inf, *sparse(entries))
         self._strategy = _DUAL_SIMPLEX
 
     def add_balls(self, costs: Floats, uses: Ints, covers: Bools | Floats) -> None:
@@ -52,7 +52,7 @@ class CoverProgram:
         is_large = 2 * covers.sum(axis=1) > covers.shape[1]
         shift = is_large.astype(np.int8)
         entries = np.column_stack([uses > 0, -shift, covers - shift[:, None]])
-        self._model.addCols(len(costs), costs / self.unit, zeros, zeros + np.inf, *_sparse(entries))
+        self._model.addCols(len(costs), costs / self.unit, zeros, zeros + np.inf, *sparse(entries))
         self._costs = np.concatenate([self._costs, costs])
         self._is_large = np.concatenate([self._is_large, is_large])
 
@@ -90,12 +90,15 @@ class CoverProgram:
         pivots = 10 + model.getInfo().simplex_iteration_count
         self.work += pivots * (2e-5 + 1e-9 * model.getNumNz() + 1e-7 * model.getNumRow())
         solution = model.getSolution()
-        duals = np.array(solution.row_dual) * self.unit
-        shares = np.array(solution.col_value)[1:]
-        return shares, np.maximum(duals[2:], 0), max(-float(duals[0]), 0)
+        shares = np.array(solution.col_value)[1 : 1 + len(self._costs)]
+        prices = np.maximum(self._prices(solution), 0) * self.unit
+        return shares, prices, max(-solution.row_dual[0] * self.unit, 0)
+
+    def _prices(self, solution: highspy.HighsSolution) -> list[float]:
+        return solution.row_dual[2:]
 
 
-def _sparse(matrix: Floats) -> tuple[int, Ints, Ints, Floats]:
+def sparse(matrix: Floats) -> tuple[int, Ints, Ints, Floats]:
     """A matrix row by row, as HiGHS takes it."""
     row, index = np.nonzero(matrix)
     starts = np.searchsorted(row, np.arange(len(matrix))).astype(np.int32)

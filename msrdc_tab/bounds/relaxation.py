@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from msrdc_tab.bounds.ladder import Ladder
 from msrdc_tab.bounds.prices import Prices
-from msrdc_tab.bounds.pricing import Ladder, Quote, best_balls
+from msrdc_tab.bounds.pricing import Quote, best_balls
 from msrdc_tab.bounds.problem import Problem, Solution
 from msrdc_tab.bounds.program import NOTHING, CoverProgram
 from msrdc_tab.bounds.working import WorkingSet
@@ -13,6 +14,10 @@ from msrdc_tab.model.arrays import Bools, Floats, Ints, earliest
 
 _SHORTLIST = 120
 """Facilities priced in every round. The others wait until these have nothing more to offer."""
+_SHORT = 0.3
+"""The shortlist is skipped once it takes this share of the effort of pricing all facilities."""
+_FLOOR = 0.9
+"""Profits below this share of a ball's price need not be known."""
 
 
 class Relaxation:
@@ -25,6 +30,7 @@ class Relaxation:
         self._shortlist = problem.facilities[:0]
         self._ladder: Ladder | None = None
         self._mean = np.zeros(0)
+        self._effort = np.inf
         self.working = WorkingSet(problem)
         self.centres = np.zeros(0, np.int64)
         self.radii = np.zeros(0)
@@ -39,26 +45,32 @@ class Relaxation:
         grew, quoted = True, len(self.working.clients)
         due = program.work + 0.1 + 2e-8 * len(sites) * len(clients)
         while grew:
+            lists_all = len(self._shortlist) == len(sites)
+            rungs = len(self._shortlist) * len(self.working.clients)
+            is_short = lists_all or rungs < _SHORT * self._effort
             for _ in range(2):
                 clients, values, per_ball = self._solve()
-                self._ladder = self._ladder or Ladder.through(problem, self._shortlist, clients)
-                profit, radius = self._ladder.best(values)
-                if not (grew := self._add_best(self._shortlist, profit, radius, per_ball)):
+                if grew := is_short:
+                    self._ladder = self._ladder or Ladder.through(problem, self._shortlist, clients)
+                    profit, radius = self._ladder.best(values)
+                    grew = self._add_best(self._shortlist, profit, radius, per_ball)
+                if not grew:
                     break
             grew = self._add_uncovered() or grew
-            if len(self._shortlist) == len(sites):
+            if lists_all:
                 yield self._quote(clients, values, profit)
-            elif not grew or len(self.working.clients) >= 3 * quoted:
-                quoted = len(self.working.clients)
-                profit, radius = best_balls(problem, clients, values)
-                grew = self._add_best(sites, profit, radius, per_ball) or grew
-                loss = per_ball * problem.uses[sites] - profit
+            elif not (grew and is_short) or len(self.working.clients) >= 3 * quoted:
+                best = best_balls(problem, clients, values, _FLOOR * per_ball)
+                quoted, self._effort = len(self.working.clients), best.effort
+                grew = self._add_best(sites, best.profit, best.radius, per_ball) or grew
+                loss = per_ball * problem.uses[sites] - best.profit
                 self._list(sites[np.argpartition(loss, _SHORTLIST)[:_SHORTLIST]])
-                yield self._quote(clients, values, profit)
+                yield self._quote(clients, values, best.profit)
             elif program.work > due and len(values) == len(self._mean):
                 # A bound to report if a limit strikes. Prices swing, so their mean proves more.
                 due = 1.3 * program.work
-                yield self._quote(clients, self._mean, best_balls(problem, clients, self._mean)[0])
+                best = best_balls(problem, clients, self._mean, _FLOOR * per_ball)
+                yield self._quote(clients, self._mean, best.profit)
             else:
                 yield None
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from msrdc_tab.bounds.ladder import Ladder
 from msrdc_tab.bounds.prices import Prices
-from msrdc_tab.bounds.pricing import Ladder
 from msrdc_tab.bounds.problem import Problem, Solution
 from msrdc_tab.model.arrays import Floats, Ints
 from msrdc_tab.search.heuristics import completed, farthest_first

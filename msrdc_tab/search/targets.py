@@ -31,6 +31,8 @@ _BOLD, _WARY = 3, 1.25
 """How fast the target leaves the LP's bound: at first, and once a wide pool has been hard."""
 _SECONDS_A_BALL = 4e-4
 """About what a pass costs. Thinning may take as long."""
+_SECONDS_A_PAIR = 1e-8
+"""About what finding a pool costs, for each pair of a facility and a working client."""
 
 
 class Targets:
@@ -42,12 +44,17 @@ class Targets:
         self._gap = FIRST_GAP * max(quote.prices.bound, 1e-3 * state.upper)
         self._size = int(FIRST_POOL * (len(quote.prices.clients) + 4))
         self._effort = FIRST_EFFORT
+        self._missed = working.clients[:0]
+        """Clients that covers have missed. They join the working set with the next pool."""
+        self._wasted = 0.0
+        """About the seconds spent, since the last pass, on pools given up for such clients."""
         self._is_wary = False
         self.is_narrow = False
         """Whether the last pool whose width was seen is `NARROW`."""
 
     def pool(self) -> Pool | None:
         """The balls for the next pass, or None if preparing them has changed what is wanted."""
+        self._working.add(np.setdiff1d(self._missed, self._working.clients))
         state, prices, clients = self._state, self._quote.prices, np.sort(self._working.clients)
         lowest = min(state.lower, state.ceiling)
         targets = lowest, min(max(lowest, prices.bound + self._gap), state.ceiling)
@@ -66,7 +73,10 @@ class Targets:
         if work > HARD:
             self.is_narrow = width_of(self._problem, state.run, pool.survivors()) <= NARROW
             work /= 8 if self.is_narrow else 1
-        return pool if self.thin(pool, int(CROWDED * priced), work) else None
+        if not self.thin(pool, int(CROWDED * priced), work):
+            return None
+        self._wasted = 0
+        return pool
 
     def advance(self, pool: Pool) -> None:
         """Moves on from a pool that has nothing to offer."""
@@ -102,7 +112,7 @@ class Targets:
         """Learns from a cover of the working clients. Returns whether it covers all others too."""
         self._state.offer(completed(self._problem, cover.centres, cover.radii))
         missed = self._working.wanted(cover.centres, cover.radii)
-        self._working.add(missed)
+        self._missed = np.append(self._missed, missed)
         return not len(missed)
 
     def reduced(self, balls: Candidates) -> Candidates:
@@ -115,12 +125,19 @@ class Targets:
         self._gap = max(self._gap, factor * gap)
         self._size, self._effort = 2 * self._size, 2 * self._effort
 
+    def _gives_up(self, pool: Pool) -> bool:
+        """Whether to drop a pool that lacks clients. A pass over it may be in vain, but so may
+        any number of new pools, so these get only as long as a pass would take."""
+        pairs = len(self._working.clients) * len(self._problem.facilities)
+        self._wasted += pool.work + _SECONDS_A_PAIR * pairs
+        return self._wasted < _SECONDS_A_BALL * len(pool)
+
     def _round(self, pool: Pool) -> bool:
         """Rounds the pool's LP. Returns whether it is still the pool to search."""
         for by_weight in (True, False):
             cover = pool.rounded(by_weight)
             if cover is not None and math.fsum(cover.costs) < self._state.upper:
-                if not self.take(cover) or self._state.is_done:
+                if (not self.take(cover) and self._gives_up(pool)) or self._state.is_done:
                     return False
                 pool.lower_target(self._state.ceiling)
             if pool.is_refuted:

@@ -57,6 +57,14 @@ SETTINGS = {
         "graph.metric._SWEEPS_FROM": 0,
         "search.targets.FIRST_EFFORT": 100,
     },
+    "screened": {
+        "bounds.relaxation._SHORTLIST": 2,
+        "bounds.problem.CELL": 3,
+        "bounds.screen.FROM": 0,
+        "bounds.screen._OVERHEAD": 0,
+    },
+    "differences": {"bounds.differences.DENSE": -1, "search.targets.CROWDED": 1.1},
+    "stale pools": {"search.targets._SECONDS_A_PAIR": 1, "search.root._MANY": 4},
     "in slices": {
         **_TABLES_ALONE,
         "dp.frames.PAIRS": 64,
