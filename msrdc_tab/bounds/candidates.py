@@ -62,18 +62,21 @@ def candidates(
         np.flatnonzero(least <= prices.room(target)),
         prices.per_ball - prices.room(target),
     )
-    found = np.zeros((4, 0))
+    parts, count = [np.zeros((4, 0))], 0
     for _, ladder, near in ladders(problem, wanted, clients, values, floor):
-        problem.watch.check(2 * found.nbytes)
+        problem.watch.check(64 * count)
         reduced = prices.reduced(ladder.profits(near), uses[ladder.sites, None])
         worthy = reduced <= prices.room(target)
         worthy[:, :-1] &= ladder.radius[:, :-1] != ladder.radius[:, 1:]
         rung = np.nonzero(worthy)
         new = reduced[rung], ladder.sites[rung[0]], ladder.radius[rung], ladder.cost[rung]
-        found = np.hstack([found, new])
-        if found.shape[1] > most and target > lowest:
+        parts.append(np.array(new))
+        if (count := count + len(rung[0])) > most and target > lowest:
+            found = np.hstack(parts)
             target = min(target, max(lowest, prices.bound + np.partition(found[0], most)[most]))
-            found = found[:, found[0] <= prices.room(target)]
+            parts = [found[:, found[0] <= prices.room(target)]]
+            count = parts[0].shape[1]
+    found = np.hstack(parts)
     centres, radii, costs = found[1].astype(np.int64), found[2], found[3]
     problem.watch.check(4 * len(centres) * len(clients))
     covers = np.empty((len(centres), len(clients)), np.bool_)

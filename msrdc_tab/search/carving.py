@@ -15,20 +15,23 @@ def carved(problem: Problem, prices: Prices, widest: float) -> Solution | None:
     """Each ball covers the farthest client left, at the least cost plus estimated rest.
 
     The estimate lets the remaining balls share the remaining prices equally. Only the last ball
-    looks at radii above `widest`. It gives up once it has looked at every ball about twice.
+    looks at radii above `widest`. Once it has looked at every ball about twice, it keeps to radii
+    like the latest, and after as many again it gives up.
     """
     clients, between = problem.clients, problem.metric.between
     values = prices.of(clients)
     hull = _cost_of_income(problem, values)
     left = np.argsort(-between(farthest_first(problem, 1), clients)[0], kind="stable")
     balls: list[tuple[int, float]] = []
-    effort = 2 * len(clients) * len(problem.facilities) + 10**7
+    effort = allowed = 2 * len(clients) * len(problem.facilities) + 10**7
     while len(left) and (spare := problem.k - len(balls) - 1) >= 0:
         reach = widest if spare else np.inf
         centre, radius, seen = _next_ball(problem, clients[left], values[left], reach, spare, hull)
         balls.append((centre, radius))
-        if (effort := effort - seen) < 0:
+        if (effort := effort - seen) < -allowed:
             return None
+        if effort < 0:
+            widest = min(widest, 1.5 * radius + 1)
         left = left[between(np.array([centre]), clients[left])[0] > radius]
     centres, radii = np.array(balls).reshape(-1, 2).T
     if np.isinf(problem.cost(centres.astype(np.int64), radii)).any():

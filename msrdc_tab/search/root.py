@@ -1,5 +1,6 @@
 """The LP stage: the best prices that can be had, and the solutions that come with them."""
 
+from msrdc_tab.bounds.counting import counted_bound
 from msrdc_tab.bounds.even import EvenRelaxation
 from msrdc_tab.bounds.pricing import Quote
 from msrdc_tab.bounds.relaxation import Relaxation
@@ -54,6 +55,9 @@ def _even_prices(state: State, to_beat: float) -> Quote | None:
     if best and not state.is_settled:
         with problem.watch.phase("heuristics"):
             state.offer(carved(problem, best.prices, 1.5 * lp.support()[1].max(initial=0) + 1))
+    lengths = problem.metric.edges.lengths
+    if not state.is_settled and (lengths == lengths[:1]).all():
+        state.prove(counted_bound(problem, state.upper))
     return best
 
 

@@ -1,0 +1,42 @@
+"""A lower bound from counting clients, which sees what the LP cannot: that balls come whole.
+
+The sizes of a solution's balls add up to at least the number of clients, and a ball of each size
+has a least cost. On a cycle of 500 unit edges, three balls must cover 167 vertices each, where
+the LP gets by with 166.67.
+"""
+
+import numpy as np
+
+from msrdc_tab.bounds.ladder import Ladder
+from msrdc_tab.bounds.prices import ROUNDING
+from msrdc_tab.bounds.problem import Problem
+from msrdc_tab.model.arrays import Floats
+from msrdc_tab.model.watch import Watch
+
+
+def counted_bound(problem: Problem, ceiling: float) -> float:
+    """The least cost of k balls with enough clients between them, or `ceiling` if that is less."""
+    clients, sites, watch = problem.clients, problem.facilities, problem.watch
+    # Entry s of each array is the least cost of covering s clients or more.
+    power = np.append(0.0, np.full(len(clients), ceiling))
+    total = power.copy()
+    for block in watch.blocks(len(sites), 16 * len(clients)):
+        costs = Ladder.through(problem, sites[block], clients).cost
+        np.minimum(power[1:], costs.min(axis=0), out=power[1:])
+    balls = problem.k + len(problem.instance.existing)
+    while balls:
+        if balls % 2:
+            total = _together(total, power, watch)
+        if balls := balls // 2:
+            power = _together(power, power, watch)
+    return float(total[-1]) * (1 - ROUNDING)
+
+
+def _together(first: Floats, second: Floats, watch: Watch) -> Floats:
+    """The least costs of two groups of balls, from those of each."""
+    least = np.minimum(first, second)
+    # A size that costs as much as the next one is never the better choice.
+    for size in np.flatnonzero(first[:-1] < first[1:]).tolist():
+        watch.check()
+        np.minimum(least[size:], first[size] + second[: len(second) - size], out=least[size:])
+    return least
