@@ -1,21 +1,20 @@
-"""Dropping rows that another row of the same table beats.
+"""Finding the rows that another row of the same table beats.
 
 A row is beaten by one with every slot at least as good, no more balls and no higher cost:
 whatever completes the first to a solution completes the second to one that is no dearer.
+
+A self-join would compare every pair. Here each merit of a row looks up the set of rivals that
+are as good in it, as bits, and the row is beaten if these sets meet.
 """
 
-from functools import cache
-
 import numpy as np
-import polars as pl
 
-from msrdc_tab.dp.frames import collect, column, frame, slices
 from msrdc_tab.dp.slots import worth
-from msrdc_tab.model.arrays import Bools, Floats, Ints, Words, firsts, ranks
+from msrdc_tab.model.arrays import Bools, Floats, Ints, Words, firsts
 from msrdc_tab.model.watch import Watch
 
-_BLOCK = 128
-"""How many rows of a table are settled among themselves at once."""
+_RIVALS = 512
+"""How many rows strike at once. Those that they beat need not strike in their turn."""
 
 
 def undominated(node: Ints, slots: Ints, k: Ints, cost: Floats, watch: Watch) -> Ints:
@@ -26,59 +25,37 @@ def undominated(node: Ints, slots: Ints, k: Ints, cost: Floats, watch: Watch) ->
     node = node[order]
     if firsts(node).all():
         return order
-    words, guards = _packed(merits[:, order])
-    rest = frame(node=node, place=np.arange(len(node)), **words)
-    alive = np.ones(len(node), np.bool_)
-    while rest.height:
-        leading = ranks(column(rest, "node")) < _BLOCK
-        if leading.all():
-            _strike(alive, rest, rest, guards, watch)
-            break
-        head, rest = rest[np.flatnonzero(leading)], rest[np.flatnonzero(~leading)]
-        _strike(alive, head, head, guards, watch)
-        _strike(alive, rest, _living(head, alive), guards, watch)
-        rest = _living(rest, alive)
+    # An earlier row whose node is as high is of the same table.
+    merits = np.vstack([merits[:, order], node])
+    merits = merits[(merits != merits[:, :1]).any(axis=1)]
+    alive, start = np.ones(len(node), np.bool_), 0
+    while start < len(node):
+        end = np.searchsorted(node, node[min(start + _RIVALS, len(node) - 1)], "right")
+        rows = start + np.flatnonzero(alive[start:end])
+        alive[rows[_beaten(merits[:, rows], watch)]] = False
+        start = int(rows[_RIVALS] if len(rows) > _RIVALS else end)
     return order[alive]
 
 
-def _living(rows: pl.DataFrame, alive: Bools) -> pl.DataFrame:
-    return rows[np.flatnonzero(alive[column(rows, "place")])]
+def _beaten(merits: Ints, watch: Watch) -> Bools:
+    """For each row, whether an earlier one among the first `_RIVALS` has every merit as high."""
+    count, rivals = merits.shape[1], merits[:, :_RIVALS]
+    ranking = np.argsort(-rivals, axis=1)
+    leaders = _prefixes(np.vstack([np.arange(rivals.shape[1]), ranking]))
+    marks = -np.take_along_axis(rivals, ranking, axis=1)
+    beaten = np.empty(count, np.bool_)
+    for block in watch.blocks(count, 4 * leaders.shape[2]):
+        sets = leaders[0].take(np.arange(*block.indices(count)), axis=0, mode="clip")
+        for own, theirs, best in zip(merits[:, block], marks, leaders[1:], strict=True):
+            sets &= best.take(np.searchsorted(theirs, -own, "right"), axis=0)
+        beaten[block] = sets.any(axis=1)
+    return beaten
 
 
-def _strike(
-    alive: Bools, rows: pl.DataFrame, rivals: pl.DataFrame, guards: tuple[int, ...], watch: Watch
-) -> None:
-    """Marks each row that an earlier rival beats as not alive."""
-    node, rival_node = column(rows, "node"), column(rivals, "node")
-    pairs = np.searchsorted(rival_node, node, "right") - np.searchsorted(rival_node, node)
-    for part in slices(pairs):
-        watch.check()
-        query = rows[part].lazy().join(rivals.lazy(), on="node").filter(_beaten(guards))
-        alive[column(collect(query.select("place")), "place")] = False
-
-
-@cache
-def _beaten(guards: tuple[int, ...]) -> pl.Expr:
-    """Subtracting packed words clears a field's guard bit exactly if the rival is worse there."""
-    test = pl.col("place_right") < pl.col("place")
-    for i, bits in enumerate(guards):
-        guard = pl.lit(bits, pl.UInt64)
-        test &= ((pl.col(f"word_{i}_right") | guard) - pl.col(f"word_{i}")) & guard == guard
-    return test
-
-
-def _packed(merits: Ints) -> tuple[dict[str, Words], tuple[int, ...]]:
-    """The merits as bit fields of a few words, each field under a guard bit; and those bits.
-
-    The self-join then copies one or two columns for a pair of rows, not one for each slot.
-    """
-    merits = merits - merits.min(axis=1, keepdims=True)
-    merits = merits[merits.any(axis=1)]
-    bits = int(merits.max(initial=0)).bit_length() + 1
-    shifts = np.arange(64 // bits, dtype=np.uint64) * np.uint64(bits)
-    guard = sum(1 << (shift + bits - 1) for shift in shifts.tolist())
-    words: dict[str, Words] = {}
-    for start in range(0, len(merits), len(shifts)):
-        fields = merits[start : start + len(shifts)].astype(np.uint64)
-        words[f"word_{len(words)}"] = (fields << shifts[: len(fields), None]).sum(axis=0)
-    return words, (guard,) * len(words)
+def _prefixes(rankings: Ints) -> Words:
+    """For each ranking and each j, the bit set of its first j members."""
+    count, length = rankings.shape
+    sets = np.zeros((count, length + 1, length // 64 + 1), np.uint64)
+    bits = np.uint64(1) << (rankings % 64).astype(np.uint64)
+    sets[np.arange(count)[:, None], np.arange(1, length + 1), rankings // 64] = bits
+    return np.bitwise_or.accumulate(sets, axis=1)

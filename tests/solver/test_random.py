@@ -69,7 +69,7 @@ SETTINGS = {
         **_TABLES_ALONE,
         "dp.frames.PAIRS": 64,
         "dp.pruning.PAIRS": 8,
-        "dp.dominance._BLOCK": 3,
+        "dp.dominance._RIVALS": 3,
         "model.watch._BLOCK": 256,
     },
 }
