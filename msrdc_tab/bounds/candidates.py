@@ -8,8 +8,8 @@ from msrdc_tab.bounds.prices import Prices
 from msrdc_tab.bounds.pricing import Quote
 from msrdc_tab.bounds.problem import Problem
 from msrdc_tab.bounds.screen import ladders
-from msrdc_tab.bounds.subsets import distinct, first_superset
-from msrdc_tab.model.arrays import Bools, Floats, Ints
+from msrdc_tab.bounds.subsets import distinct, first_superset, sizes, transposed
+from msrdc_tab.model.arrays import Bools, Floats, Ints, bit_sets
 from msrdc_tab.model.watch import Watch
 
 
@@ -92,9 +92,10 @@ def essential(balls: Candidates, watch: Watch) -> Candidates:
     Such a client's price moves to that other one. The bound stays, and reduced costs only rise.
     """
     while True:
-        order = np.argsort(balls.covers.sum(axis=0), kind="stable")
+        holders = transposed(bit_sets(balls.covers))[: len(balls.clients)]
+        order = np.argsort(sizes(holders), kind="stable")
         heir = np.empty_like(order)
-        heir[order] = order[first_superset(~balls.covers.T[order], watch)]
+        heir[order] = order[first_superset(~holders[order], watch)]
         kept = np.flatnonzero(heir == np.arange(len(heir)))
         if len(kept) == len(heir):
             return balls
@@ -109,9 +110,10 @@ def essential(balls: Candidates, watch: Watch) -> Candidates:
 
 def _without_replaceable(balls: Candidates, watch: Watch) -> Candidates:
     """A ball can replace another if it covers as much, for no more cost and no more of k."""
-    order = np.lexsort((balls.uses, -balls.covers.sum(axis=1), balls.costs))
+    sets = bit_sets(balls.covers)
+    order = np.lexsort((balls.uses, -sizes(sets), balls.costs))
     # A ball that uses none of k is marked by an extra client that only such balls cover.
-    sets = np.column_stack([balls.covers, balls.uses == 0])[order]
+    sets = np.hstack([sets, bit_sets(balls.uses[:, None] == 0)])[order]
     unique = distinct(sets)
     kept = first_superset(sets[unique], watch) == np.arange(len(unique))
     return balls.only(np.sort(order[unique[kept]]))

@@ -1,21 +1,40 @@
-"""Which of many sets contain which."""
+"""Which of many sets contain which. Each set is a row of 64-bit words."""
 
 import numpy as np
 
-from msrdc_tab.model.arrays import Bools, Ints, Words, bit_sets, earliest
+from msrdc_tab.model.arrays import Ints, Words, earliest
 from msrdc_tab.model.watch import Watch
 
 _ALL_PAIRS_UP_TO = 1 << 16
 """Up to this many words, comparing every pair of sets is the quickest."""
 
 
-def distinct(sets: Bools) -> Ints:
-    """The positions of the sets that equal no earlier one. Each set is a row of flags."""
-    words = bit_sets(sets)
-    return earliest(words.view(f"V{8 * words.shape[1]}")[:, 0])
+def sizes(sets: Words) -> Ints:
+    return np.asarray(np.bitwise_count(sets).sum(axis=1, dtype=np.int64))
 
 
-def first_superset(sets: Bools, watch: Watch) -> Ints:
+def distinct(sets: Words) -> Ints:
+    """The positions of the sets that equal no earlier one."""
+    return earliest(np.ascontiguousarray(sets).view(f"V{8 * sets.shape[1]}")[:, 0])
+
+
+def transposed(sets: Words) -> Words:
+    """For each possible member, the set of the sets that hold it.
+
+    Each square of 64 by 64 bits swaps two of its quarters, then two of each of theirs, and so on.
+    """
+    count, words = -(-len(sets) // 64), sets.shape[1]
+    squares = np.zeros((64 * count, words), np.uint64)
+    squares[: len(sets)] = sets
+    for half in (32, 16, 8, 4, 2, 1):
+        upper, lower = squares.reshape(32 * count // half, 2, half * words).swapaxes(0, 1)
+        change = (upper >> half ^ lower) & (2**64 - 1) // (2**half + 1)
+        lower ^= change
+        upper ^= change << half
+    return np.ascontiguousarray(squares.reshape(count, 64, words).T).reshape(64 * words, count)
+
+
+def first_superset(sets: Words, watch: Watch) -> Ints:
     """For each set, the first that contains it, which may be itself.
 
     Each set tries its first rival. If that lacks a member, all rivals that lack the member go.
@@ -24,13 +43,13 @@ def first_superset(sets: Bools, watch: Watch) -> Ints:
     first = np.zeros(len(sets), np.int64)
     if not sets.size:
         return first
-    if len(sets) ** 2 * (sets.shape[1] // 64 + 1) <= _ALL_PAIRS_UP_TO:
-        words = bit_sets(sets).T.copy()
+    if len(sets) * sets.size <= _ALL_PAIRS_UP_TO:
+        words = sets.T.copy()
         return np.asarray((words[:, :, None] & ~words[:, None, :]).any(axis=0).argmin(axis=1))
-    watch.check(3 * sets.size)
-    shuffled = np.random.default_rng(0).permutation(sets.shape[1])
-    sets = np.ascontiguousarray(sets).take(shuffled, axis=1)
-    members, holders = bit_sets(sets), bit_sets(np.ascontiguousarray(sets.T))
+    watch.check(5 * sets.nbytes)
+    holders = np.random.default_rng(0).permutation(transposed(sets))
+    watch.check()
+    members = transposed(holders)
     for block in watch.blocks(len(sets), len(sets) // 8):
         unsettled = np.arange(len(sets))[block]
         earlier = holders[:, : unsettled[-1] // 64 + 1]

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from msrdc_tab.bounds.subsets import first_superset
+from msrdc_tab.bounds.subsets import first_superset, transposed
+from msrdc_tab.model.arrays import bit_sets
 from msrdc_tab.model.watch import Watch
 
 
@@ -13,4 +14,12 @@ def test_the_first_superset_of_each_set(shape, share):
     flags = np.random.default_rng(0).random(shape) < share
     sets = [set(np.flatnonzero(row).tolist()) for row in flags]
     expected = [next(i for i, other in enumerate(sets) if own <= other) for own in sets]
-    assert first_superset(flags, Watch()).tolist() == expected
+    assert first_superset(bit_sets(flags), Watch()).tolist() == expected
+
+
+@pytest.mark.parametrize("shape", [(0, 3), (3, 0), (1, 1), (64, 64), (65, 200), (300, 9)])
+def test_transposing_bits(shape):
+    flags = np.random.default_rng(0).random(shape) < 0.5
+    holders = transposed(bit_sets(flags))
+    assert np.array_equal(holders[: shape[1]], bit_sets(flags.T))
+    assert not holders[shape[1] :].any()

@@ -49,6 +49,16 @@ def test_unit_paths_and_cycles(shape, k, alpha):
     assert (result.status, result.cost) == ("optimal", tiled(301, k, alpha))
 
 
+def test_counting_settles_a_cycle_that_the_lp_cannot():
+    result = mt.solve(mt.Instance(unit(nx.cycle_graph(500)), 3, cost=mt.Power(2)))
+    assert (result.status, result.cost, result.stats.passes) == ("optimal", tiled(500, 3, 2), 0)
+
+
+def test_a_long_path_with_a_ball_for_every_other_vertex():
+    result = mt.solve(mt.Instance(unit(nx.path_graph(2000)), 1000))
+    assert (result.status, result.cost) == ("optimal", tiled(2000, 1000, 1))
+
+
 @pytest.mark.parametrize("cost", [mt.Power(), mt.Power(2), mt.Power(2, 3)])
 @pytest.mark.parametrize("k", [4, 13, 48])
 def test_a_narrow_unit_grid(k, cost):
