@@ -8,7 +8,7 @@ from msrdc_tab.bounds.prices import Prices
 from msrdc_tab.bounds.pricing import Quote
 from msrdc_tab.bounds.problem import Problem
 from msrdc_tab.bounds.screen import ladders
-from msrdc_tab.bounds.subsets import distinct, first_superset, sizes, transposed
+from msrdc_tab.bounds.subsets import distinct, first_subset, first_superset, sizes, transposed
 from msrdc_tab.model.arrays import Bools, Floats, Ints, bit_sets
 from msrdc_tab.model.watch import Watch
 
@@ -95,7 +95,7 @@ def essential(balls: Candidates, watch: Watch) -> Candidates:
         holders = transposed(bit_sets(balls.covers))[: len(balls.clients)]
         order = np.argsort(sizes(holders), kind="stable")
         heir = np.empty_like(order)
-        heir[order] = order[first_superset(~holders[order], watch)]
+        heir[order] = order[first_subset(holders[order], watch)]
         kept = np.flatnonzero(heir == np.arange(len(heir)))
         if len(kept) == len(heir):
             return balls

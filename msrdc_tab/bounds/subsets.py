@@ -7,6 +7,7 @@ from msrdc_tab.model.watch import Watch
 
 _ALL_PAIRS_UP_TO = 1 << 16
 """Up to this many words, comparing every pair of sets is the quickest."""
+_RAREST_FROM = 400
 
 
 def sizes(sets: Words) -> Ints:
@@ -34,8 +35,26 @@ def transposed(sets: Words) -> Words:
     return np.ascontiguousarray(squares.reshape(count, 64, words).T).reshape(64 * words, count)
 
 
-def first_superset(sets: Words, watch: Watch) -> Ints:
-    """For each set, the first that contains it, which may be itself.
+def first_subset(sets: Words, watch: Watch) -> Ints:
+    """For each set, the first that it contains, which may be itself.
+
+    A set's rivals are only those whose rarest member it holds.
+    """
+    if len(sets) < _RAREST_FROM or not sets.size:
+        return first_superset(~sets, watch)
+    watch.check(3 * sets.nbytes + len(sets) ** 2 // 2)
+    holders = transposed(sets)
+    holders = holders[np.argsort(sizes(holders), kind="stable")]
+    watch.check()
+    is_empty, rarest = ~sets.any(axis=1), _lowest(transposed(holders)[: len(sets)])
+    above = holders.take(rarest, axis=0, mode="clip")
+    above[is_empty] = ~np.uint64(0)
+    return first_superset(~sets, watch, transposed(above))
+
+
+def first_superset(sets: Words, watch: Watch, among: Words | None = None) -> Ints:
+    """For each set, the first that contains it, which may be itself. `among` has a row for each
+    set, with at least all that contain it.
 
     Each set tries its first rival. If that lacks a member, all rivals that lack the member go.
     Members are shuffled, so that each round tends to halve the rivals, even of intervals.
@@ -54,6 +73,8 @@ def first_superset(sets: Words, watch: Watch) -> Ints:
         unsettled = np.arange(len(sets))[block]
         earlier = holders[:, : unsettled[-1] // 64 + 1]
         rivals = np.full((len(unsettled), earlier.shape[1]), ~np.uint64(0))
+        if among is not None:
+            rivals &= among[unsettled, : earlier.shape[1]]
         while len(unsettled):
             first[unsettled] = rival = _lowest(rivals)
             missing = members[unsettled] & ~members[rival]
@@ -63,7 +84,7 @@ def first_superset(sets: Words, watch: Watch) -> Ints:
 
 
 def _lowest(sets: Words) -> Ints:
-    """The lowest member of each bit set. None may be empty."""
+    """The lowest member of each bit set. For an empty one it means nothing."""
     place = (sets != 0).argmax(axis=1)
     word = sets[np.arange(len(sets)), place]
     return np.asarray(64 * place + np.bitwise_count(~word & (word - np.uint64(1))))

@@ -36,6 +36,8 @@ SETTINGS = {
     },
     "large graph": {
         "bounds.relaxation._SHORTLIST": 2,
+        "bounds.subsets._ALL_PAIRS_UP_TO": 0,
+        "bounds.subsets._RAREST_FROM": 0,
         "graph.metric._ALL_PAIRS_UP_TO": 0,
         "graph.metric._SWEEPS_FROM": 0,
         "search.targets.FIRST_EFFORT": 100,
