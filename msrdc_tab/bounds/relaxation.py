@@ -137,14 +137,18 @@ class Relaxation:
             self._known.update(new)
             centres, radii = centres[list(new.values())], radii[list(new.values())]
             costs, uses = problem.cost(centres, radii), problem.uses[centres]
-            self._program.add_balls(costs, uses, self._entries(centres, radii))
+            for block in problem.watch.blocks(len(centres), len(self.working.clients) // 8):
+                entries = self._entries(centres[block], radii[block])
+                self._program.add_balls(costs[block], uses[block], entries)
             self.centres = np.concatenate([self.centres, centres])
             self.radii = np.concatenate([self.radii, radii])
         return bool(new)
 
     def _add_clients(self, clients: Ints) -> None:
         problem = self._problem
-        self._program.add_rows(problem.metric.between(clients, self.centres) <= self.radii)
+        for block in problem.watch.blocks(len(clients), len(self.centres) // 8):
+            distances = problem.metric.between(clients[block], self.centres)
+            self._program.add_rows(distances <= self.radii)
         self.working.add(clients)
         self._ladder = None
         # Each client's own smallest ball limits its price. That saves most rounds when g is linear.

@@ -14,7 +14,7 @@ from msrdc_tab.bounds.problem import Problem
 from msrdc_tab.model.arrays import Floats, Ints
 
 FROM = 1 << 20
-"""With fewer pairs of a facility and a client, there is nothing to save."""
+"""Up to this many pairs of a facility and a client, there is nothing to save."""
 _OVERHEAD = 6000
 """Setting a ladder up takes as long as this many of its rungs."""
 
@@ -30,7 +30,7 @@ def ladders(
     facility. Other balls may be missing, or show too low a profit.
     """
     parts = [(wanted, np.arange(len(clients)))]
-    if len(wanted) * len(clients) >= FROM and problem.instance.tariff.is_uniform:
+    if len(wanted) * len(clients) > FROM and problem.instance.tariff.is_uniform:
         parts = min(parts, list(_screened(problem, wanted, clients, values, floor)), key=_effort)
     for places, near in parts:
         for block in problem.watch.blocks(len(places), 16 * len(near)):

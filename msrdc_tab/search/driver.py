@@ -11,9 +11,13 @@ from msrdc_tab.model.watch import Stopped
 from msrdc_tab.search import heuristics
 from msrdc_tab.search.bounded import BoundedSearch
 from msrdc_tab.search.plain import PlainSearch
+from msrdc_tab.search.splitting import split
 from msrdc_tab.search.state import Run, State
 
 _MOST_CLUSTERS = 256
+"""More clusters than this are found by splitting, which needs no matrix of distances."""
+_SETBACK = 1.1
+"""Splitting ends once it gives a cost this many times the best."""
 
 
 class Infeasible(Exception):
@@ -60,6 +64,11 @@ class Driver:
             worse = found is not None and found.cost > before and count > 1
             most = min(problem.k, _MOST_CLUSTERS)
             count = 0 if worse or count >= most else min(32 * count, most)
+        if state.best and problem.k > _MOST_CLUSTERS and not state.is_settled:
+            for found in split(problem, state.best.centres):
+                state.offer(found)
+                if found is None or found.cost > _SETBACK * state.upper:
+                    break
         if state.best is None:
             self._start_by_counting(state)
 

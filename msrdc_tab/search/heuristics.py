@@ -35,15 +35,12 @@ def farthest_first(problem: Problem, count: int) -> Ints:
 
 def clustered(problem: Problem, spread: Ints, count: int) -> Solution | None:
     """Clusters grown around the first `count` of some well spread clients, and then recentred."""
-    sites, between = problem.facilities, problem.metric.between
-    to_sites = between(spread, sites)
-    centres = np.union1d(
-        sites[to_sites[: min(count, problem.k)].argmin(axis=1)], problem.instance.existing
-    )
+    sites, to_sites = problem.facilities, _to_sites(problem, spread)
+    nearest = [row.argmin() for row in to_sites[: min(count, problem.k)]]
+    centres = np.union1d(sites[nearest], problem.instance.existing)
     best = None
     for _ in range(4):
-        distances = between(centres, problem.clients)
-        owner, distance = distances.argmin(axis=0), distances.min(axis=0)
+        owner, distance = _owners(problem, centres)
         found = _from_owners(problem, centres[owner], distance)
         if found is None or (best is not None and found.cost >= best.cost):
             break
@@ -52,14 +49,14 @@ def clustered(problem: Problem, spread: Ints, count: int) -> Solution | None:
         order = np.lexsort((-distance, owner))
         farthest = problem.clients[order[firsts(owner[order])]]
         new = np.setdiff1d(farthest, spread)
-        spread, to_sites = np.append(spread, new), np.vstack([to_sites, between(new, sites)])
+        spread, to_sites = np.append(spread, new), to_sites + _to_sites(problem, new)
         cluster = owner[np.searchsorted(problem.clients, spread)]
-        order = np.argsort(cluster, kind="stable")
-        starts = np.flatnonzero(firsts(cluster[order]))
-        radii = np.maximum.reduceat(to_sites[order], starts)
-        movable = problem.uses[centres[cluster[order[starts]]]] > 0
-        moved = sites[problem.cost(sites, radii[movable]).argmin(axis=1)]
-        centres = np.union1d(moved, problem.instance.existing)
+        moved = []
+        for own in np.intersect1d(cluster, np.flatnonzero(problem.uses[centres])):
+            problem.watch.check()
+            radii = np.max([to_sites[i] for i in np.flatnonzero(cluster == own)], axis=0)
+            moved.append(problem.cost(sites, radii).argmin())
+        centres = np.union1d(sites[moved], problem.instance.existing)
     return best
 
 
@@ -127,6 +124,26 @@ def completed(problem: Problem, centres: Ints, radii: Floats) -> Solution | None
         radii[ball] = distances[ball, inside[ball] & (holders == 1)].max(initial=-1)
         holders -= inside[ball] & (distances[ball] > radii[ball])
     return problem.solution(centres[radii >= 0], radii[radii >= 0])
+
+
+def _to_sites(problem: Problem, clients: Ints) -> list[Floats]:
+    """Each client's distances to the facilities."""
+    sites = problem.facilities
+    blocks = problem.watch.blocks(len(clients), len(sites))
+    return [row for block in blocks for row in problem.metric.between(clients[block], sites)]
+
+
+def _owners(problem: Problem, centres: Ints) -> tuple[Ints, Floats]:
+    """For each client, the place of the first nearest of `centres`, and its distance."""
+    clients = problem.clients
+    owner, distance = np.zeros(len(clients), np.int64), np.full(len(clients), np.inf)
+    for block in problem.watch.blocks(len(centres), len(clients)):
+        distances = problem.metric.between(centres[block], clients)
+        near = distances.min(axis=0)
+        closer = np.flatnonzero(near < distance)
+        owner[closer] = block.start + distances[:, closer].argmin(axis=0)
+        distance[closer] = near[closer]
+    return owner, distance
 
 
 def _from_owners(problem: Problem, owner: Ints, distance: Floats) -> Solution | None:

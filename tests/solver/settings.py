@@ -41,6 +41,7 @@ SETTINGS = {
         "graph.metric._ALL_PAIRS_UP_TO": 0,
         "graph.metric._SWEEPS_FROM": 0,
         "search.targets.FIRST_EFFORT": 100,
+        "search.driver._MOST_CLUSTERS": 1,
     },
     "screened": {
         "bounds.relaxation._SHORTLIST": 2,
