@@ -5,6 +5,7 @@ import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from functools import lru_cache, partial
 from itertools import product
 from pathlib import Path
@@ -68,6 +69,18 @@ def read_cases(path: Path, reading: Mapping[str, Any] | None = None) -> Collecti
             yield Case(cells.pop("name"), partial(prepare, row, cells))
 
     return Collection(cases, texts.height, pl.DataFrame(carried))
+
+
+def misspelt(collection: Collection) -> dict[str, str]:
+    """The columns that are only carried, but look like an option that has no column; and which."""
+    given = [] if collection.columns is None else collection.columns.columns
+    unused = [spelling for spelling, option in _COLUMNS.items() if option not in given]
+    return {
+        column: _COLUMNS[match]
+        for column in given
+        if plain(column) not in _COLUMNS
+        for match in get_close_matches(plain(column), unused, 1, 0.75)
+    }
 
 
 def sweep(

@@ -31,6 +31,7 @@ class Relaxation:
         self._ladder: Ladder | None = None
         self._mean = np.zeros(0)
         self._effort = np.inf
+        """The balls looked at when all facilities were last priced."""
         self.working = WorkingSet(problem)
         self.centres = np.zeros(0, np.int64)
         self.radii = np.zeros(0)

@@ -56,7 +56,7 @@ def command(
     the default memory. The exit code is 1 if any instance ends in an error.
     """
     from msrdc_tab.batch import venues
-    from msrdc_tab.batch.casefile import read_cases, sweep
+    from msrdc_tab.batch.casefile import misspelt, read_cases, sweep
     from msrdc_tab.batch.folder import open_folder
     from msrdc_tab.batch.jobs import Settings
     from msrdc_tab.batch.run import Run
@@ -68,6 +68,9 @@ def command(
         raise InputError("-k and --alpha sweep a folder: in a cases file, make them columns")
     else:
         collection = read_cases(cases, reading)
+    for column, option in misspelt(collection).items():
+        hint = f"The column {column!r} sets no option. If it should, name it {option!r}."
+        click.echo(printable(hint), err=True)
     if scheduler is None:
         place = venues.local(workers, collection.count)
     else:
