@@ -95,7 +95,7 @@ def test_other_columns_are_carried_as_they_were_written(here):
 
 def test_a_column_that_looks_like_an_option_gets_a_hint(here):
     (here / "cases.csv").write_text("name,graph,k,alhpa,client,optimum\na,path.csv,1,2,x,4\n")
-    assert batch("cases.csv").stderr.splitlines() == [
+    assert batch("cases.csv").stderr.strip().splitlines() == [
         "The column 'alhpa' sets no option. If it should, name it 'alpha'.",
         "The column 'client' sets no option. If it should, name it 'clients'.",
     ]
