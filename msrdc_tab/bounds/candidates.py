@@ -58,10 +58,8 @@ def candidates(
     prices, sites, uses = quote.prices, problem.facilities, problem.uses
     values, (lowest, target) = prices.of(clients), targets
     least = prices.reduced(np.maximum(quote.profit, 0), uses[sites])
-    wanted, floor = (
-        np.flatnonzero(least <= prices.room(target)),
-        prices.per_ball - prices.room(target),
-    )
+    wanted = np.flatnonzero(least <= prices.room(target))
+    floor = prices.per_ball - prices.room(target)
     parts, count = [np.zeros((4, 0))], 0
     for _, ladder, near in ladders(problem, wanted, clients, values, floor):
         problem.watch.check(64 * count)

@@ -1,8 +1,8 @@
 """A lower bound from counting clients, which sees what the LP cannot: that balls come whole.
 
 The sizes of a solution's balls add up to at least the number of clients, and a ball of each size
-has a least cost. On a cycle of 500 unit edges, three balls must cover 167 vertices each, where
-the LP gets by with 166.67.
+has a least cost. On a cycle of 500 unit edges a ball covers an odd number of vertices, so three
+balls pay for 501, where the LP pays for 500.
 """
 
 import numpy as np

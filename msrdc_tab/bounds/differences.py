@@ -45,7 +45,8 @@ class DifferenceProgram(CoverProgram):
 
         def add(costs: Floats, uses: Ints, cover: Ints) -> None:
             rim = cover - cover.take(parent, axis=1) * (parent >= 0)
-            entries = np.column_stack([uses > 0, uses < 0, rim])
+            # Row 1, which the plain form keeps for large balls, stays empty.
+            entries = np.column_stack([uses > 0, np.zeros(len(rim), np.bool_), rim])
             watch.check(128 * int(np.count_nonzero(entries)))
             zeros = np.zeros(len(costs))
             model.addCols(len(costs), costs / unit, zeros, zeros + np.inf, *sparse(entries))

@@ -8,6 +8,7 @@ from msrdc_tab.model.watch import Watch
 _ALL_PAIRS_UP_TO = 1 << 16
 """Up to this many words, comparing every pair of sets is the quickest."""
 _RAREST_FROM = 400
+"""From this many sets, narrowing the rivals by rarest members is worth its transposing."""
 
 
 def sizes(sets: Words) -> Ints:

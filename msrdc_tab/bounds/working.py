@@ -25,15 +25,7 @@ class WorkingSet:
 
     def add(self, clients: Ints) -> None:
         problem = self._problem
-        for block in problem.watch.blocks(len(clients), len(problem.clients)):
-            distances = problem.metric.between(clients[block], problem.clients)
-            near = distances.min(axis=0, initial=np.inf)
-            closer = np.flatnonzero(near < self._far)
-            if len(closer):
-                self._far[closer] = near[closer]
-                self._cell[closer] = (
-                    len(self.clients) + block.start + distances[:, closer].argmin(axis=0)
-                )
+        problem.metric.claim(clients, problem.clients, self._cell, self._far, len(self.clients))
         self.clients = np.concatenate([self.clients, clients])
 
     def wanted(self, centres: Ints, radii: Floats, shares: Floats | None = None) -> Ints:

@@ -61,6 +61,19 @@ class Metric:
         in_order = len(targets) == self.edges.size and (targets[1:] > targets[:-1]).all()
         return rows if in_order else rows.take(targets, axis=1)
 
+    def claim(self, sources: Ints, targets: Ints, owner: Ints, far: Floats, first: int = 0) -> None:
+        """Updates each target's `owner` and how `far` it is, where a source is nearer than that.
+
+        The sources are numbered from `first`, and the earliest wins a tie.
+        """
+        for block in self._watch.blocks(len(sources), len(targets)):
+            distances = self.between(sources[block], targets)
+            near = distances.min(axis=0, initial=np.inf)
+            closer = np.flatnonzero(near < far)
+            if len(closer):
+                owner[closer] = first + block.start + distances[:, closer].argmin(axis=0)
+                far[closer] = near[closer]
+
     def nearest(self, centres: Ints, radii: Floats | None = None) -> tuple[Floats, Ints]:
         """For each vertex, the least d(centre, vertex) - radius, and that centre or -1.
 

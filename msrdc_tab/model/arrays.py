@@ -25,6 +25,12 @@ def firsts(ordered: NDArray[Any]) -> Bools:
     return marks
 
 
+def highest(values: NDArray[Any], groups: Ints) -> Ints:
+    """The position of the first highest value in each group, by ascending group."""
+    order = np.lexsort((-values, groups))
+    return order[firsts(groups[order])]
+
+
 def ranks(ordered: NDArray[Any]) -> Ints:
     """The position of each element within its run of equal values."""
     position = np.arange(len(ordered))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from msrdc_tab.bounds.problem import Problem, Solution
-from msrdc_tab.model.arrays import Floats, Ints, firsts
+from msrdc_tab.model.arrays import Floats, Ints, highest
 
 
 def nearest_facilities(problem: Problem, sites: Ints) -> Solution | None:
@@ -16,8 +16,7 @@ def first_sites(problem: Problem) -> Ints:
     """The existing facilities, and one more for each component that lacks one."""
     component, existing = problem.metric.component, problem.instance.existing
     sites = problem.facilities[~np.isin(component[problem.facilities], component[existing])]
-    sites = sites[np.lexsort((-problem.reach[sites], component[sites]))]
-    return np.concatenate([existing, sites[firsts(component[sites])]])
+    return np.concatenate([existing, sites[highest(problem.reach[sites], component[sites])]])
 
 
 def farthest_first(problem: Problem, count: int) -> Ints:
@@ -38,19 +37,18 @@ def clustered(problem: Problem, spread: Ints, count: int) -> Solution | None:
     sites, to_sites = problem.facilities, _to_sites(problem, spread)
     nearest = [row.argmin() for row in to_sites[: min(count, problem.k)]]
     centres = np.union1d(sites[nearest], problem.instance.existing)
-    best = None
+    best, clients = None, problem.clients
     for _ in range(4):
-        owner, distance = _owners(problem, centres)
+        owner, distance = np.zeros(len(clients), np.int64), np.full(len(clients), np.inf)
+        problem.metric.claim(centres, clients, owner, distance)
         found = _from_owners(problem, centres[owner], distance)
         if found is None or (best is not None and found.cost >= best.cost):
             break
         best = found
         # Each cluster moves to the best centre for its farthest client and its spread ones.
-        order = np.lexsort((-distance, owner))
-        farthest = problem.clients[order[firsts(owner[order])]]
-        new = np.setdiff1d(farthest, spread)
+        new = np.setdiff1d(clients[highest(distance, owner)], spread)
         spread, to_sites = np.append(spread, new), to_sites + _to_sites(problem, new)
-        cluster = owner[np.searchsorted(problem.clients, spread)]
+        cluster = owner[np.searchsorted(clients, spread)]
         moved = []
         for own in np.intersect1d(cluster, np.flatnonzero(problem.uses[centres])):
             problem.watch.check()
@@ -96,8 +94,7 @@ def rounded(
 
 def completed(problem: Problem, centres: Ints, radii: Floats) -> Solution | None:
     """A solution from at most k balls: grown until they cover all, then trimmed of overlap."""
-    order = np.lexsort((-radii, centres))
-    order = order[firsts(centres[order])]
+    order = highest(radii, centres)
     idle = np.setdiff1d(problem.instance.existing, centres)
     centres = np.concatenate([centres[order], idle])
     radii = np.concatenate([radii[order], np.zeros(len(idle))])
@@ -131,19 +128,6 @@ def _to_sites(problem: Problem, clients: Ints) -> list[Floats]:
     sites = problem.facilities
     blocks = problem.watch.blocks(len(clients), len(sites))
     return [row for block in blocks for row in problem.metric.between(clients[block], sites)]
-
-
-def _owners(problem: Problem, centres: Ints) -> tuple[Ints, Floats]:
-    """For each client, the place of the first nearest of `centres`, and its distance."""
-    clients = problem.clients
-    owner, distance = np.zeros(len(clients), np.int64), np.full(len(clients), np.inf)
-    for block in problem.watch.blocks(len(centres), len(clients)):
-        distances = problem.metric.between(centres[block], clients)
-        near = distances.min(axis=0)
-        closer = np.flatnonzero(near < distance)
-        owner[closer] = block.start + distances[:, closer].argmin(axis=0)
-        distance[closer] = near[closer]
-    return owner, distance
 
 
 def _from_owners(problem: Problem, owner: Ints, distance: Floats) -> Solution | None:

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from msrdc_tab.bounds.problem import Problem, Solution
 from msrdc_tab.graph.edges import Edges
-from msrdc_tab.model.arrays import Floats, Ints, firsts
+from msrdc_tab.model.arrays import Floats, Ints, highest
 from msrdc_tab.search.heuristics import nearest_facilities
 
 
@@ -46,5 +46,4 @@ def _recentred(problem: Problem, centres: Ints) -> Ints:
 
 def _highest(values: Floats, owner: Ints, among: Ints) -> Ints:
     """Of some vertices, the one of highest value in each cluster."""
-    among = among[np.lexsort((-values[among], owner[among]))]
-    return among[firsts(owner[among])]
+    return among[highest(values[among], owner[among])]
