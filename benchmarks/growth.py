@@ -14,9 +14,9 @@ from tempfile import TemporaryDirectory
 from networks import case, saved
 from timing import OURS, Runner, Timing
 
+from msrdc_tab.base.network import Network
 from msrdc_tab.generate import networks
 from msrdc_tab.graph.summary import summarise
-from msrdc_tab.model.network import Network
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from pathlib import Path
 import polars as pl
 from timing import EXAMPLES, Row
 
+from msrdc_tab.base.network import Network
 from msrdc_tab.generate import networks
-from msrdc_tab.model.network import Network
 
 
 def case(name: str, graph: Path, k: int, alpha: int) -> Row:

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from msrdc_tab import generate, plot
+    from msrdc_tab.base.errors import InputError
     from msrdc_tab.batch import solve_many
     from msrdc_tab.model.costs import Power
-    from msrdc_tab.model.errors import InputError
     from msrdc_tab.model.instance import Instance
-    from msrdc_tab.model.result import Progress, Result, Stats
+    from msrdc_tab.model.outcome import Progress, Stats
     from msrdc_tab.readers import read_graph
+    from msrdc_tab.result import Result
     from msrdc_tab.solver import curve, solve
     from msrdc_tab.tables import Tables, read_tables
 
@@ -38,12 +39,12 @@ __all__ = [
 ]
 
 _HOMES = {
-    "InputError": "model.errors",
+    "InputError": "base.errors",
     "Instance": "model.instance",
     "Power": "model.costs",
-    "Progress": "model.result",
-    "Result": "model.result",
-    "Stats": "model.result",
+    "Progress": "model.outcome",
+    "Result": "result",
+    "Stats": "model.outcome",
     "Tables": "tables",
     "curve": "solver",
     "read_graph": "readers",

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any, get_args
 
 import polars as pl
 
-from msrdc_tab.bounds.problem import Problem
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.limits import Limits, Stopped
 from msrdc_tab.graph.given import check_decomposition
 from msrdc_tab.graph.metric import Metric
-from msrdc_tab.model.errors import InputError
 from msrdc_tab.model.instance import Instance, indexed
-from msrdc_tab.model.result import Progress, Prune, Result, Status
-from msrdc_tab.model.watch import Stopped, Watch
+from msrdc_tab.model.outcome import Progress, Prune, Status
+from msrdc_tab.problem.problem import Problem
+from msrdc_tab.result import Result
 from msrdc_tab.search.driver import Driver, Infeasible
 from msrdc_tab.search.precision import sharpened
 from msrdc_tab.search.report import make_result
@@ -104,8 +105,8 @@ def _prepare(
 ) -> tuple[Problem, Run]:
     if prune not in get_args(Prune):
         raise InputError(f"prune is {prune!r}: choose 'bounds', 'dominance' or 'none'")
-    data, watch = indexed(instance), Watch(time_limit, memory_limit)
-    problem = Problem(data, Metric(data.network, watch), watch, 0).with_k(data.k)
+    data, limits = indexed(instance), Limits(time_limit, memory_limit)
+    problem = Problem(data, Metric(data.network, limits), limits, 0).with_k(data.k)
     return problem, Run(prune, progress=progress)
 
 

@@ -13,12 +13,12 @@ from typing import Any
 
 import polars as pl
 
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.batch.collection import Case, Collection, check_names
 from msrdc_tab.batch.folder import own_files
 from msrdc_tab.batch.jobs import Attachment, Files, Job, Settings, storable
 from msrdc_tab.batch.sheet import read_sheet
-from msrdc_tab.model.columns import plain
-from msrdc_tab.model.errors import InputError
+from msrdc_tab.inputs.columns import plain
 from msrdc_tab.readers.files import naming, read_bytes
 from msrdc_tab.readers.sizes import parse_size
 

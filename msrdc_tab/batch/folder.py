@@ -14,8 +14,8 @@ from pathlib import Path
 import polars as pl
 from filelock import FileLock, Timeout
 
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.batch.journal import Journal
-from msrdc_tab.model.errors import InputError
 
 _FORMAT = "msrdc-tab batch"
 _VERSION = 1

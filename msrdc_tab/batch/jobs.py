@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, Literal, NamedTuple, get_args
 
-from msrdc_tab.model.errors import InputError, listing
-from msrdc_tab.model.result import Prune
+from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.model.outcome import Prune
 
 RowStatus = Literal["optimal", "infeasible", "limit", "error"]
 

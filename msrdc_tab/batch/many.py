@@ -8,15 +8,15 @@ from typing import Any
 
 import polars as pl
 
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.batch import venues
 from msrdc_tab.batch.casefile import read_cases
 from msrdc_tab.batch.collection import of_instances
 from msrdc_tab.batch.folder import open_folder
 from msrdc_tab.batch.jobs import Settings
 from msrdc_tab.batch.run import Run
-from msrdc_tab.model.errors import InputError
 from msrdc_tab.model.instance import Instance
-from msrdc_tab.model.result import Prune
+from msrdc_tab.model.outcome import Prune
 
 
 def solve_many(

@@ -12,12 +12,12 @@ from time import monotonic
 
 import polars as pl
 
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.batch.collection import Case, Collection
 from msrdc_tab.batch.folder import Folder
 from msrdc_tab.batch.jobs import Job, Outcome, RowStatus, Settings, failure
 from msrdc_tab.batch.journal import RESULTS
 from msrdc_tab.batch.venues import Venue
-from msrdc_tab.model.errors import InputError
 
 _AHEAD = 2
 """Jobs handed out for each slot, so that a worker's next one is ready when it finishes."""

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from msrdc_tab.model.arrays import Floats, Ints
-from msrdc_tab.model.columns import plain
-from msrdc_tab.model.errors import InputError, listing
+from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.inputs.columns import plain
 from msrdc_tab.readers import delimited, parquet, xlsx
 from msrdc_tab.readers.delimited import Row
 from msrdc_tab.readers.files import decode, read_bytes

@@ -9,11 +9,11 @@ from uuid import uuid4
 
 import polars as pl
 
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.extras import require
+from msrdc_tab.base.limits import safe_share
 from msrdc_tab.batch import crew
 from msrdc_tab.batch.jobs import Job, Outcome
-from msrdc_tab.model.errors import InputError
-from msrdc_tab.model.extras import require
-from msrdc_tab.model.watch import safe_share
 
 _UNKNOWN_SLOTS = 32
 """An executor does not tell its size, so unless the user does, it is fed as if it had this."""

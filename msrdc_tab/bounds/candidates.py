@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from msrdc_tab.base.arrays import Bools, Floats, Ints, bit_sets
+from msrdc_tab.base.limits import Limits
 from msrdc_tab.bounds.prices import Prices
 from msrdc_tab.bounds.pricing import Quote
-from msrdc_tab.bounds.problem import Problem
 from msrdc_tab.bounds.screen import ladders
 from msrdc_tab.bounds.subsets import distinct, first_subset, first_superset, sizes, transposed
-from msrdc_tab.model.arrays import Bools, Floats, Ints, bit_sets
-from msrdc_tab.model.watch import Watch
+from msrdc_tab.problem.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ def candidates(
     floor = prices.per_ball - prices.room(target)
     parts, count = [np.zeros((4, 0))], 0
     for _, ladder, near in ladders(problem, wanted, clients, values, floor):
-        problem.watch.check(64 * count)
+        problem.limits.check(64 * count)
         reduced = prices.reduced(ladder.profits(near), uses[ladder.sites, None])
         worthy = reduced <= prices.room(target)
         worthy[:, :-1] &= ladder.radius[:, :-1] != ladder.radius[:, 1:]
@@ -76,15 +76,15 @@ def candidates(
             count = parts[0].shape[1]
     found = np.hstack(parts)
     centres, radii, costs = found[1].astype(np.int64), found[2], found[3]
-    problem.watch.check(4 * len(centres) * len(clients))
+    problem.limits.check(4 * len(centres) * len(clients))
     covers = np.empty((len(centres), len(clients)), np.bool_)
-    for block in problem.watch.blocks(len(centres), len(clients)):
+    for block in problem.limits.blocks(len(centres), len(clients)):
         covers[block] = problem.distances(centres[block], clients) <= radii[block, None]
     balls = Candidates(target, clients, prices, centres, radii, costs, uses[centres], covers)
-    return _without_replaceable(balls, problem.watch)
+    return _without_replaceable(balls, problem.limits)
 
 
-def essential(balls: Candidates, watch: Watch) -> Candidates:
+def essential(balls: Candidates, limits: Limits) -> Candidates:
     """The same problem without the clients that are covered whenever another one is.
 
     Such a client's price moves to that other one. The bound stays, and reduced costs only rise.
@@ -93,7 +93,7 @@ def essential(balls: Candidates, watch: Watch) -> Candidates:
         holders = transposed(bit_sets(balls.covers))[: len(balls.clients)]
         order = np.argsort(sizes(holders), kind="stable")
         heir = np.empty_like(order)
-        heir[order] = order[first_subset(holders[order], watch)]
+        heir[order] = order[first_subset(holders[order], limits)]
         kept = np.flatnonzero(heir == np.arange(len(heir)))
         if len(kept) == len(heir):
             return balls
@@ -103,15 +103,15 @@ def essential(balls: Candidates, watch: Watch) -> Candidates:
             balls, clients=prices.clients, prices=prices, covers=balls.covers.take(kept, axis=1)
         )
         useful = balls.covers.any(axis=1) & (balls.reduced_costs() <= prices.room(balls.target))
-        balls = _without_replaceable(balls.only(useful), watch)
+        balls = _without_replaceable(balls.only(useful), limits)
 
 
-def _without_replaceable(balls: Candidates, watch: Watch) -> Candidates:
+def _without_replaceable(balls: Candidates, limits: Limits) -> Candidates:
     """A ball can replace another if it covers as much, for no more cost and no more of k."""
     sets = bit_sets(balls.covers)
     order = np.lexsort((balls.uses, -sizes(sets), balls.costs))
     # A ball that uses none of k is marked by an extra client that only such balls cover.
     sets = np.hstack([sets, bit_sets(balls.uses[:, None] == 0)])[order]
     unique = distinct(sets)
-    kept = first_superset(sets[unique], watch) == np.arange(len(unique))
+    kept = first_superset(sets[unique], limits) == np.arange(len(unique))
     return balls.only(np.sort(order[unique[kept]]))

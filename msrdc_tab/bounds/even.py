@@ -7,9 +7,9 @@ the same for each client, or for each unit of length. A small LP finds the best 
 
 import numpy as np
 
-from msrdc_tab.bounds.problem import Problem
+from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.bounds.relaxation import Relaxation
-from msrdc_tab.model.arrays import Floats, Ints
+from msrdc_tab.problem.problem import Problem
 
 
 class EvenRelaxation(Relaxation):

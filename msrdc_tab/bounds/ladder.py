@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from msrdc_tab.bounds.problem import Problem
-from msrdc_tab.model.arrays import Floats, Ints
+from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.problem.problem import Problem
 
 
 class Ladder:
@@ -20,7 +20,7 @@ class Ladder:
 
     @staticmethod
     def through(problem: Problem, sites: Ints, clients: Ints) -> "Ladder":
-        problem.watch.check(48 * len(sites) * len(clients))
+        problem.limits.check(48 * len(sites) * len(clients))
         return Ladder(problem, sites, problem.distances(sites, clients))
 
     def profits(self, values: Floats) -> Floats:

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
+from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.limits import Limits
 from msrdc_tab.bounds.candidates import Candidates
 from msrdc_tab.bounds.differences import whole_program
 from msrdc_tab.bounds.prices import Prices
-from msrdc_tab.model.arrays import Floats, Ints
-from msrdc_tab.model.watch import Watch
 
 _FRACTION = 1e-6
 
@@ -17,9 +17,9 @@ _FRACTION = 1e-6
 class Pool:
     """Candidate balls, of which only those go that no solution within their target uses."""
 
-    def __init__(self, balls: Candidates, watch: Watch) -> None:
+    def __init__(self, balls: Candidates, limits: Limits) -> None:
         self._balls, self.target = balls, balls.target
-        watch.check(48 * int(balls.covers.sum()))
+        limits.check(48 * int(balls.covers.sum()))
         self._covers = csr_array(balls.covers, dtype=np.float64)
         self._alive = np.ones(len(balls), np.bool_)
         self._spared = np.zeros(len(balls), np.int64)
@@ -27,7 +27,7 @@ class Pool:
         # A last, dear ball that covers everything keeps the LP feasible whatever is forced.
         costs, uses = np.append(balls.costs, 100 * (self.target + unit)), np.append(balls.uses, 0)
         covers = np.vstack([balls.covers, np.ones(len(balls.clients), np.bool_)])
-        self._program = whole_program(balls.prices.k, unit, costs, uses, covers, watch)
+        self._program = whole_program(balls.prices.k, unit, costs, uses, covers, limits)
         self.prices = balls.prices
         """The best prices found, which hold for the balls that are left."""
         self._relax()

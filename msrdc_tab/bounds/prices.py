@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from msrdc_tab.model.arrays import Floats, Ints
+from msrdc_tab.base.arrays import Floats, Ints
 
 ROUNDING = 1e-13
 """A generous bound on the relative error of a sum of prices or costs."""

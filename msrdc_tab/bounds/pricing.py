@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.bounds.prices import Prices
-from msrdc_tab.bounds.problem import Problem
 from msrdc_tab.bounds.screen import ladders
-from msrdc_tab.model.arrays import Floats, Ints
+from msrdc_tab.problem.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

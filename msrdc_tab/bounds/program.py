@@ -3,8 +3,8 @@
 import highspy
 import numpy as np
 
-from msrdc_tab.model.arrays import Bools, Floats, Ints
-from msrdc_tab.model.watch import Watch
+from msrdc_tab.base.arrays import Bools, Floats, Ints
+from msrdc_tab.base.limits import Limits
 
 NOTHING = 1e-9
 """Shares, and costs in the LP's unit, below this count as 0."""
@@ -21,8 +21,8 @@ class CoverProgram:
     row 0 limits the number of balls.
     """
 
-    def __init__(self, k: int, unit: float, watch: Watch) -> None:
-        self.unit, self._watch = unit, watch
+    def __init__(self, k: int, unit: float, limits: Limits) -> None:
+        self.unit, self._limits = unit, limits
         self._model = highspy.Highs()  # type: ignore[no-untyped-call]
         self._model.setOptionValue("output_flag", False)
         self._model.setOptionValue("presolve", "off")
@@ -76,13 +76,13 @@ class CoverProgram:
         No bound rests on their accuracy, so whatever HiGHS ends with is passed on.
         """
         model = self._model
-        self._watch.check()
-        model.setOptionValue("time_limit", model.getRunTime() + max(self._watch.remaining, 0))
+        self._limits.check()
+        model.setOptionValue("time_limit", model.getRunTime() + max(self._limits.remaining, 0))
         model.setOptionValue("simplex_strategy", self._strategy)
         model.setOptionValue("objective_bound", give_up_above / self.unit * (1 + 1e-7))
         model.run()
         if model.getModelStatus() not in _SOLVED:
-            self._watch.check()
+            self._limits.check()
             model.clearSolver()
             model.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
             model.run()

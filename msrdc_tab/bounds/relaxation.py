@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from msrdc_tab.base.arrays import Bools, Floats, Ints, earliest
 from msrdc_tab.bounds.ladder import Ladder
 from msrdc_tab.bounds.prices import Prices
 from msrdc_tab.bounds.pricing import Quote, best_balls
-from msrdc_tab.bounds.problem import Problem, Solution
 from msrdc_tab.bounds.program import NOTHING, CoverProgram
 from msrdc_tab.bounds.working import WorkingSet
-from msrdc_tab.model.arrays import Bools, Floats, Ints, earliest
+from msrdc_tab.problem.problem import Problem, Solution
 
 _SHORTLIST = 120
 """Facilities priced in every round. The others wait until these have nothing more to offer."""
@@ -25,7 +25,7 @@ class Relaxation:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._program = CoverProgram(problem.k, 1.0, problem.watch)
+        self._program = CoverProgram(problem.k, 1.0, problem.limits)
         self._known: set[tuple[int, float]] = set()
         self._shortlist = problem.facilities[:0]
         self._ladder: Ladder | None = None
@@ -138,7 +138,7 @@ class Relaxation:
             self._known.update(new)
             centres, radii = centres[list(new.values())], radii[list(new.values())]
             costs, uses = problem.cost(centres, radii), problem.uses[centres]
-            for block in problem.watch.blocks(len(centres), len(self.working.clients) // 8):
+            for block in problem.limits.blocks(len(centres), len(self.working.clients) // 8):
                 entries = self._entries(centres[block], radii[block])
                 self._program.add_balls(costs[block], uses[block], entries)
             self.centres = np.concatenate([self.centres, centres])
@@ -147,7 +147,7 @@ class Relaxation:
 
     def _add_clients(self, clients: Ints) -> None:
         problem = self._problem
-        for block in problem.watch.blocks(len(clients), len(self.centres) // 8):
+        for block in problem.limits.blocks(len(clients), len(self.centres) // 8):
             distances = problem.metric.between(clients[block], self.centres)
             self._program.add_rows(distances <= self.radii)
         self.working.add(clients)

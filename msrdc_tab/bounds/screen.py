@@ -9,9 +9,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.bounds.ladder import Ladder
-from msrdc_tab.bounds.problem import Problem
-from msrdc_tab.model.arrays import Floats, Ints
+from msrdc_tab.problem.problem import Problem
 
 FROM = 1 << 20
 """Up to this many pairs of a facility and a client, there is nothing to save."""
@@ -30,10 +30,10 @@ def ladders(
     facility. Other balls may be missing, or show too low a profit.
     """
     parts = [(wanted, np.arange(len(clients)))]
-    if len(wanted) * len(clients) > FROM and problem.instance.tariff.is_uniform:
+    if len(wanted) * len(clients) > FROM and problem.instance.costs.is_uniform:
         parts = min(parts, list(_screened(problem, wanted, clients, values, floor)), key=_effort)
     for places, near in parts:
-        for block in problem.watch.blocks(len(places), 16 * len(near)):
+        for block in problem.limits.blocks(len(places), 16 * len(near)):
             sites = problem.facilities[places[block]]
             yield places[block], Ladder.through(problem, sites, clients[near]), values[near]
 
@@ -49,7 +49,7 @@ def _screened(
     if hubs[0] < 0:
         yield members[0], np.arange(len(clients))
     cells = np.flatnonzero(hubs >= 0)
-    for block in problem.watch.blocks(len(cells), 16 * len(clients)):
+    for block in problem.limits.blocks(len(cells), 16 * len(clients)):
         some = cells[block]
         least = np.maximum(problem.distances(hubs[some], clients) - spread[some, None], 0)
         ladder = Ladder(problem, hubs[some], least)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from msrdc_tab.model.arrays import Ints, Words, earliest
-from msrdc_tab.model.watch import Watch
+from msrdc_tab.base.arrays import Ints, Words, earliest
+from msrdc_tab.base.limits import Limits
 
 _ALL_PAIRS_UP_TO = 1 << 16
 """Up to this many words, comparing every pair of sets is the quickest."""
@@ -36,24 +36,24 @@ def transposed(sets: Words) -> Words:
     return np.ascontiguousarray(squares.reshape(count, 64, words).T).reshape(64 * words, count)
 
 
-def first_subset(sets: Words, watch: Watch) -> Ints:
+def first_subset(sets: Words, limits: Limits) -> Ints:
     """For each set, the first that it contains, which may be itself.
 
     A set's rivals are only those whose rarest member it holds.
     """
     if len(sets) < _RAREST_FROM or not sets.size:
-        return first_superset(~sets, watch)
-    watch.check(3 * sets.nbytes + len(sets) ** 2 // 2)
+        return first_superset(~sets, limits)
+    limits.check(3 * sets.nbytes + len(sets) ** 2 // 2)
     holders = transposed(sets)
     holders = holders[np.argsort(sizes(holders), kind="stable")]
-    watch.check()
+    limits.check()
     is_empty, rarest = ~sets.any(axis=1), _lowest(transposed(holders)[: len(sets)])
     above = holders.take(rarest, axis=0, mode="clip")
     above[is_empty] = ~np.uint64(0)
-    return first_superset(~sets, watch, transposed(above))
+    return first_superset(~sets, limits, transposed(above))
 
 
-def first_superset(sets: Words, watch: Watch, among: Words | None = None) -> Ints:
+def first_superset(sets: Words, limits: Limits, among: Words | None = None) -> Ints:
     """For each set, the first that contains it, which may be itself. `among` has a row for each
     set, with at least all that contain it.
 
@@ -66,11 +66,11 @@ def first_superset(sets: Words, watch: Watch, among: Words | None = None) -> Int
     if len(sets) * sets.size <= _ALL_PAIRS_UP_TO:
         words = sets.T.copy()
         return np.asarray((words[:, :, None] & ~words[:, None, :]).any(axis=0).argmin(axis=1))
-    watch.check(5 * sets.nbytes)
+    limits.check(5 * sets.nbytes)
     holders = np.random.default_rng(0).permutation(transposed(sets))
-    watch.check()
+    limits.check()
     members = transposed(holders)
-    for block in watch.blocks(len(sets), len(sets) // 8):
+    for block in limits.blocks(len(sets), len(sets) // 8):
         unsettled = np.arange(len(sets))[block]
         earlier = holders[:, : unsettled[-1] // 64 + 1]
         rivals = np.full((len(unsettled), earlier.shape[1]), ~np.uint64(0))

@@ -4,8 +4,8 @@ import copy
 
 import numpy as np
 
-from msrdc_tab.bounds.problem import Problem
-from msrdc_tab.model.arrays import Floats, Ints, ranks
+from msrdc_tab.base.arrays import Floats, Ints, ranks
+from msrdc_tab.problem.problem import Problem
 
 
 class WorkingSet:
@@ -38,13 +38,13 @@ class WorkingSet:
         shares = np.ones(len(centres)) if shares is None else shares
         between, clients = problem.metric.between, problem.clients
         cover = np.zeros(len(clients), np.float32)
-        for block in problem.watch.blocks(len(centres), len(clients)):
+        for block in problem.limits.blocks(len(centres), len(clients)):
             distances = between(centres[block], clients)
             inside = distances <= radii[block, None].astype(distances.dtype)
             cover += np.einsum("b,bc->c", shares[block].astype(np.float32), inside)
         short = np.flatnonzero((cover < 1 - 1e-5) & (self._far > 0))
         miss = np.full(len(short), np.inf)
-        for block in problem.watch.blocks(len(centres), len(short)):
+        for block in problem.limits.blocks(len(centres), len(short)):
             over = between(centres[block], clients[short]) - radii[block, None]
             np.minimum(miss, over.min(axis=0, where=over > 0, initial=np.inf), out=miss)
         short = short[np.argsort(-miss, kind="stable")]

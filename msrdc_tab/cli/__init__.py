@@ -12,8 +12,8 @@ from typing import Any
 import click
 
 from msrdc_tab import __version__
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.cli.output import printable
-from msrdc_tab.model.errors import InputError
 
 _COMMANDS = ("solve", "curve", "info", "batch", "query", "generate")
 

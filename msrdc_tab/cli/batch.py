@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.cli.options import FOLDER, limit_options, prune_option, reading_options
 from msrdc_tab.cli.output import print_facts, printable
 from msrdc_tab.cli.sweep import alpha_list, k_list
-from msrdc_tab.model.errors import InputError
 
 if TYPE_CHECKING:
     import polars as pl
 
     from msrdc_tab.batch.run import Tally
-    from msrdc_tab.model.result import Prune
+    from msrdc_tab.model.outcome import Prune
 
 _ERRORS_SHOWN = 10
 

@@ -10,7 +10,7 @@ from msrdc_tab.cli.pictures import check_picture, save_picture
 from msrdc_tab.cli.progress import progress_line
 
 if TYPE_CHECKING:
-    from msrdc_tab.model.result import Prune
+    from msrdc_tab.model.outcome import Prune
 
 
 @click.command("curve")

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import click
 
-from msrdc_tab.model.errors import InputError
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.readers.sizes import parse_size
 
 Command = TypeVar("Command", bound=Callable[..., Any])

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from msrdc_tab.model.errors import InputError
+from msrdc_tab.base.errors import InputError
 
 if TYPE_CHECKING:
     import polars as pl

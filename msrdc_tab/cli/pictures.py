@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import click
 
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.extras import require
 from msrdc_tab.cli.output import check_writable
-from msrdc_tab.model.errors import InputError
-from msrdc_tab.model.extras import require
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from msrdc_tab.model.result import Progress
+    from msrdc_tab.model.outcome import Progress
 
 
 @contextmanager

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.cli.output import csv_text, print_facts, print_frame, print_json
-from msrdc_tab.model.errors import InputError
 
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 

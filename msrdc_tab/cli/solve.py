@@ -11,7 +11,7 @@ from msrdc_tab.cli.progress import progress_line
 
 if TYPE_CHECKING:
     from msrdc_tab import Instance, Result
-    from msrdc_tab.model.result import Prune
+    from msrdc_tab.model.outcome import Prune
 
 _MOST_BALLS = 30
 

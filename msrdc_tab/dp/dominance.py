@@ -9,15 +9,15 @@ are as good in it, as bits, and the row is beaten if these sets meet.
 
 import numpy as np
 
+from msrdc_tab.base.arrays import Bools, Floats, Ints, Words, firsts
+from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp.slots import worth
-from msrdc_tab.model.arrays import Bools, Floats, Ints, Words, firsts
-from msrdc_tab.model.watch import Watch
 
 _RIVALS = 512
 """How many rows strike at once. Those that they beat need not strike in their turn."""
 
 
-def undominated(node: Ints, slots: Ints, k: Ints, cost: Floats, watch: Watch) -> Ints:
+def undominated(node: Ints, slots: Ints, k: Ints, cost: Floats, limits: Limits) -> Ints:
     """The positions of the rows that no other beats, by node and then cost."""
     merits = np.vstack([worth(slots), -k])
     # In this order a row can only be beaten by an earlier one, so cost needs no comparing.
@@ -32,19 +32,19 @@ def undominated(node: Ints, slots: Ints, k: Ints, cost: Floats, watch: Watch) ->
     while start < len(node):
         end = np.searchsorted(node, node[min(start + _RIVALS, len(node) - 1)], "right")
         rows = start + np.flatnonzero(alive[start:end])
-        alive[rows[_beaten(merits[:, rows], watch)]] = False
+        alive[rows[_beaten(merits[:, rows], limits)]] = False
         start = int(rows[_RIVALS] if len(rows) > _RIVALS else end)
     return order[alive]
 
 
-def _beaten(merits: Ints, watch: Watch) -> Bools:
+def _beaten(merits: Ints, limits: Limits) -> Bools:
     """For each row, whether an earlier one among the first `_RIVALS` has every merit as high."""
     count, rivals = merits.shape[1], merits[:, :_RIVALS]
     ranking = np.argsort(-rivals, axis=1)
     leaders = _prefixes(np.vstack([np.arange(rivals.shape[1]), ranking]))
     marks = -np.take_along_axis(rivals, ranking, axis=1)
     beaten = np.empty(count, np.bool_)
-    for block in watch.blocks(count, 4 * leaders.shape[2]):
+    for block in limits.blocks(count, 4 * leaders.shape[2]):
         sets = leaders[0].take(np.arange(*block.indices(count)), axis=0, mode="clip")
         for own, theirs, best in zip(merits[:, block], marks, leaders[1:], strict=True):
             sets &= best.take(np.searchsorted(theirs, -own, "right"), axis=0)

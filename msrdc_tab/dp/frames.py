@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from msrdc_tab.base.arrays import Ints
 from msrdc_tab.dp.slots import slot_names
-from msrdc_tab.model.arrays import Ints
 
 PAIRS = 1 << 18
 """The most pairs of rows that one query should form: larger joins run in slices."""

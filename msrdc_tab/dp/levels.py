@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from msrdc_tab.model.arrays import Bools, Floats, Ints
-from msrdc_tab.model.watch import Watch
+from msrdc_tab.base.arrays import Bools, Floats, Ints
+from msrdc_tab.base.limits import Limits
 
 
 class Levels:
@@ -15,10 +15,10 @@ class Levels:
     from a level's distance instead would lose coverage.
     """
 
-    def __init__(self, distances: Floats, watch: Watch) -> None:
+    def __init__(self, distances: Floats, limits: Limits) -> None:
         """`distances` has a row for each vertex and a column for each client."""
         size, clients = distances.shape
-        watch.check(12 * distances.size)
+        limits.check(12 * distances.size)
         self.beyond = clients + 1
         """Above every level: that of a client out of reach."""
         self.dtype: type[np.signedinteger[Any]] = (
@@ -28,7 +28,7 @@ class Levels:
         """For each vertex and client, the lowest level that holds the client."""
         self.distance: Floats = np.full((size, clients + 2), np.inf)
         """For each vertex and level, the distance. Level 0 holds nothing, at -infinity."""
-        for block in watch.blocks(size, 4 * clients):
+        for block in limits.blocks(size, 4 * clients):
             order = np.argsort(distances[block], axis=1)
             vertex = np.arange(len(order))[:, None]
             ascending = distances[block][vertex, order]

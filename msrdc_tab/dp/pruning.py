@@ -8,13 +8,13 @@ from itertools import chain
 import numpy as np
 import polars as pl
 
+from msrdc_tab.base.arrays import Floats, Ints, ranks
+from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp import steps
-from msrdc_tab.dp.board import RULES, Board, RowFilter
 from msrdc_tab.dp.dominance import undominated
 from msrdc_tab.dp.frames import PAIRS, collect, column, frame, put
 from msrdc_tab.dp.slots import slot_matrix, slot_names
-from msrdc_tab.model.arrays import Floats, Ints, ranks
-from msrdc_tab.model.watch import Watch
+from msrdc_tab.dp.subproblem import RULES, RowFilter, Subproblem
 
 _ROOM = 8
 """With a cap, this many times as many rows compete in dominance."""
@@ -35,9 +35,9 @@ class Rules:
 class Pruner:
     """Applies the rules, counts what each drops, and remembers what the cap may have lost."""
 
-    def __init__(self, board: Board, rules: Rules, watch: Watch) -> None:
-        self._columns, self._rules, self._watch = board.columns, rules, watch
-        self._dropped = {rule: np.zeros(len(board.tree.kind), np.int64) for rule in RULES}
+    def __init__(self, subproblem: Subproblem, rules: Rules, limits: Limits) -> None:
+        self._columns, self._rules, self._limits = subproblem.columns, rules, limits
+        self._dropped = {rule: np.zeros(len(subproblem.tree.kind), np.int64) for rule in RULES}
         self.least_capped = math.inf
         """The least bound of a row that the cap dropped. The pass proves no more than this."""
 
@@ -50,14 +50,14 @@ class Pruner:
             return first
         else:
             rows = self._sift(first)
-        self._watch.check(3 * rows.estimated_size())
+        self._limits.check(3 * rows.estimated_size())
         node, cost = column(rows, "node"), column(rows, "cost")
         bound = column(rows, "bound") if self._rules.row_filter else cost
         keep = self._capped(np.arange(rows.height), node, bound, _ROOM)
         if self._rules.dominance and rows.height >= self._rules.trifle // 2:
             slots, k = slot_matrix(rows, self._columns)[:, keep], column(rows, "k")[keep]
             self._drop("dominance", node[keep])
-            keep = keep[undominated(node[keep], slots, k, cost[keep], self._watch)]
+            keep = keep[undominated(node[keep], slots, k, cost[keep], self._limits)]
             self._drop("dominance", node[keep], -1)
         else:
             keep = keep[np.lexsort((cost[keep], node[keep]))]
@@ -93,12 +93,12 @@ class Pruner:
 
     def _unite(self, pieces: list[pl.DataFrame]) -> pl.DataFrame:
         """One row a key again. Keys are hashed into parts, to check the limits between them."""
-        self._watch.check(3 * sum(piece.estimated_size() for piece in pieces))
+        self._limits.check(3 * sum(piece.estimated_size() for piece in pieces))
         count = sum(piece.height for piece in pieces) // (4 * PAIRS) + 1
         parts: list[list[pl.DataFrame]] = [[] for _ in range(count)]
         mixer = np.arange(1, self._columns + 1)[:, None] ** 5 * 2 + 1
         while pieces:
-            self._watch.check()
+            self._limits.check()
             piece = pieces.pop(0)
             part = (slot_matrix(piece, self._columns) * mixer).sum(axis=0) + column(piece, "node")
             part = (part * 0x9E3779B1 >> 16) % count
@@ -107,7 +107,7 @@ class Pruner:
             for i in range(count):
                 parts[i].append(piece[cuts[i] : cuts[i + 1]])
         for group in parts:
-            self._watch.check()
+            self._limits.check()
             rows = collect(steps.cheapest(pl.concat(group).lazy(), self._columns))
             self._drop("duplicate", column(rows, "node"), column(rows, "made").astype(np.int64) - 1)
             pieces.append(rows)

@@ -16,7 +16,7 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from msrdc_tab.model.arrays import Ints
+from msrdc_tab.base.arrays import Ints
 
 
 @cache

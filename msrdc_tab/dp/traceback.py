@@ -5,8 +5,8 @@ from bisect import bisect_right
 import numpy as np
 import polars as pl
 
+from msrdc_tab.base.arrays import Ints
 from msrdc_tab.dp.frames import column
-from msrdc_tab.model.arrays import Ints
 
 
 class Ancestry:

@@ -3,10 +3,10 @@
 import re
 from pathlib import Path
 
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.generate.sat import from_3sat
-from msrdc_tab.model.errors import InputError
+from msrdc_tab.inputs.lengths import shown
 from msrdc_tab.model.instance import Instance
-from msrdc_tab.model.lengths import shown
 from msrdc_tab.readers.files import decode, naming, read_bytes
 from msrdc_tab.readers.numbered import check_count, unexpected, whole, worded_lines
 

@@ -11,10 +11,10 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import polars as pl
 
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.network import Network
 from msrdc_tab.model.costs import Power
-from msrdc_tab.model.errors import InputError
 from msrdc_tab.model.instance import Instance, indexed
-from msrdc_tab.model.network import Network
 
 CASES = "cases.csv"
 

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from msrdc_tab.base.network import Network
 from msrdc_tab.generate import networks
-from msrdc_tab.model.network import Network
 
 if TYPE_CHECKING:
     import networkx as nx

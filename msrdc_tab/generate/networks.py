@@ -11,9 +11,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 from scipy.spatial import KDTree
 
-from msrdc_tab.model.arrays import Bools, Floats, Ints
-from msrdc_tab.model.errors import InputError
-from msrdc_tab.model.network import Network, simple_edges
+from msrdc_tab.base.arrays import Bools, Floats, Ints
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.network import Network, simple_edges
 
 _MOST_VERTICES = 2**31 - 1
 """scipy's graph routines number vertices in 32 bits."""

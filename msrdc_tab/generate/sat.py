@@ -18,11 +18,11 @@ from numbers import Integral
 
 import numpy as np
 
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.network import Network, simple_edges
 from msrdc_tab.graph.edges import EXACT
-from msrdc_tab.model.errors import InputError
 from msrdc_tab.model.instance import Instance
-from msrdc_tab.model.network import Network, simple_edges
-from msrdc_tab.model.result import Result
+from msrdc_tab.result import Result
 
 _MOST_VARIABLES = 51
 """With more, even the sparsest formula has edges that add up to 2^53."""

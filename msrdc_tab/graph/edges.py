@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from msrdc_tab.model.arrays import Floats, Ints
+from msrdc_tab.base.arrays import Floats, Ints
 
 EXACT = 2.0**53
 """Floats hold every whole number up to this."""

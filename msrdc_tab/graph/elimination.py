@@ -6,8 +6,8 @@ filled a layer of the tree at a time, so here independent vertices go together, 
 
 from dataclasses import dataclass
 
+from msrdc_tab.base.limits import Limits
 from msrdc_tab.graph.edges import Edges
-from msrdc_tab.model.watch import Watch
 
 _FILL_UP_TO = 16
 """Above this degree, counting the edges that an elimination adds costs more than it gains."""
@@ -25,7 +25,7 @@ class Bags:
         return max([1, *map(len, self.bags)]) - 1
 
 
-def decompose(edges: Edges, watch: Watch, *, shallow: bool) -> Bags:
+def decompose(edges: Edges, limits: Limits, *, shallow: bool) -> Bags:
     """A decomposition by least fill-in. Its width is an upper bound on the treewidth.
 
     `shallow` trades a little width for height: a path gets width 2 and logarithmic height.
@@ -38,14 +38,14 @@ def decompose(edges: Edges, watch: Watch, *, shallow: bool) -> Bags:
     bags: list[frozenset[int]] = []
     width, changed = 2 * shallow, set(around)
     while around:
-        watch.check()
+        limits.check()
         # Only a vertex whose neighbours changed can have become a leaf.
         easy = sorted(v for v in changed if len(around[v]) <= 1 + shallow)
         candidates = easy if easy and not shallow else _least_fill(around, width, shallow)
         changed = set()
         for vertex in candidates:
             if vertex not in changed:
-                neighbours = _eliminate(around, vertex, watch)
+                neighbours = _eliminate(around, vertex, limits)
                 changed |= neighbours
                 width = max(width, len(neighbours))
                 place[vertex] = len(bags)
@@ -57,11 +57,11 @@ def decompose(edges: Edges, watch: Watch, *, shallow: bool) -> Bags:
     return Bags(bags, parents)
 
 
-def _eliminate(around: dict[int, set[int]], vertex: int, watch: Watch) -> set[int]:
+def _eliminate(around: dict[int, set[int]], vertex: int, limits: Limits) -> set[int]:
     """Removes a vertex and makes its neighbours a clique."""
     neighbours = around.pop(vertex)
     if len(neighbours) > _FILL_UP_TO or not vertex % 4096:
-        watch.check(64 * len(neighbours) ** 2)
+        limits.check(64 * len(neighbours) ** 2)
     for other in neighbours:
         around[other] |= neighbours
         around[other] -= {vertex, other}

@@ -4,10 +4,10 @@ from collections.abc import Hashable
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from msrdc_tab.base.arrays import Ints
+from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.base.network import Network
 from msrdc_tab.graph.elimination import Bags
-from msrdc_tab.model.arrays import Ints
-from msrdc_tab.model.errors import InputError, listing
-from msrdc_tab.model.network import Network
 
 if TYPE_CHECKING:
     import networkx as nx

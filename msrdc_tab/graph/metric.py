@@ -8,12 +8,12 @@ from numpy.typing import DTypeLike
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from msrdc_tab.base.arrays import Floats, Ints, firsts
+from msrdc_tab.base.limits import Limits
+from msrdc_tab.base.network import Network
 from msrdc_tab.graph.edges import Edges, whole_lengths
 from msrdc_tab.graph.shrink import shrink
 from msrdc_tab.graph.sweeps import Sweeps
-from msrdc_tab.model.arrays import Floats, Ints, firsts
-from msrdc_tab.model.network import Network
-from msrdc_tab.model.watch import Watch
 
 _ALL_PAIRS_UP_TO = 160
 """Up to this many vertices, one call for all distances is cheaper than many small ones."""
@@ -26,8 +26,8 @@ class Metric:
     Edges longer than `ceiling` count as that long, which frees digits for the short ones.
     """
 
-    def __init__(self, network: Network, watch: Watch, ceiling: float = np.inf) -> None:
-        self._watch = watch
+    def __init__(self, network: Network, limits: Limits, ceiling: float = np.inf) -> None:
+        self._limits = limits
         weights = np.minimum(network.weights, ceiling)
         raw = Edges(network.size, network.tails, network.heads, weights)
         self.component: Ints = connected_components(raw.matrix, directed=False)[1]
@@ -53,7 +53,7 @@ class Metric:
             return self.between(targets, sources).T
         if unknown:
             self._learn(sources)
-        self._watch.check(16 * len(sources) * len(targets))
+        self._limits.check(16 * len(sources) * len(targets))
         if 4 * len(targets) < self.edges.size:
             cells: Ints = self._place[sources][:, None] * self.edges.size + targets
             return self._store.ravel()[cells]
@@ -66,7 +66,7 @@ class Metric:
 
         The sources are numbered from `first`, and the earliest wins a tie.
         """
-        for block in self._watch.blocks(len(sources), len(targets)):
+        for block in self._limits.blocks(len(sources), len(targets)):
             distances = self.between(sources[block], targets)
             near = distances.min(axis=0, initial=np.inf)
             closer = np.flatnonzero(near < far)
@@ -107,7 +107,7 @@ class Metric:
     def _search(self) -> Callable[[Ints], Floats]:
         """The faster way to compute rows of distances in this graph."""
         if self.edges.size >= _SWEEPS_FROM:
-            shrunk = shrink(self.edges, np.zeros(0, np.int64), self._watch)
+            shrunk = shrink(self.edges, np.zeros(0, np.int64), self._limits)
             if 3 * shrunk.edges.size < self.edges.size:
                 return Sweeps(shrunk, self._store.dtype)
         return lambda sources: dijkstra(self.edges.matrix, indices=sources)
@@ -115,13 +115,13 @@ class Metric:
     def _learn(self, sources: Ints) -> None:
         new, size = sources[self._place[sources] < 0], self.edges.size
         new = np.arange(size) if size <= _ALL_PAIRS_UP_TO else np.unique(new)
-        for block in self._watch.blocks(len(new), size):
+        for block in self._limits.blocks(len(new), size):
             part = new[block]
             end = self._stored + len(part)
             if end > len(self._store):
                 # Growing in place spares a copy. No view of the store ever leaves this class.
                 room = min(size, end + end // 8)
-                self._watch.check((room - len(self._store)) * size * self._store.itemsize)
+                self._limits.check((room - len(self._store)) * size * self._store.itemsize)
                 self._store.resize((room, size), refcheck=False)
             self._store[self._stored : end] = self._search(part)
             self._place[part] = np.arange(self._stored, end)

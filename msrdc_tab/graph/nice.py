@@ -8,9 +8,9 @@ from itertools import count
 
 import numpy as np
 
+from msrdc_tab.base.arrays import Bools, Ints
+from msrdc_tab.base.limits import Limits
 from msrdc_tab.graph.elimination import Bags
-from msrdc_tab.model.arrays import Bools, Ints
-from msrdc_tab.model.watch import Watch
 
 
 class Kind(IntEnum):
@@ -76,7 +76,7 @@ class _Node:
             self.step = ready + (self.kind - ready) % len(Kind)
 
 
-def make_nice(forest: Bags, size: int, watch: Watch, *, fused: bool) -> NiceTree:
+def make_nice(forest: Bags, size: int, limits: Limits, *, fused: bool) -> NiceTree:
     """The nice form of a decomposition of `size` vertices, with the same width.
 
     With `fused`, one introduce node brings in several vertices at once.
@@ -84,7 +84,7 @@ def make_nice(forest: Bags, size: int, watch: Watch, *, fused: bool) -> NiceTree
     below: list[list[_Node]] = [[] for _ in range(len(forest.bags) + 1)]
     for place, (bag, parent) in enumerate(zip(forest.bags, forest.parents, strict=True)):
         if not place % 256:
-            watch.check()
+            limits.check()
         leaving = bag - forest.bags[parent] if parent >= 0 else bag
         if not leaving:
             below[parent] += below[place]
@@ -94,7 +94,7 @@ def make_nice(forest: Bags, size: int, watch: Watch, *, fused: bool) -> NiceTree
             node = _Node(Kind.FORGET, node.bag - {vertex}, (node,), vertex)
         below[parent].append(node)
     # Components share k, so they meet in joins like any other subtrees.
-    return _as_arrays(_join_all(below[-1], fused), size, forest.width + 1, watch)
+    return _as_arrays(_join_all(below[-1], fused), size, forest.width + 1, limits)
 
 
 def _widen(node: _Node, bag: frozenset[int], fused: bool) -> _Node:
@@ -121,7 +121,7 @@ def _join_all(nodes: list[_Node], fused: bool) -> _Node:
     return heap[0][-1]
 
 
-def _as_arrays(root: _Node, size: int, columns: int, watch: Watch) -> NiceTree:
+def _as_arrays(root: _Node, size: int, columns: int, limits: Limits) -> NiceTree:
     nodes, bags = [], []
     column = [0] * size
     stack = [(root, [-1] * columns)]
@@ -130,7 +130,7 @@ def _as_arrays(root: _Node, size: int, columns: int, watch: Watch) -> NiceTree:
         nodes.append(node)
         bags.append(bag)
         if not len(nodes) % 1024:
-            watch.check(16 * columns * len(nodes))
+            limits.check(16 * columns * len(nodes))
         if node.kind == Kind.FORGET:
             # Seen from the root, a vertex appears here, and takes a column that is free.
             column[node.vertex] = bag.index(-1)

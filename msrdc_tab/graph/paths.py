@@ -3,28 +3,28 @@
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
+from msrdc_tab.base.arrays import Bools, Floats, Ints
+from msrdc_tab.base.limits import Limits
 from msrdc_tab.graph.edges import Edges
-from msrdc_tab.model.arrays import Bools, Floats, Ints
-from msrdc_tab.model.watch import Watch
 
 
-def distances_from(edges: Edges, sources: Ints, watch: Watch) -> Floats:
+def distances_from(edges: Edges, sources: Ints, limits: Limits) -> Floats:
     """A row for each source."""
-    watch.check(8 * len(sources) * edges.size)
+    limits.check(8 * len(sources) * edges.size)
     distances = np.empty((len(sources), edges.size))
-    for block in watch.blocks(len(sources), 2 * edges.size):
+    for block in limits.blocks(len(sources), 2 * edges.size):
         distances[block] = dijkstra(edges.matrix, indices=sources[block])
     return distances
 
 
-def along_paths(edges: Edges, sources: Ints, targets: Ints, wanted: Bools, watch: Watch) -> Edges:
+def along_paths(edges: Edges, sources: Ints, targets: Ints, wanted: Bools, limits: Limits) -> Edges:
     """Only the edges of one shortest path from each source to each target that it wants.
 
     Those distances stay, and no other shrinks. `wanted` has a row for each source.
     """
     keys = edges.tails * edges.size + edges.heads
     used = np.zeros(len(keys), np.bool_)
-    for block in watch.blocks(len(sources), 2 * edges.size):
+    for block in limits.blocks(len(sources), 2 * edges.size):
         before = dijkstra(edges.matrix, indices=sources[block], return_predecessors=True)[1]
         on_path = np.zeros(before.shape, np.bool_)
         source, target = np.nonzero(wanted[block])

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from msrdc_tab.base.arrays import Bools, Floats, Ints
+from msrdc_tab.base.limits import Limits
+from msrdc_tab.base.network import simple_edges
 from msrdc_tab.graph.edges import Edges
-from msrdc_tab.model.arrays import Bools, Floats, Ints
-from msrdc_tab.model.network import simple_edges
-from msrdc_tab.model.watch import Watch
 
 _WORTHWHILE = 64
 """A round must remove one vertex in this many. Ladders would otherwise take a round a rung."""
@@ -40,14 +40,14 @@ class Shrunk:
         return image
 
 
-def shrink(edges: Edges, protected: Ints, watch: Watch) -> Shrunk:
+def shrink(edges: Edges, protected: Ints, limits: Limits) -> Shrunk:
     """Drops leaves and splices out vertices of degree 2, apart from the protected ones."""
     names = np.arange(edges.size)
     free = np.ones(edges.size, np.bool_)
     free[protected] = False
     rounds: list[Round] = []
     while True:
-        watch.check(64 * len(edges.tails))
+        limits.check(64 * len(edges.tails))
         going = _independent_low_degree(edges, free, len(rounds))
         gone = np.flatnonzero(going)
         if len(gone) * _WORTHWHILE <= edges.size and len(gone) < max(edges.size, 1):

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from msrdc_tab.base.limits import Limits, Stopped
+from msrdc_tab.base.network import Network
 from msrdc_tab.graph.edges import Edges
 from msrdc_tab.graph.elimination import decompose
 from msrdc_tab.graph.given import check_decomposition
 from msrdc_tab.graph.shrink import shrink
-from msrdc_tab.model.network import Network
-from msrdc_tab.model.watch import Stopped, Watch
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -38,9 +38,9 @@ def summarise(
         return Summary(components, check_decomposition(network, decomposition).width)
     if len(edges.tails) == edges.size - components:
         return Summary(components, min(1, len(edges.tails)))
-    watch = Watch(PATIENCE)
+    limits = Limits(PATIENCE)
     try:
-        core = shrink(edges, np.zeros(0, np.int64), watch).edges
-        return Summary(components, max(2, decompose(core, watch, shallow=False).width))
+        core = shrink(edges, np.zeros(0, np.int64), limits).edges
+        return Summary(components, max(2, decompose(core, limits, shallow=False).width))
     except Stopped:
         return Summary(components, None)

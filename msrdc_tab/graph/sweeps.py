@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import DTypeLike
 from scipy.sparse.csgraph import dijkstra
 
+from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.graph.shrink import Shrunk
-from msrdc_tab.model.arrays import Floats, Ints
 
 
 class Sweeps:

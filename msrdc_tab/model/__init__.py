@@ -1,1 +1,1 @@
-"""What a user states and gets back: instances, costs, results and errors."""
+"""What a user states and gets: instances, costs and outcomes."""

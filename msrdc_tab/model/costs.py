@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from msrdc_tab.model.arrays import Floats
-from msrdc_tab.model.errors import InputError
+from msrdc_tab.base.arrays import Floats
+from msrdc_tab.base.errors import InputError
 
 CostFunction = Callable[[Any], Any]
 

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import polars as pl
 
-from msrdc_tab.model.arrays import Ints
-from msrdc_tab.model.convert import as_network, to_networkx
+from msrdc_tab.base.arrays import Ints
+from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.base.network import Network
+from msrdc_tab.inputs.convert import as_network, to_networkx
+from msrdc_tab.model.ball_costs import BallCosts, Cost, MaxRadius, ball_costs
 from msrdc_tab.model.costs import Power
-from msrdc_tab.model.errors import InputError, listing
-from msrdc_tab.model.network import Network
-from msrdc_tab.model.tariff import Cost, MaxRadius, Tariff, make_tariff
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -30,7 +30,7 @@ class Indexed:
     clients: Ints
     facilities: Ints
     existing: Ints
-    tariff: Tariff
+    costs: BallCosts
 
 
 class Instance:
@@ -81,8 +81,8 @@ class Instance:
         standing = subset(existing, "existing", everything[:0])
         if len(standing):
             sites = np.union1d(sites, standing)
-        tariff = make_tariff(network, sites, cost, max_radius)
-        unpayable = standing[np.isinf(tariff(standing, np.zeros(len(standing))))]
+        costs = ball_costs(network, sites, cost, max_radius)
+        unpayable = standing[np.isinf(costs(standing, np.zeros(len(standing))))]
         if len(unpayable):
             raise InputError(
                 f"existing facility {listing(network.names(unpayable))} has an infinite cost at "
@@ -93,7 +93,7 @@ class Instance:
             dict(max_radius) if isinstance(max_radius, Mapping) else max_radius
         )
         self._indexed: Indexed = Indexed(
-            network, int(k), subset(clients, "clients", terminals), sites, standing, tariff
+            network, int(k), subset(clients, "clients", terminals), sites, standing, costs
         )
 
     @property

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from msrdc_tab.model.arrays import Floats
-from msrdc_tab.model.extras import require
+from msrdc_tab.base.arrays import Floats
+from msrdc_tab.base.extras import require
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from msrdc_tab.model.errors import InputError
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.plot.canvas import ACCENT, FAINT, canvas
 
 if TYPE_CHECKING:

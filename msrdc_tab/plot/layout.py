@@ -9,9 +9,9 @@ from scipy.sparse import csr_array, diags_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.sparse.linalg import spsolve
 
+from msrdc_tab.base.arrays import Bools, Floats, Ints
+from msrdc_tab.base.network import Network
 from msrdc_tab.graph.edges import Edges
-from msrdc_tab.model.arrays import Bools, Floats, Ints
-from msrdc_tab.model.network import Network
 
 Points = NDArray[np.complexfloating]
 

@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from msrdc_tab.model.arrays import Floats, Ints
-from msrdc_tab.model.errors import InputError
+from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.model.instance import Instance, indexed
-from msrdc_tab.model.result import Result
 from msrdc_tab.plot.canvas import FAINT, INK, canvas, caption, draw_lines, draw_points, short
 from msrdc_tab.plot.layout import positions
+from msrdc_tab.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
-from msrdc_tab.model.arrays import Floats, Ints
-from msrdc_tab.model.errors import InputError
+from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.plot.canvas import (
     ACCENT,
     FAINT,

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from msrdc_tab.model.attributed import Attributed
-from msrdc_tab.model.errors import InputError
-from msrdc_tab.model.lengths import shown
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.inputs.attributed import Attributed
+from msrdc_tab.inputs.lengths import shown
 
 
 class Builder:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from msrdc_tab.model.arrays import Ints
-from msrdc_tab.model.errors import InputError
+from msrdc_tab.base.arrays import Ints
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.readers import limits
 
 SAMPLE = 50

@@ -2,8 +2,8 @@
 
 import re
 
-from msrdc_tab.model.errors import InputError
-from msrdc_tab.model.network import Network
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.network import Network
 from msrdc_tab.readers.limits import MAX_EDGES, MAX_VERTICES
 from msrdc_tab.readers.numbered import NumberedEdges, check_count, unexpected, whole, worded_lines
 from msrdc_tab.readers.reading import Reading

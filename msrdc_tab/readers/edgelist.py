@@ -5,12 +5,12 @@ from itertools import islice, permutations
 
 import polars as pl
 
-from msrdc_tab.model.arrays import Ints
-from msrdc_tab.model.columns import choose_ends, choose_length, end_pairs, numbers_as_names
-from msrdc_tab.model.errors import InputError, listing
-from msrdc_tab.model.frames import columns_network, named_length
-from msrdc_tab.model.lengths import shown
-from msrdc_tab.model.network import Network
+from msrdc_tab.base.arrays import Ints
+from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.base.network import Network
+from msrdc_tab.inputs.columns import choose_ends, choose_length, end_pairs, numbers_as_names
+from msrdc_tab.inputs.frames import columns_network, named_length
+from msrdc_tab.inputs.lengths import shown
 from msrdc_tab.readers import delimited
 from msrdc_tab.readers.delimited import SAMPLE, Row
 from msrdc_tab.readers.header import Layout, find_layout, is_header

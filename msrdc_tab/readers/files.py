@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
-from msrdc_tab.model.errors import InputError
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.readers import limits
 
 AnyPath = str | PathLike[str]

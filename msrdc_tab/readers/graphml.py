@@ -9,9 +9,9 @@ from contextlib import suppress
 from typing import Any
 from xml.parsers import expat
 
-from msrdc_tab.model.attributed import Attributed
-from msrdc_tab.model.errors import InputError
-from msrdc_tab.model.lengths import shown
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.inputs.attributed import Attributed
+from msrdc_tab.inputs.lengths import shown
 from msrdc_tab.readers.builder import Builder
 from msrdc_tab.readers.limits import MAX_NESTING
 from msrdc_tab.readers.values import plain_labels

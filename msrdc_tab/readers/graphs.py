@@ -5,12 +5,12 @@ from enum import Enum
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from msrdc_tab.model.attributed import Attributed
-from msrdc_tab.model.columns import end_pairs, length_names, plain
-from msrdc_tab.model.convert import to_networkx
-from msrdc_tab.model.errors import InputError, listing
-from msrdc_tab.model.lengths import number
-from msrdc_tab.model.network import Network
+from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.base.network import Network
+from msrdc_tab.inputs.attributed import Attributed
+from msrdc_tab.inputs.columns import end_pairs, length_names, plain
+from msrdc_tab.inputs.convert import to_networkx
+from msrdc_tab.inputs.lengths import number
 from msrdc_tab.readers import (
     dimacs,
     edgelist,

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from msrdc_tab.model.columns import end_pairs, is_length, numbered_pairs, plain
+from msrdc_tab.inputs.columns import end_pairs, is_length, numbered_pairs, plain
 from msrdc_tab.readers.delimited import Row
 from msrdc_tab.readers.limits import MAX_COLUMNS, check_limit
 from msrdc_tab.readers.reading import Reading

@@ -2,10 +2,10 @@
 
 from collections.abc import Hashable
 
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.model.ball_costs import Cost, MaxRadius
 from msrdc_tab.model.costs import Power
-from msrdc_tab.model.errors import InputError
 from msrdc_tab.model.instance import Instance
-from msrdc_tab.model.tariff import Cost, MaxRadius
 from msrdc_tab.readers.files import AnyPath
 from msrdc_tab.readers.graphs import read_network
 from msrdc_tab.readers.vertices import Listed, VertexLists

@@ -1,6 +1,6 @@
 """The largest inputs that are read. Past them a file is refused before it takes much memory."""
 
-from msrdc_tab.model.errors import InputError
+from msrdc_tab.base.errors import InputError
 
 MAX_BYTES = 1 << 30
 MAX_EXPANSION = 250

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from msrdc_tab.model.attributed import Attributed
-from msrdc_tab.model.errors import InputError
-from msrdc_tab.model.lengths import shown
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.inputs.attributed import Attributed
+from msrdc_tab.inputs.lengths import shown
 from msrdc_tab.readers.builder import Builder
 from msrdc_tab.readers.limits import MAX_NESTING, check_limit
 

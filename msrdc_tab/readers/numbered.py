@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from msrdc_tab.model.errors import InputError
-from msrdc_tab.model.lengths import HOPS, assemble, number, shown
-from msrdc_tab.model.network import Network
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.network import Network
+from msrdc_tab.inputs.lengths import HOPS, assemble, number, shown
 from msrdc_tab.readers.delimited import lines_of
 from msrdc_tab.readers.reading import Reading
 

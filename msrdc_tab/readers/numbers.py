@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from msrdc_tab.model.arrays import Floats, Ints
+from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.readers.delimited import SAMPLE, Row
 from msrdc_tab.readers.values import parse_numbers, shows_decimal_comma
 

@@ -5,9 +5,9 @@ import re
 import warnings
 from typing import Any
 
-from msrdc_tab.model.attributed import Attributed
-from msrdc_tab.model.errors import InputError
-from msrdc_tab.model.lengths import shown
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.inputs.attributed import Attributed
+from msrdc_tab.inputs.lengths import shown
 from msrdc_tab.readers.builder import Builder
 from msrdc_tab.readers.delimited import lines_of
 from msrdc_tab.readers.values import plain_labels

@@ -4,10 +4,10 @@ import io
 
 import polars as pl
 
-from msrdc_tab.model.columns import choose_ends
-from msrdc_tab.model.errors import InputError
-from msrdc_tab.model.frames import columns_network, is_numeric
-from msrdc_tab.model.network import Network
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.network import Network
+from msrdc_tab.inputs.columns import choose_ends
+from msrdc_tab.inputs.frames import columns_network, is_numeric
 from msrdc_tab.readers import limits
 from msrdc_tab.readers.edgelist import pick_length
 from msrdc_tab.readers.reading import Reading

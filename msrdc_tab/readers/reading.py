@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from msrdc_tab.model.errors import InputError
-from msrdc_tab.model.lengths import shown
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.inputs.lengths import shown
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import re
 
-from msrdc_tab.model.errors import InputError
+from msrdc_tab.base.errors import InputError
 
 _SIZE = re.compile(r"([0-9]{1,20}(?:\.[0-9]*)?(?:e\+?[0-9]{1,2})?|\.[0-9]+) *(?:([kmgt])(i?))?b?")
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING
 
-from msrdc_tab.model.errors import InputError
-from msrdc_tab.model.network import Network
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.network import Network
 from msrdc_tab.readers.files import AnyPath, decode, naming, read_bytes
 from msrdc_tab.readers.limits import MAX_EDGES, MAX_VERTICES
 from msrdc_tab.readers.numbered import check_count, unexpected, whole, worded_lines

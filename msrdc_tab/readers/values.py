@@ -6,9 +6,9 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import polars as pl
 
-from msrdc_tab.model.arrays import Floats
-from msrdc_tab.model.errors import InputError
-from msrdc_tab.model.lengths import Place, shown
+from msrdc_tab.base.arrays import Floats
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.inputs.lengths import Place, shown
 
 _GROUPING = "[ '\u2019\xa0\u202f\u2009]"
 _NUMBER = re.compile(

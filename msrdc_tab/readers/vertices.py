@@ -10,10 +10,10 @@ from unicodedata import normalize
 import numpy as np
 import polars as pl
 
-from msrdc_tab.model.columns import plain
-from msrdc_tab.model.errors import InputError, listing
-from msrdc_tab.model.lengths import shown
-from msrdc_tab.model.network import Network
+from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.base.network import Network
+from msrdc_tab.inputs.columns import plain
+from msrdc_tab.inputs.lengths import shown
 from msrdc_tab.readers import delimited, parquet, xlsx
 from msrdc_tab.readers.delimited import BLANKS, Row
 from msrdc_tab.readers.files import AnyPath, decode, naming, read_bytes

@@ -5,9 +5,9 @@ import re
 import zipfile
 from typing import Any
 
-from msrdc_tab.model.errors import InputError, listing
-from msrdc_tab.model.extras import require
-from msrdc_tab.model.lengths import number
+from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.base.extras import require
+from msrdc_tab.inputs.lengths import number
 from msrdc_tab.readers import limits
 from msrdc_tab.readers.delimited import Row, make_row
 

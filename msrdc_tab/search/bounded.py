@@ -36,14 +36,14 @@ class BoundedSearch:
 
     def settle(self, state: State) -> None:
         lp = self._relaxation = self._relaxation or Relaxation(state.problem)
-        with state.problem.watch.phase("lp"):
+        with state.problem.limits.phase("lp"):
             quote = relax(state, lp)
         if state.is_done:
             return
         working = lp.working.copy()
         working.add(np.setdiff1d(quote.prices.clients, working.clients))
         targets, self._cap = Targets(state, quote, working), FIRST_CAP
-        with state.problem.watch.phase("candidates"):
+        with state.problem.limits.phase("candidates"):
             while not state.is_done:
                 pool = targets.pool()
                 if pool is not None and self._exhaust(state, targets, pool):
@@ -92,12 +92,12 @@ class BoundedSearch:
 
     def _pass(self, state: State, targets: Targets, balls: Candidates) -> tuple[Filled, float]:
         """Fills the tables. Also gives the least cost of a solution that the cap may have lost."""
-        watch = state.problem.watch
-        with watch.phase("decomposition"):
-            board, reach = shrunk_board(state.problem, state.run, balls)
-        targets.is_narrow = board.tree.width <= NARROW
-        judge = RowBound(board, balls.prices, reach, watch)
+        limits = state.problem.limits
+        with limits.phase("decomposition"):
+            subproblem, reach = shrunk_board(state.problem, state.run, balls)
+        targets.is_narrow = subproblem.tree.width <= NARROW
+        judge = RowBound(subproblem, balls.prices, reach, limits)
         trifle = 0 if state.run.recorder else TRIFLE
-        filled = state.fill(board, Rules(row_filter=judge, cap=self._cap, trifle=trifle))
+        filled = state.fill(subproblem, Rules(row_filter=judge, cap=self._cap, trifle=trifle))
         rounding = judge.target - balls.target
         return filled, filled.least_capped - rounding

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.bounds.ladder import Ladder
 from msrdc_tab.bounds.prices import Prices
-from msrdc_tab.bounds.problem import Problem, Solution
-from msrdc_tab.model.arrays import Floats, Ints
+from msrdc_tab.problem.problem import Problem, Solution
 from msrdc_tab.search.heuristics import completed, farthest_first
 
 _TIE = 1e-12
@@ -56,7 +56,7 @@ def _next_ball(
     sites, away = problem.facilities[away <= reach], away[away <= reach]
     near = problem.metric.between(clients[:1], clients)[0] <= 2 * reach
     options = []
-    for block in problem.watch.blocks(len(sites), 16 * int(near.sum())):
+    for block in problem.limits.blocks(len(sites), 16 * int(near.sum())):
         ladder = Ladder.through(problem, sites[block], clients[near])
         rest = values.sum() - np.cumsum(values[near].take(ladder.order), axis=1)
         score = ladder.cost + spare * np.interp(rest / max(spare, 1), *hull)

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from msrdc_tab.bounds.problem import Problem
-from msrdc_tab.model.errors import listing
-from msrdc_tab.model.watch import Stopped
+from msrdc_tab.base.errors import listing
+from msrdc_tab.base.limits import Stopped
+from msrdc_tab.problem.problem import Problem
 from msrdc_tab.search import heuristics
 from msrdc_tab.search.bounded import BoundedSearch
 from msrdc_tab.search.plain import PlainSearch
@@ -38,7 +38,7 @@ class Driver:
         """Raises `Infeasible`, or `Stopped` with the state as far as it got."""
         problem, run = state.problem, state.run
         try:
-            with problem.watch.phase("heuristics"):
+            with problem.limits.phase("heuristics"):
                 self._start(state)
         except Infeasible:
             if run.recorder and run.prune != "bounds" and problem.k >= 0:

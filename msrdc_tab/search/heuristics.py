@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from msrdc_tab.bounds.problem import Problem, Solution
-from msrdc_tab.model.arrays import Floats, Ints, highest
+from msrdc_tab.base.arrays import Floats, Ints, highest
+from msrdc_tab.problem.problem import Problem, Solution
 
 
 def nearest_facilities(problem: Problem, sites: Ints) -> Solution | None:
@@ -51,7 +51,7 @@ def clustered(problem: Problem, spread: Ints, count: int) -> Solution | None:
         cluster = owner[np.searchsorted(clients, spread)]
         moved = []
         for own in np.intersect1d(cluster, np.flatnonzero(problem.uses[centres])):
-            problem.watch.check()
+            problem.limits.check()
             radii = np.max([to_sites[i] for i in np.flatnonzero(cluster == own)], axis=0)
             moved.append(problem.cost(sites, radii).argmin())
         centres = np.union1d(sites[moved], problem.instance.existing)
@@ -105,7 +105,7 @@ def completed(problem: Problem, centres: Ints, radii: Floats) -> Solution | None
     prices = problem.cost(centres[:, None], left)
     paid = problem.cost(centres, radii)
     while left.size:
-        problem.watch.check()
+        problem.limits.check()
         extra = prices - paid[:, None]
         client = extra.min(axis=0).argmax()
         ball = extra[:, client].argmin()
@@ -126,7 +126,7 @@ def completed(problem: Problem, centres: Ints, radii: Floats) -> Solution | None
 def _to_sites(problem: Problem, clients: Ints) -> list[Floats]:
     """Each client's distances to the facilities."""
     sites = problem.facilities
-    blocks = problem.watch.blocks(len(clients), len(sites))
+    blocks = problem.limits.blocks(len(clients), len(sites))
     return [row for block in blocks for row in problem.metric.between(clients[block], sites)]
 
 

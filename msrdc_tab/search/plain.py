@@ -2,8 +2,8 @@
 
 import math
 
-from msrdc_tab.dp.board import Board
 from msrdc_tab.dp.pruning import Rules
+from msrdc_tab.dp.subproblem import Subproblem
 from msrdc_tab.dp.waves import Filled
 from msrdc_tab.search.boards import whole_board
 from msrdc_tab.search.state import State
@@ -14,21 +14,21 @@ class PlainSearch:
 
     def __init__(self, most: int) -> None:
         self._most = most
-        self._pass: tuple[Board, Filled] | None = None
+        self._pass: tuple[Subproblem, Filled] | None = None
 
     def settle(self, state: State) -> None:
         problem = state.problem
         if self._pass is None:
-            with problem.watch.phase("decomposition"):
-                board = whole_board(problem.with_k(self._most), state.run)
-            self._pass = board, state.fill(board, Rules(state.run.prune == "dominance"))
-        board, filled = self._pass
+            with problem.limits.phase("decomposition"):
+                subproblem = whole_board(problem.with_k(self._most), state.run)
+            self._pass = subproblem, state.fill(subproblem, Rules(state.run.prune == "dominance"))
+        subproblem, filled = self._pass
         entry = next((entry for entry in filled.root if entry.k <= problem.k), None)
         if entry is None:
             state.prove(math.inf)
         else:
             balls = filled.ancestry.balls(entry.row)
-            centres = board.balls.centre[balls]
-            radii = board.levels.distance[centres, board.balls.level[balls]]
+            centres = subproblem.balls.centre[balls]
+            radii = subproblem.levels.distance[centres, subproblem.balls.level[balls]]
             state.best, state.traced = problem.solution(centres, radii), entry.row
             state.prove(state.upper)

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from msrdc_tab.bounds.problem import Problem, Solution
+from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.limits import Stopped
 from msrdc_tab.graph.edges import Edges
 from msrdc_tab.graph.metric import Metric
-from msrdc_tab.model.arrays import Floats, Ints
-from msrdc_tab.model.watch import Stopped
+from msrdc_tab.problem.problem import Problem, Solution
 from msrdc_tab.search.heuristics import clustered, completed, farthest_first
 from msrdc_tab.search.state import State
 
@@ -35,12 +35,12 @@ def _finer(problem: Problem) -> tuple[Problem, Solution] | None:
         return None
     # Rounding took less than one unit from each edge of a path.
     radii = (found.radii + instance.network.size) / problem.metric.scale
-    budget = instance.tariff(found.centres, radii).sum() + problem.base_cost
+    budget = instance.costs(found.centres, radii).sum() + problem.base_cost
     ceiling, longest = float(radii.max()), instance.network.weights.max()
-    while instance.tariff(sites, np.full(len(sites), ceiling)).min() <= budget:
+    while instance.costs(sites, np.full(len(sites), ceiling)).min() <= budget:
         if (ceiling := 2 * ceiling) >= longest:
             return None
-    finer = replace(problem, metric=Metric(instance.network, problem.watch, ceiling))
+    finer = replace(problem, metric=Metric(instance.network, problem.limits, ceiling))
     if finer.metric.scale <= problem.metric.scale:
         return None
     start = completed(finer, found.centres, np.floor(radii * finer.metric.scale))
@@ -60,7 +60,7 @@ def true_lengths(
     grown = radii.copy()
     np.maximum.at(grown, ball, true[clients])
     # Where the last digit would tip a cost over a step, the tie counts as inside the ball.
-    before, after = (problem.instance.tariff(centres, r) for r in (radii, grown))
+    before, after = (problem.instance.costs(centres, r) for r in (radii, grown))
     smooth = np.isfinite(after) & ((after <= before * (1 + 1e-6)) | (grown > radii * (1 + 1e-9)))
     radii[smooth] = grown[smooth]
     distance[clients] = np.minimum(true[clients], radii[ball])

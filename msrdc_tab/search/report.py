@@ -5,26 +5,27 @@ import math
 import numpy as np
 import polars as pl
 
-from msrdc_tab.bounds.problem import Problem, Solution
-from msrdc_tab.model.arrays import Floats, Ints
-from msrdc_tab.model.result import Result, Stats, Status
+from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.model.outcome import Stats, Status
+from msrdc_tab.problem.problem import Problem, Solution
+from msrdc_tab.result import Result
 from msrdc_tab.search.precision import true_lengths
 from msrdc_tab.search.state import State
 
 
 def make_result(state: State, status: Status, reason: str | None) -> Result:
     problem, run = state.problem, state.run
-    column, watch = problem.instance.network.column, problem.watch
+    column, limits = problem.instance.network.column, problem.limits
     centres = clients = owner = problem.clients[:0]
     radii = distance = costs = np.zeros(0)
     cost, lower = None, state.lower + problem.base_cost
-    with watch.phase("check"):
+    with limits.phase("check"):
         if state.best is not None:
             clients, (centres, radii, owner, distance) = (
                 problem.clients,
                 _checked(problem, state.best),
             )
-            costs = problem.instance.tariff(centres, radii)
+            costs = problem.instance.costs(centres, radii)
             cost = math.fsum(costs)
             lower = cost if status == "optimal" else min(lower, cost)
         balls = [column("facility", centres), pl.Series("radius", radii), pl.Series("cost", costs)]
@@ -34,7 +35,7 @@ def make_result(state: State, status: Status, reason: str | None) -> Result:
             pl.Series("distance", distance),
         ]
         frames = pl.DataFrame(balls), pl.DataFrame(served)
-    stats = Stats(run.width, run.passes, run.rows, watch.seconds())
+    stats = Stats(run.width, run.passes, run.rows, limits.seconds())
     return Result(status, cost, lower, reason, *frames, stats)
 
 

@@ -53,7 +53,7 @@ def _even_prices(state: State, to_beat: float) -> Quote | None:
             return best
         best = _better(state, best, quote)
     if best and not state.is_settled:
-        with problem.watch.phase("heuristics"):
+        with problem.limits.phase("heuristics"):
             state.offer(carved(problem, best.prices, 1.5 * lp.support()[1].max(initial=0) + 1))
     lengths = problem.metric.edges.lengths
     if not state.is_settled and (lengths == lengths[:1]).all():

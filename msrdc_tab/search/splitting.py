@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from msrdc_tab.bounds.problem import Problem, Solution
+from msrdc_tab.base.arrays import Floats, Ints, highest
 from msrdc_tab.graph.edges import Edges
-from msrdc_tab.model.arrays import Floats, Ints, highest
+from msrdc_tab.problem.problem import Problem, Solution
 from msrdc_tab.search.heuristics import nearest_facilities
 
 
@@ -17,7 +17,7 @@ def split(problem: Problem, centres: Ints) -> Iterator[Solution | None]:
     site_near = metric.nearest(problem.facilities)[1]
     centres = np.union1d(centres, problem.instance.existing)
     while len(centres) > count and (spare := problem.k - problem.uses[centres].sum()):
-        problem.watch.check()
+        problem.limits.check()
         count = len(centres)
         distance, owner = metric.nearest(centres)
         ends = _highest(distance, owner, problem.clients)
@@ -36,10 +36,10 @@ def _recentred(problem: Problem, centres: Ints) -> Ints:
     apart = Edges(edges.size, edges.tails[inner], edges.heads[inner], edges.lengths[inner]).matrix
     radius = np.zeros(edges.size)
     for _ in range(2):
-        problem.watch.check()
+        problem.limits.check()
         distance = dijkstra(apart, indices=_highest(distance, owner, clients), min_only=True)
         radius = np.maximum(radius, distance)
-    problem.watch.check()
+    problem.limits.check()
     middles = _highest(-radius, owner, sites[np.isfinite(radius[sites])])
     return np.union1d(middles[problem.uses[owner[middles]] > 0], problem.instance.existing)
 

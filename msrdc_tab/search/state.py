@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from msrdc_tab.bounds.problem import Problem, Solution
-from msrdc_tab.dp.board import Board, Recorder
 from msrdc_tab.dp.pruning import Rules
+from msrdc_tab.dp.subproblem import Recorder, Subproblem
 from msrdc_tab.dp.traceback import Ancestry
 from msrdc_tab.dp.waves import Filled, fill
 from msrdc_tab.graph.edges import EXACT
 from msrdc_tab.graph.elimination import Bags
-from msrdc_tab.model.result import Progress, Prune
+from msrdc_tab.model.outcome import Progress, Prune
+from msrdc_tab.problem.problem import Problem, Solution
 
 TOLERANCE = 1e-12
 """Costs that are not whole numbers are sums of floats. This close, relatively, they are equal."""
@@ -97,14 +97,14 @@ class State:
             self.lower = bound
             self.report()
 
-    def fill(self, board: Board, rules: Rules) -> Filled:
+    def fill(self, subproblem: Subproblem, rules: Rules) -> Filled:
         """One pass, with its work counted even if a limit ends it."""
         run, ancestry, self.traced = self.run, Ancestry(), None
-        run.width, run.passes = max(run.width or 0, board.tree.width), run.passes + 1
+        run.width, run.passes = max(run.width or 0, subproblem.tree.width), run.passes + 1
         try:
-            with self.problem.watch.phase("tables"):
+            with self.problem.limits.phase("tables"):
                 self.report()
-                return fill(board, rules, self.problem.watch, ancestry, run.recorder)
+                return fill(subproblem, rules, self.problem.limits, ancestry, run.recorder)
         finally:
             run.rows += ancestry.rows
 
@@ -116,4 +116,4 @@ class State:
         lower = min(self.lower, self.upper) + problem.base_cost
         if problem.counting:
             cost, lower = None, problem.base_cost
-        self.run.progress(Progress(problem.watch.current, problem.watch.elapsed, lower, cost))
+        self.run.progress(Progress(problem.limits.current, problem.limits.elapsed, lower, cost))

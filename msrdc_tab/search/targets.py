@@ -39,7 +39,7 @@ class Targets:
     """Pools for rising targets. Each is rounded on the way, which may lower its target again."""
 
     def __init__(self, state: State, quote: Quote, working: WorkingSet) -> None:
-        self._state, self._problem, self._watch = state, state.problem, state.problem.watch
+        self._state, self._problem, self._limits = state, state.problem, state.problem.limits
         self._quote, self._working = quote, working
         self._gap = FIRST_GAP * max(quote.prices.bound, 1e-3 * state.upper)
         self._size = int(FIRST_POOL * (len(quote.prices.clients) + 4))
@@ -63,7 +63,7 @@ class Targets:
         if len(balls) > 1.5 * self._size:
             balls = balls.best(self._size, lowest)
         balls = self.reduced(replace(balls, target=state.within(balls.target)))
-        pool, priced = Pool(balls, self._watch), min(len(prices.clients), len(balls.clients))
+        pool, priced = Pool(balls, self._limits), min(len(prices.clients), len(balls.clients))
         if not self._round(pool):
             return None
         if len(pool) <= ROOMY * priced and pool.target < state.ceiling:
@@ -117,7 +117,7 @@ class Targets:
 
     def reduced(self, balls: Candidates) -> Candidates:
         """Tables that people read keep every working client, so that a radius is always a level."""
-        return balls if self._state.run.recorder else essential(balls, self._watch)
+        return balls if self._state.run.recorder else essential(balls, self._limits)
 
     def _widen(self, pool: Pool, factor: float) -> None:
         prices = self._quote.prices

@@ -3,12 +3,12 @@
 import numpy as np
 import polars as pl
 
-from msrdc_tab.bounds.problem import Problem
-from msrdc_tab.dp.board import RULES, Board
+from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp.slots import demanded, offered, slot_matrix
+from msrdc_tab.dp.subproblem import RULES, Subproblem
 from msrdc_tab.graph.nice import Kind
-from msrdc_tab.model.arrays import Floats, Ints
-from msrdc_tab.model.watch import Watch
+from msrdc_tab.problem.problem import Problem
 from msrdc_tab.tables.labels import Labels
 
 _DIRECTIONS = pl.Series([None, "none", "down", "up"])
@@ -22,23 +22,23 @@ class Decoder:
     network's vertices, and its slots are the first columns.
     """
 
-    def __init__(self, problem: Problem, board: Board, labels: Labels) -> None:
-        self.board, self._problem, self._labels = board, problem, labels
-        bag = board.tree.bag
-        self._columns = np.argsort(np.where(bag < 0, len(board.vertices), bag), axis=1)
+    def __init__(self, problem: Problem, subproblem: Subproblem, labels: Labels) -> None:
+        self.subproblem, self._problem, self._labels = subproblem, problem, labels
+        bag = subproblem.tree.bag
+        self._columns = np.argsort(np.where(bag < 0, len(subproblem.vertices), bag), axis=1)
         self._bag = np.take_along_axis(bag, self._columns, axis=1)
-        self._in_network = np.append(board.vertices, -1)
-        self._existing, self._paid = _existing_inside(problem, board)
+        self._in_network = np.append(subproblem.vertices, -1)
+        self._existing, self._paid = _existing_inside(problem, subproblem)
 
-    def rows(self, rows: pl.DataFrame, watch: Watch) -> pl.DataFrame:
-        board = self.board
-        watch.check(rows.height * (100 + 100 * board.columns))
+    def rows(self, rows: pl.DataFrame, limits: Limits) -> pl.DataFrame:
+        subproblem = self.subproblem
+        limits.check(rows.height * (100 + 100 * subproblem.columns))
         node, each = rows["node"].to_numpy(), np.arange(rows.height)
-        matrix = slot_matrix(rows, board.columns)
+        matrix = slot_matrix(rows, subproblem.columns)
         slots = []
-        for place in range(board.columns):
+        for place in range(subproblem.columns):
             slot = matrix[self._columns[node, place], each]
-            slots += self._slot(place, self._bag[node, place], slot, watch)
+            slots += self._slot(place, self._bag[node, place], slot, limits)
         decoded = pl.DataFrame(
             [
                 rows["node"].cast(pl.Int64),
@@ -53,14 +53,14 @@ class Decoder:
         )
         words = [
             pl.concat_str(f"dir_{i}", f"c_{i}", separator=" ").fill_null(pl.col(f"dir_{i}"))
-            for i in range(board.columns)
+            for i in range(subproblem.columns)
         ]
         text = pl.concat_str(words, separator=", ", ignore_nulls=True) if words else pl.lit("")
         return decoded.lazy().with_columns(slots=text).collect(engine="in-memory")
 
     def nodes(self, accounts: list[pl.DataFrame]) -> pl.DataFrame:
         """Every node, with null counts unless it is in `accounts`."""
-        tree, labels = self.board.tree, self._labels
+        tree, labels = self.subproblem.tree, self._labels
         node, place = np.nonzero(self._bag >= 0)
         members = labels.store("bag", self._in_network[self._bag[node, place]])
         bags = pl.DataFrame([pl.Series("node", node), members]).group_by("node").agg("bag")
@@ -79,14 +79,14 @@ class Decoder:
             .sort("node")
         )
 
-    def _slot(self, place: int, vertex: Ints, slot: Ints, watch: Watch) -> list[pl.Series]:
-        levels, clients = self.board.levels, self.board.clients
+    def _slot(self, place: int, vertex: Ints, slot: Ints, limits: Limits) -> list[pl.Series]:
+        levels, clients = self.subproblem.levels, self.subproblem.clients
         level = np.maximum(offered(slot), demanded(slot))
         held, radix = np.flatnonzero(level), len(clients) + 1
         keys, position = np.unique(vertex[held] * radix + level[held], return_inverse=True)
         first = [
             levels.first_client(*np.divmod(keys[block], radix))
-            for block in watch.blocks(len(keys), len(clients))
+            for block in limits.blocks(len(keys), len(clients))
         ]
         c, distance = np.full(len(slot), -1), np.full(len(slot), np.nan)
         c[held] = self._in_network[clients[np.concatenate(first)]][position]
@@ -100,7 +100,7 @@ class Decoder:
 
     def _opened(self, node: Ints, ball: Ints) -> list[pl.Series]:
         """The ball of each row at a forget node. An existing facility has one in any case."""
-        tree, balls, problem = self.board.tree, self.board.balls, self._problem
+        tree, balls, problem = self.subproblem.tree, self.subproblem.balls, self._problem
         vertex = self._in_network[np.where(tree.kind[node] == Kind.FORGET, tree.vertex[node], -1)]
         chosen = np.flatnonzero(ball >= 0)
         radius = np.where(np.isin(vertex, problem.instance.existing), 0.0, np.nan)
@@ -116,7 +116,10 @@ class Decoder:
         ]
 
     def _length(self, vertex: Ints, level: Ints) -> Floats:
-        return np.maximum(self.board.levels.distance[vertex, level], 0) / self._problem.metric.scale
+        return (
+            np.maximum(self.subproblem.levels.distance[vertex, level], 0)
+            / self._problem.metric.scale
+        )
 
 
 def no_nodes(labels: Labels) -> pl.DataFrame:
@@ -143,13 +146,13 @@ def _counts(accounts: list[pl.DataFrame]) -> pl.DataFrame:
     return counts.select("node", "rows", pl.col(RULES).name.prefix("dropped_"), "first_row")
 
 
-def _existing_inside(problem: Problem, board: Board) -> tuple[Ints, Floats]:
+def _existing_inside(problem: Problem, subproblem: Subproblem) -> tuple[Ints, Floats]:
     """For each node, the count and the g(0) of the existing facilities inside it."""
-    tree = board.tree
+    tree = subproblem.tree
     sums = np.zeros((len(tree.kind) + 1, 2))
-    existing = np.flatnonzero(np.isin(board.vertices, problem.instance.existing))
+    existing = np.flatnonzero(np.isin(subproblem.vertices, problem.instance.existing))
     sums[tree.forgotten_at[existing], 0] = 1
-    sums[tree.forgotten_at[existing], 1] = problem.paid[board.vertices[existing]]
+    sums[tree.forgotten_at[existing], 1] = problem.paid[subproblem.vertices[existing]]
     if len(existing):
         # Differences of a running sum would lose a small cost that follows a large one.
         for node, parent in enumerate(tree.parent.tolist()):

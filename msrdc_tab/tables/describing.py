@@ -7,14 +7,14 @@ import numpy as np
 import polars as pl
 
 from msrdc_tab import __version__
-from msrdc_tab.bounds.problem import Problem
-from msrdc_tab.dp.board import RULES, Board
-from msrdc_tab.model.result import Prune, Result
+from msrdc_tab.dp.subproblem import RULES, Subproblem
+from msrdc_tab.model.outcome import Outcome, Prune
+from msrdc_tab.problem.problem import Problem
 from msrdc_tab.tables.labels import Labels
 from msrdc_tab.tables.manifest import FORMAT, VERSION, Manifest
 
 
-def manifest_of(problem: Problem, prune: Prune, result: Result, parts: list[int]) -> Manifest:
+def manifest_of(problem: Problem, prune: Prune, result: Outcome, parts: list[int]) -> Manifest:
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -34,21 +34,23 @@ def manifest_of(problem: Problem, prune: Prune, result: Result, parts: list[int]
     }
 
 
-def vertices_of(problem: Problem, board: Board | None, labels: Labels) -> pl.DataFrame:
-    instance, tariff = problem.instance, problem.instance.tariff
+def vertices_of(problem: Problem, subproblem: Subproblem | None, labels: Labels) -> pl.DataFrame:
+    instance, costs = problem.instance, problem.instance.costs
     vertex = np.arange(instance.network.size)
     roles = {
         "client": instance.clients,
         "facility": instance.facilities,
         "existing": instance.existing,
-        "working_client": vertex[:0] if board is None else board.vertices[board.clients],
+        "working_client": vertex[:0]
+        if subproblem is None
+        else subproblem.vertices[subproblem.clients],
     }
     terms = np.full((4, len(vertex)), np.nan)
     sites = instance.facilities
-    if tariff.powers is not None:
-        kinds = np.zeros_like(sites) if tariff.kinds is None else tariff.kinds[sites]
-        terms[:3, sites] = tariff.powers[:, kinds]
-    terms[3, sites] = np.broadcast_to(tariff.max_radius, len(vertex))[sites]
+    if costs.powers is not None:
+        kinds = np.zeros_like(sites) if costs.kinds is None else costs.kinds[sites]
+        terms[:3, sites] = costs.powers[:, kinds]
+    terms[3, sites] = np.broadcast_to(costs.max_radius, len(vertex))[sites]
     terms[np.isinf(terms)] = np.nan
     return pl.DataFrame(
         [
@@ -83,7 +85,7 @@ def dropped_of(nodes: pl.DataFrame) -> pl.DataFrame:
     return by_rule.drop_nulls().unpivot(index="node", variable_name="rule", value_name="rows")
 
 
-def balls_of(result: Result, labels: Labels) -> pl.DataFrame:
+def balls_of(result: Outcome, labels: Labels) -> pl.DataFrame:
     if labels.spelled is None:
         return result.balls
     centres = np.array([labels.index[label] for label in result.balls["facility"]], np.int64)

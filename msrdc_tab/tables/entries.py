@@ -10,8 +10,8 @@ import numpy as np
 import polars as pl
 from scipy.sparse.csgraph import dijkstra
 
+from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.graph.edges import Edges
-from msrdc_tab.model.arrays import Floats, Ints
 from msrdc_tab.tables.labels import Labels
 
 SIGNS = {"up": 1, "down": -1, "none": 0}

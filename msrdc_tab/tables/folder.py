@@ -10,7 +10,7 @@ from pathlib import Path
 import polars as pl
 from filelock import FileLock, Timeout
 
-from msrdc_tab.model.errors import InputError, listing
+from msrdc_tab.base.errors import InputError, listing
 from msrdc_tab.tables.manifest import MANIFEST, Manifest, file_names, part_name, read_manifest
 
 _WORKSHOP = ".msrdc-tab-writing"

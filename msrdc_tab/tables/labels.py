@@ -10,8 +10,8 @@ from typing import Any, Self
 import numpy as np
 import polars as pl
 
-from msrdc_tab.model.arrays import Ints
-from msrdc_tab.model.network import Network
+from msrdc_tab.base.arrays import Ints
+from msrdc_tab.base.network import Network
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from msrdc_tab.model.errors import InputError
+from msrdc_tab.base.errors import InputError
 
 Manifest = dict[str, Any]
 

@@ -7,10 +7,10 @@ from os import PathLike
 
 import polars as pl
 
-from msrdc_tab.bounds.problem import Problem
-from msrdc_tab.dp.board import Board
-from msrdc_tab.model.result import Prune, Result
-from msrdc_tab.model.watch import Watch
+from msrdc_tab.base.limits import Limits
+from msrdc_tab.dp.subproblem import Subproblem
+from msrdc_tab.model.outcome import Outcome, Prune
+from msrdc_tab.problem.problem import Problem
 from msrdc_tab.tables import describing
 from msrdc_tab.tables.decoding import Decoder, no_nodes, no_rows
 from msrdc_tab.tables.folder import Draft, drafting
@@ -43,21 +43,21 @@ class Recording:
         self._labels = Labels.of(problem.instance.network)
         self._pass = _Pass()
 
-    def start(self, board: Board) -> None:
-        self._pass = _Pass(Decoder(self._problem, board, self._labels))
+    def start(self, subproblem: Subproblem) -> None:
+        self._pass = _Pass(Decoder(self._problem, subproblem, self._labels))
 
     def add(self, rows: pl.DataFrame, nodes: pl.DataFrame) -> None:
         self._pass.waiting.append((rows, nodes))
         self._pass.waiting_rows += rows.height
         if self._pass.waiting_rows >= PART_ROWS:
-            self._store(self._problem.watch)
+            self._store(self._problem.limits)
 
-    def finish(self, result: Result, traced: int | None) -> Tables:
+    def finish(self, result: Outcome, traced: int | None) -> Tables:
         """Completes the tables. `traced` is the root's row behind the result, if one is."""
         problem, labels, draft = self._problem, self._labels, self._draft
         if self._pass.waiting and self._pass.waiting[-1][0].height >= PART_ROWS:
             self._pass.waiting.pop()  # A limit struck while this large wave was being stored.
-        self._store(Watch(memory_limit=float("inf")))
+        self._store(Limits(memory_limit=float("inf")))
         done, decoder = self._pass, self._pass.decoder
         parts = done.parts or (self._put(0, no_rows(labels)),)
         manifest = describing.manifest_of(problem, self._prune, result, list(done.sizes) or [0])
@@ -68,7 +68,9 @@ class Recording:
             "dropped": describing.dropped_of(nodes),
             "trace": rows.behind(traced),
             "balls": describing.balls_of(result, labels),
-            "vertices": describing.vertices_of(problem, decoder.board if decoder else None, labels),
+            "vertices": describing.vertices_of(
+                problem, decoder.subproblem if decoder else None, labels
+            ),
             "edges": describing.edges_of(problem, labels),
         }
         if draft:
@@ -77,7 +79,7 @@ class Recording:
                 rows = rows_in(draft.folder, manifest)
         return Tables(manifest, frames, rows, labels)
 
-    def _store(self, watch: Watch) -> None:
+    def _store(self, limits: Limits) -> None:
         now = self._pass
         if now.decoder is None or not now.waiting:
             return
@@ -86,7 +88,7 @@ class Recording:
         count = max(1, rows.height // PART_ROWS)
         for piece in range(count):
             some = rows[rows.height * piece // count : rows.height * (piece + 1) // count].rechunk()
-            parts.append(self._put(len(parts), now.decoder.rows(some, watch)))
+            parts.append(self._put(len(parts), now.decoder.rows(some, limits)))
             sizes.append(some.height)
         starts = rows.select("node", first_row="row").unique("node", keep="first")
         account = pl.concat([nodes for _, nodes in now.waiting]).join(starts, "node", "left")

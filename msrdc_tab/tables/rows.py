@@ -10,7 +10,7 @@ from pathlib import Path
 
 import polars as pl
 
-from msrdc_tab.model.errors import InputError
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.tables.manifest import Manifest, part_name, read_manifest
 
 Part = bytes | Path

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from msrdc_tab.model.errors import InputError
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.tables.folder import existing_export
 from msrdc_tab.tables.manifest import FRAMES, MANIFEST
 from msrdc_tab.tables.rows import part_paths, scan

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from msrdc_tab.model.arrays import Ints
-from msrdc_tab.model.errors import InputError, listing
-from msrdc_tab.model.result import Prune
+from msrdc_tab.base.arrays import Ints
+from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.model.outcome import Prune
 from msrdc_tab.tables.entries import SIGNS, Entry, Geometry, all_entries
 from msrdc_tab.tables.folder import drafting, existing_export
 from msrdc_tab.tables.labels import Labels

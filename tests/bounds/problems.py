@@ -2,10 +2,10 @@
 
 import os
 
-from msrdc_tab.bounds.problem import Problem
+from msrdc_tab.base.limits import Limits
 from msrdc_tab.graph.metric import Metric
 from msrdc_tab.model.instance import indexed
-from msrdc_tab.model.watch import Watch
+from msrdc_tab.problem.problem import Problem
 from tests.oracles import by_milp, random_case
 
 SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "48")))
@@ -20,5 +20,5 @@ def solvable_case(seed):
 
 
 def problem_of(case):
-    data, watch = indexed(case.instance()), Watch()
-    return Problem(data, Metric(data.network, watch), watch, 0).with_k(case.k)
+    data, limits = indexed(case.instance()), Limits()
+    return Problem(data, Metric(data.network, limits), limits, 0).with_k(case.k)

@@ -18,7 +18,7 @@ from tests.bounds.problems import SEEDS, problem_of, solvable_case
 def test_a_pass_finds_the_optimum_at_a_target_equal_to_it(seed):
     case, optimum = solvable_case(seed)
     problem, rng = problem_of(case), np.random.default_rng(seed)
-    watch = problem.watch
+    limits = problem.limits
     clients, target = problem.clients, max(optimum - problem.base_cost, 0) * (1 + 1e-14) + 1e-13
 
     values = rng.random(len(clients)) * rng.integers(0, 2, len(clients)) * 3 * target / len(clients)
@@ -28,15 +28,15 @@ def test_a_pass_finds_the_optimum_at_a_target_equal_to_it(seed):
 
     balls = candidates(problem, Quote(prices, profit), clients, (target, target), 10**6)
     if seed % 3:
-        pool = Pool(balls, watch)
+        pool = Pool(balls, limits)
         pool.thin(0, seed % 3 - 1)
         assert not pool.is_refuted
-        balls = essential(pool.survivors(), watch)
+        balls = essential(pool.survivors(), limits)
     balls = balls.only(np.lexsort((balls.radii, balls.centres)))
     run = Run("bounds")
-    board, reach = shrunk_board(problem, run, balls)
-    rules = Rules(row_filter=RowBound(board, balls.prices, reach, watch))
-    filled = State(problem, run).fill(board, rules)
+    subproblem, reach = shrunk_board(problem, run, balls)
+    rules = Rules(row_filter=RowBound(subproblem, balls.prices, reach, limits))
+    filled = State(problem, run).fill(subproblem, rules)
 
     assert filled.root[0].cost + problem.base_cost == pytest.approx(optimum, rel=1e-12)
     assert balls.covers[filled.ancestry.balls(filled.root[0].row)].any(axis=0).all()

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from msrdc_tab.base.limits import Limits
 from msrdc_tab.bounds.differences import DifferenceProgram
-from msrdc_tab.model.watch import Watch
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -17,7 +17,7 @@ def test_the_optimum_and_its_prices(seed):
     costs, uses = 10 * radii**2, (rng.random(30) < 0.9).astype(np.int64)
     plain = linprog(costs, np.vstack([uses, -1.0 * covers.T]), [k, *[-1] * 30])
 
-    shares, prices, per_ball = DifferenceProgram(k, 3, costs, uses, covers, Watch()).solve()
+    shares, prices, per_ball = DifferenceProgram(k, 3, costs, uses, covers, Limits()).solve()
 
     assert shares @ costs == pytest.approx(plain.fun)
     assert (shares @ covers).min() > 1 - 1e-7

@@ -15,7 +15,7 @@ from tests.oracles import Case, random_cost, random_graph
 
 @pytest.fixture(autouse=True)
 def small_cells(monkeypatch):
-    monkeypatch.setattr("msrdc_tab.bounds.problem.CELL", 3)
+    monkeypatch.setattr("msrdc_tab.problem.problem.CELL", 3)
     monkeypatch.setattr("msrdc_tab.bounds.screen.FROM", 0)
     monkeypatch.setattr("msrdc_tab.bounds.screen._OVERHEAD", 0)
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from msrdc_tab.base.arrays import bit_sets
+from msrdc_tab.base.limits import Limits
 from msrdc_tab.bounds.subsets import first_subset, first_superset, transposed
-from msrdc_tab.model.arrays import bit_sets
-from msrdc_tab.model.watch import Watch
 
 
 @pytest.mark.parametrize("share", [0.03, 0.5, 0.97])
@@ -16,9 +16,9 @@ def test_the_first_superset_and_subset_of_each_set(shape, share):
     flags = np.random.default_rng(0).random(shape) < share
     sets = [set(np.flatnonzero(row).tolist()) for row in flags]
     expected = [next(i for i, other in enumerate(sets) if own <= other) for own in sets]
-    assert first_superset(bit_sets(flags), Watch()).tolist() == expected
+    assert first_superset(bit_sets(flags), Limits()).tolist() == expected
     expected = [next(i for i, other in enumerate(sets) if other <= own) for own in sets]
-    assert first_subset(bit_sets(flags), Watch()).tolist() == expected
+    assert first_subset(bit_sets(flags), Limits()).tolist() == expected
 
 
 @pytest.mark.parametrize("shape", [(0, 3), (3, 0), (1, 1), (64, 64), (65, 200), (300, 9)])

@@ -5,16 +5,16 @@ import itertools
 import numpy as np
 import pytest
 
+from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp.dominance import undominated
 from msrdc_tab.dp.levels import Levels
 from msrdc_tab.dp.slots import demand, offer, worth
-from msrdc_tab.model.watch import Watch
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_carry_and_push_are_containment(seed):
     distances = np.random.default_rng(seed).choice([0, 1, 2, 3, np.inf], (4, 6))
-    levels = Levels(distances, Watch())
+    levels = Levels(distances, Limits())
     balls = [
         [set(), *(set(np.flatnonzero(row <= d)) for d in sorted(set(row) - {np.inf}))]
         for row in distances
@@ -46,5 +46,5 @@ def test_dominance_keeps_exactly_the_unbeaten_rows(columns, top):
         for row in rows
         if not ((node == row[0]) & (keys >= row[1:]).all(1) & (keys > row[1:]).any(1)).any()
     ]
-    kept = undominated(node, slots, k, cost.astype(float), Watch())
+    kept = undominated(node, slots, k, cost.astype(float), Limits())
     assert sorted(map(tuple, np.column_stack([node, keys])[kept].tolist())) == sorted(unbeaten)

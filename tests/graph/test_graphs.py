@@ -8,14 +8,14 @@ import pytest
 from networkx.algorithms.approximation import treewidth_min_degree
 
 import msrdc_tab as mt
+from msrdc_tab.base.limits import Limits
 from msrdc_tab.graph.edges import Edges, whole_lengths
 from msrdc_tab.graph.elimination import decompose
 from msrdc_tab.graph.nice import Kind, make_nice
 from msrdc_tab.graph.paths import distances_from
 from msrdc_tab.graph.shrink import shrink
 from msrdc_tab.graph.sweeps import Sweeps
-from msrdc_tab.model.convert import as_network
-from msrdc_tab.model.watch import Watch
+from msrdc_tab.inputs.convert import as_network
 from tests.oracles import MODES, brute_force, check, random_case, random_graph, weighted
 
 
@@ -37,11 +37,11 @@ def all_distances(graph):
 def test_shrinking_and_sweeping_keep_distances(seed):
     graph, edges = some_graph(seed)
     expected, protected = all_distances(graph), np.arange(0, len(graph), 7)
-    shrunk = shrink(edges, protected, Watch())
+    shrunk = shrink(edges, protected, Limits())
     assert set(protected) <= set(shrunk.kept)
-    found = distances_from(shrunk.edges, np.arange(len(shrunk.kept)), Watch())
+    found = distances_from(shrunk.edges, np.arange(len(shrunk.kept)), Limits())
     assert np.array_equal(found, expected[np.ix_(shrunk.kept, shrunk.kept)])
-    sweeps = Sweeps(shrink(edges, protected[:0], Watch()), np.float32)
+    sweeps = Sweeps(shrink(edges, protected[:0], Limits()), np.float32)
     assert np.array_equal(sweeps(np.arange(len(graph))), expected)
 
 
@@ -49,7 +49,7 @@ def test_shrinking_and_sweeping_keep_distances(seed):
 @pytest.mark.parametrize("seed", range(15))
 def test_a_nice_tree_is_a_nice_tree_decomposition(seed, fused):
     graph, edges = some_graph(seed)
-    tree = make_nice(decompose(edges, Watch(), shallow=fused), edges.size, Watch(), fused=fused)
+    tree = make_nice(decompose(edges, Limits(), shallow=fused), edges.size, Limits(), fused=fused)
     bags = [set(row) - {-1} for row in tree.bag.tolist()]
     assert bags[-1] == set()
     assert all(any({u, v} <= bag for bag in bags) for u, v in graph.edges)
@@ -76,7 +76,7 @@ def test_a_nice_tree_is_a_nice_tree_decomposition(seed, fused):
 def test_paths_and_stars_get_low_trees(graph):
     network = as_network(graph, None, False)
     edges = Edges(network.size, network.tails, network.heads, network.weights)
-    tree = make_nice(decompose(edges, Watch(), shallow=True), edges.size, Watch(), fused=True)
+    tree = make_nice(decompose(edges, Limits(), shallow=True), edges.size, Limits(), fused=True)
     assert tree.width <= 2
     assert len(set(tree.step)) < 60
 

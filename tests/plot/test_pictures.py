@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from scipy.spatial.distance import pdist
 
 import msrdc_tab as mt
-from msrdc_tab.model.network import Network
+from msrdc_tab.base.network import Network
 from msrdc_tab.plot.layout import positions
 from tests.tables.support import tables_of, village
 

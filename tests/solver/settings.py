@@ -45,7 +45,7 @@ SETTINGS = {
     },
     "screened": {
         "bounds.relaxation._SHORTLIST": 2,
-        "bounds.problem.CELL": 3,
+        "problem.problem.CELL": 3,
         "bounds.screen.FROM": 0,
         "bounds.screen._OVERHEAD": 0,
     },
@@ -56,7 +56,7 @@ SETTINGS = {
         "dp.frames.PAIRS": 64,
         "dp.pruning.PAIRS": 8,
         "dp.dominance._RIVALS": 3,
-        "model.watch._BLOCK": 256,
+        "base.limits._BLOCK": 256,
     },
 }
 

@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 import msrdc_tab as mt
-from msrdc_tab.model.watch import Stopped, Watch
+from msrdc_tab.base.limits import Limits, Stopped
 from tests.oracles import MODES, Case, by_milp, check, check_solution, gap_case, weighted
 
 
@@ -21,11 +21,11 @@ def check_stopped(case, result, optimum):
 def stop_at(monkeypatch, count, error):
     calls = itertools.count()
 
-    def check(watch, about_to_allocate=0):
+    def check(limits, about_to_allocate=0):
         if next(calls) >= count:
             raise error
 
-    monkeypatch.setattr(Watch, "check", check)
+    monkeypatch.setattr(Limits, "check", check)
 
 
 @pytest.mark.parametrize("max_radius", [None, 110])

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import msrdc_tab as mt
-from msrdc_tab.model.watch import Stopped
+from msrdc_tab.base.limits import Stopped
 from msrdc_tab.tables import decoding, folder, recording
 from msrdc_tab.tables.manifest import FRAMES
 from tests.tables.support import MODES, content, snapshot, tables_of, village

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 import msrdc_tab as mt
 from msrdc_tab.cli import main
-from msrdc_tab.dp.board import RULES
+from msrdc_tab.dp.subproblem import RULES
 from msrdc_tab.tables.manifest import FRAMES
 from msrdc_tab.tables.sql import ready_queries, run_query
 from tests.tables.support import village

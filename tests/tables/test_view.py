@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 import msrdc_tab as mt
-from msrdc_tab.dp.board import RULES
+from msrdc_tab.dp.subproblem import RULES
 from tests.tables.support import MODES, tables_of, village
 
 

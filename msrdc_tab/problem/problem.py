@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.limits import Limits
 from msrdc_tab.graph.metric import Metric
-from msrdc_tab.model.arrays import Floats, Ints
 from msrdc_tab.model.instance import Indexed
-from msrdc_tab.model.watch import Watch
 
 CELL = 48
 """The least number of facilities for each hub."""
@@ -31,7 +31,7 @@ class Problem:
 
     instance: Indexed
     metric: Metric
-    watch: Watch
+    limits: Limits
     k: int
     counting: bool = False
     """Count new facilities in place of their cost."""
@@ -63,13 +63,13 @@ class Problem:
     def paid(self) -> Floats:
         """For each vertex, g(0) if it is an existing facility, and otherwise 0."""
         existing, paid = self.instance.existing, np.zeros(self.instance.network.size)
-        paid[existing] = self.instance.tariff(existing, np.zeros(len(existing)))
+        paid[existing] = self.instance.costs(existing, np.zeros(len(existing)))
         return paid
 
     @cached_property
     def has_whole_costs(self) -> bool:
         """Whether every cost is known to be a whole number, so that bounds round up."""
-        powers = self.instance.tariff.powers
+        powers = self.instance.costs.powers
         if self.counting:
             return True
         return powers is not None and self.metric.scale <= 1 and not (powers % 1).any()
@@ -91,7 +91,7 @@ class Problem:
         """For each vertex, the largest radius allowed there: -1 if none, or if no facility."""
         sites, longest = self.instance.facilities, self.metric.longest
         low, high = np.full(len(sites), -1.0), np.full(len(sites), longest + 1)
-        probed = sites[:1] if self.instance.tariff.is_uniform else sites
+        probed = sites[:1] if self.instance.costs.is_uniform else sites
         low, high, middle = low[: len(probed)], high[: len(probed)], np.full(len(probed), longest)
         # Bisection, since a cost function may turn infinite anywhere. Mostly one look settles it.
         while (unsettled := np.flatnonzero((low < middle) & (middle < high))).size:
@@ -130,14 +130,14 @@ class Problem:
 
     def stretched(self, centres: Ints, radii: Floats) -> Floats:
         """The radii, or the largest allowed where that costs no more."""
-        powers = self.instance.tariff.powers
+        powers = self.instance.costs.powers
         if powers is not None and powers[[0, 2]].all() and not self.counting:
             return radii
         reach = np.maximum(self.reach[centres], radii)
         return np.where(self.cost(centres, reach) <= self.cost(centres, radii), reach, radii)
 
     def _cost(self, centres: Ints, lengths: Floats) -> Floats:
-        costs = self.instance.tariff(centres, lengths)
+        costs = self.instance.costs(centres, lengths)
         if self.counting:
             return np.where(np.isinf(costs), np.inf, self.uses[centres].astype(np.float64))
         return np.maximum(costs - self.paid[centres], 0) if len(self.instance.existing) else costs

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
-from msrdc_tab.model.errors import InputError, listing
-from msrdc_tab.model.lengths import HOPS, shown
+from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.inputs.lengths import HOPS, shown
 
 _PAIRS = {
     "source": ("target", "destination", "dest", "sink"),

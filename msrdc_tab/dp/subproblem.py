@@ -5,9 +5,9 @@ from typing import Protocol
 
 import polars as pl
 
+from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.dp.levels import Levels
 from msrdc_tab.graph.nice import NiceTree
-from msrdc_tab.model.arrays import Floats, Ints
 
 RULES = ("budget", "duplicate", "supplier", "bound", "dominance", "cap")
 """Why a row that a step made is not in its table. docs/tables.md explains each."""
@@ -23,11 +23,11 @@ class Balls:
     uses: Ints
     """How much of k a ball takes: 1, or 0 at an existing facility."""
     excess: Floats
-    """Any quantity of at least 0 that adds over balls and that `Board.allowance` limits."""
+    """Any quantity of at least 0 that adds over balls and that `Subproblem.allowance` limits."""
 
 
 @dataclass(frozen=True, eq=False)
-class Board:
+class Subproblem:
     """A decomposed graph with its clients and balls, in its own vertex numbers.
 
     Existing facilities are open at radius 0 beforehand: `k` and the costs leave out their share.
@@ -61,7 +61,7 @@ class RowFilter(Protocol):
 class Recorder(Protocol):
     """Receives tables as they are finished."""
 
-    def start(self, board: Board) -> None:
+    def start(self, subproblem: Subproblem) -> None:
         """A pass begins. Its tables replace those of any earlier pass."""
 
     def add(self, rows: pl.DataFrame, nodes: pl.DataFrame) -> None:

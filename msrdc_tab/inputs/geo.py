@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from msrdc_tab.model.arrays import Floats, Ints
-from msrdc_tab.model.errors import InputError, listing
-from msrdc_tab.model.lengths import number
+from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.inputs.lengths import number
 
 EARTH_RADIUS_KM = 6371.0088
 

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from msrdc_tab.model.arrays import Floats, Ints, firsts
+from msrdc_tab.base.arrays import Floats, Ints, firsts
+from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.base.network import Network
 from msrdc_tab.model.costs import CheckedCost, CostFunction, Power
-from msrdc_tab.model.errors import InputError, listing
-from msrdc_tab.model.network import Network
 
 Cost = CostFunction | Mapping[Any, CostFunction]
 MaxRadius = float | Mapping[Any, float | None] | None
 
 
 @dataclass(frozen=True, eq=False)
-class Tariff:
+class BallCosts:
     """The cost g_f(r) of a ball, which is infinite beyond the facility's largest radius."""
 
     functions: list[CostFunction]
@@ -62,7 +62,7 @@ class Tariff:
         return values.reshape(radii.shape)
 
 
-def make_tariff(network: Network, facilities: Ints, cost: Cost, max_radius: MaxRadius) -> Tariff:
+def ball_costs(network: Network, facilities: Ints, cost: Cost, max_radius: MaxRadius) -> BallCosts:
     """Checks the user's costs and largest radii."""
     kinds = None
     if isinstance(cost, Mapping):
@@ -82,7 +82,7 @@ def make_tariff(network: Network, facilities: Ints, cost: Cost, max_radius: MaxR
         functions = [_checked(cost, "the cost", network)]
     rows = [(g.alpha, g.fixed, g.scale) for g in functions if isinstance(g, Power)]
     powers = np.array(rows, np.float64).reshape(-1, 3).T if len(rows) == len(functions) else None
-    return Tariff(functions, kinds, powers, _largest_radii(network, max_radius))
+    return BallCosts(functions, kinds, powers, _largest_radii(network, max_radius))
 
 
 def _checked(function: CostFunction, name: str, network: Network) -> CostFunction:

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import polars as pl
 
-from msrdc_tab.model.attributed import Attributed
-from msrdc_tab.model.errors import InputError
-from msrdc_tab.model.frames import frame_network
-from msrdc_tab.model.lengths import shown
-from msrdc_tab.model.network import Network
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.network import Network
+from msrdc_tab.inputs.attributed import Attributed
+from msrdc_tab.inputs.frames import frame_network
+from msrdc_tab.inputs.lengths import shown
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -5,11 +5,11 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import polars as pl
 
-from msrdc_tab.model.arrays import Floats, Ints
-from msrdc_tab.model.columns import choose_ends, choose_length, find
-from msrdc_tab.model.errors import InputError, listing
-from msrdc_tab.model.lengths import HOPS, Place, assemble, bad_length, number, shown
-from msrdc_tab.model.network import Network
+from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.base.network import Network
+from msrdc_tab.inputs.columns import choose_ends, choose_length, find
+from msrdc_tab.inputs.lengths import HOPS, Place, assemble, bad_length, number, shown
 
 
 def frame_network(frame: pl.DataFrame, weight: str | None) -> Network:

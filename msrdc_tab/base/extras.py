@@ -3,7 +3,7 @@
 from importlib import import_module
 from types import ModuleType
 
-from msrdc_tab.model.errors import InputError
+from msrdc_tab.base.errors import InputError
 
 
 def require(module: str, extra: str) -> ModuleType:

@@ -8,8 +8,8 @@ import polars as pl
 import pytest
 
 import msrdc_tab as mt
-from msrdc_tab.model.convert import as_network, to_networkx
-from msrdc_tab.model.extras import require
+from msrdc_tab.base.extras import require
+from msrdc_tab.inputs.convert import as_network, to_networkx
 from tests.readers.support import edges, edges_of
 
 

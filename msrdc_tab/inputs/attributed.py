@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from msrdc_tab.model.arrays import Floats, Ints
-from msrdc_tab.model.errors import listing
-from msrdc_tab.model.geo import Attributes, great_circles, positions
-from msrdc_tab.model.lengths import HOPS, Place, assemble, bad_length, nowhere, number
-from msrdc_tab.model.network import Network
+from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.errors import listing
+from msrdc_tab.base.network import Network
+from msrdc_tab.inputs.geo import Attributes, great_circles, positions
+from msrdc_tab.inputs.lengths import HOPS, Place, assemble, bad_length, nowhere, number
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from msrdc_tab.model.arrays import Floats, Ints, firsts
-from msrdc_tab.model.errors import InputError, listing
+from msrdc_tab.base.arrays import Floats, Ints, firsts
+from msrdc_tab.base.errors import InputError, listing
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,12 +1,9 @@
-"""What a run reports: its progress while it lasts, and its result."""
+"""What a run reports: its progress while it lasts, and its outcome."""
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from dataclasses import dataclass
+from typing import Literal
 
 import polars as pl
-
-if TYPE_CHECKING:
-    from msrdc_tab.tables import Tables
 
 Status = Literal["optimal", "infeasible", "limit"]
 Prune = Literal["bounds", "dominance", "none"]
@@ -20,6 +17,10 @@ class Progress:
     seconds: float
     lower_bound: float
     cost: float | None
+    k: int | None = None
+    """The k that is being solved for. It changes along a curve."""
+    nodes: tuple[int, int] | None = None
+    """During a pass of the tables: how many nodes are done, and how many there are."""
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,8 @@ class Stats:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
-    """The outcome of `solve`."""
+class Outcome:
+    """What a run found. A `Result` is this and the tables, which describe it in turn."""
 
     status: Status
     """"optimal" and "infeasible" are proved; "limit" means stopped before a proof."""
@@ -53,8 +54,6 @@ class Result:
     assignment: pl.DataFrame
     """Each client with a facility that covers it: `client`, `facility`, `distance`."""
     stats: Stats
-    tables: "Tables | None" = field(default=None)
-    """The tables of the dynamic program, if they were asked for."""
 
     @property
     def gap(self) -> float | None:

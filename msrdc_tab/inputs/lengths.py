@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from msrdc_tab.model.arrays import Floats, Ints, firsts
-from msrdc_tab.model.errors import InputError
-from msrdc_tab.model.network import Network, simple_edges
+from msrdc_tab.base.arrays import Floats, Ints, firsts
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.network import Network, simple_edges
 
 Place = Callable[[int], str]
 """From the position of an edge, the start of a message about it, such as "line 3: "."""

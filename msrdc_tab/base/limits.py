@@ -11,7 +11,7 @@ from time import perf_counter
 
 import psutil
 
-from msrdc_tab.model.errors import InputError
+from msrdc_tab.base.errors import InputError
 
 _BLOCK = 1 << 20
 """Array elements that one piece of work should touch, so that limits are checked often."""
@@ -21,10 +21,10 @@ class Stopped(Exception):
     """A limit ended the run. The message is the result's reason."""
 
 
-class Watch:
+class Limits:
     """Raises `Stopped` when time or memory runs out, and adds up seconds by phase.
 
-    Memory is the growth of the process's resident size since the watch was made. polars aborts
+    Memory is the growth of the process's resident size since the limits was made. polars aborts
     the process when an allocation fails, so large ones are announced to `check` beforehand.
     """
 
