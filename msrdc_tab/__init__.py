@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from msrdc_tab import generate, plot
-    from msrdc_tab.base.errors import InputError
+    from msrdc_tab.base.errors import InputError, InputWarning
     from msrdc_tab.batch import solve_many
     from msrdc_tab.model.costs import Power
     from msrdc_tab.model.instance import Instance
@@ -23,6 +23,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "InputError",
+    "InputWarning",
     "Instance",
     "Power",
     "Progress",
@@ -40,6 +41,7 @@ __all__ = [
 
 _HOMES = {
     "InputError": "base.errors",
+    "InputWarning": "base.errors",
     "Instance": "model.instance",
     "Power": "model.costs",
     "Progress": "model.outcome",
