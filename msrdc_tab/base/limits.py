@@ -3,15 +3,16 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
 from numbers import Real
-from pathlib import Path
 from time import perf_counter
 
 import psutil
 
+from msrdc_tab.base.cgroups import memory_allowed
 from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.forks import refuse_broken_fork
 
 _BLOCK = 1 << 20
 """Array elements that one piece of work should touch, so that limits are checked often."""
@@ -29,6 +30,7 @@ class Limits:
     """
 
     def __init__(self, time_limit: float | None = None, memory_limit: float | None = None) -> None:
+        refuse_broken_fork()  # No limit could end that wait.
         self._time_limit = _checked_limit(time_limit, "time_limit", "seconds", math.inf)
         self._memory_limit = _checked_limit(memory_limit, "memory_limit", "bytes", safe_share())
         self._started = self._switched = self._measured = perf_counter()
@@ -92,9 +94,5 @@ def _checked_limit(value: object, name: str, unit: str, default: float) -> float
 
 @cache
 def safe_share() -> float:
-    """Half of the machine's memory, or of the container's if that is less."""
-    total = psutil.virtual_memory().total
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            total = min(total, int(Path("/sys/fs/cgroup", name).read_text()))
-    return total / 2
+    """Half of the machine's memory, or of what a container or a job allows if that is less."""
+    return min(psutil.virtual_memory().total, memory_allowed()) / 2
