@@ -1,12 +1,17 @@
 """`Result`: what `solve` returns."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
 
+import polars as pl
+
+from msrdc_tab.base.labels import distinct_reprs
 from msrdc_tab.model.outcome import Outcome
 
 if TYPE_CHECKING:
     from msrdc_tab.tables import Tables
+
+_Columns = list[tuple[str, list[Any], pl.DataType]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -15,3 +20,49 @@ class Result(Outcome):
 
     tables: "Tables | None" = None
     """The tables of the dynamic program, if they were asked for."""
+
+    def with_text_labels(self) -> Self:
+        """A copy whose frames polars can write to any kind of file.
+
+        Unless a graph's labels are all integers or all text, the frames hold them as Python
+        objects, which polars cannot write. The copy has the `repr` of each, such as `(0, 1)`,
+        and `ast.literal_eval` turns that of a tuple, number or string back into the label.
+        Different labels get different texts. Columns of integers or of text stay as they are.
+        """
+        objects = self._object_columns()
+        texts = distinct_reprs(
+            label for columns in objects.values() for column in columns for label in column
+        )
+        frames = {
+            name: getattr(self, name).with_columns(
+                pl.Series(column.name, [texts[label] for label in column], pl.String)
+                for column in columns
+            )
+            for name, columns in objects.items()
+        }
+        return replace(self, **frames)
+
+    def __getstate__(self) -> tuple[dict[str, Any], dict[str, _Columns]]:
+        """polars cannot pickle Python objects either, so frames with some travel as lists."""
+        apart = {
+            name: [(column.name, column.to_list(), column.dtype) for column in getattr(self, name)]
+            for name in self._object_columns()
+        }
+        return {name: value for name, value in vars(self).items() if name not in apart}, apart
+
+    def __setstate__(
+        self, state: dict[str, Any] | tuple[dict[str, Any], dict[str, _Columns]]
+    ) -> None:
+        whole, apart = state if isinstance(state, tuple) else (state, {})
+        vars(self).update(whole)
+        for name, columns in apart.items():
+            vars(self)[name] = pl.DataFrame([pl.Series(*column) for column in columns])
+
+    def _object_columns(self) -> dict[str, list[pl.Series]]:
+        """The columns of Python objects in each frame that has any."""
+        return {
+            name: columns
+            for name, frame in vars(self).items()
+            if isinstance(frame, pl.DataFrame)
+            and (columns := [column for column in frame if column.dtype == pl.Object])
+        }
