@@ -14,27 +14,21 @@ from typing import Any
 import polars as pl
 
 from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.labels import storable
+from msrdc_tab.base.paths import user_path
 from msrdc_tab.batch.collection import Case, Collection, check_names
 from msrdc_tab.batch.folder import own_files
-from msrdc_tab.batch.jobs import Attachment, Files, Job, Settings, storable
+from msrdc_tab.batch.jobs import Attachment, Files, Job, Settings
+from msrdc_tab.batch.options import DEFAULTS, FILES, KINDS, NUMBERS, SETTINGS, parse
 from msrdc_tab.batch.sheet import read_sheet
 from msrdc_tab.inputs.columns import plain
 from msrdc_tab.readers.files import naming, read_bytes
-from msrdc_tab.readers.sizes import parse_size
 
-_FILES = ("graph", "clients", "facilities", "existing", "td")
-_NUMBERS = ("k", "alpha", "fixed", "scale", "max_radius", "time_limit")
-_FLAGS = ("hops", "undirected")
-_TEXTS = ("source", "target", "weight", "decimal", "encoding", "prune", "memory_limit")
-_COLUMNS = {plain(name): name for name in ("name", *_FILES, *_NUMBERS, *_FLAGS, *_TEXTS)}
-_SETTINGS = ("prune", "time_limit", "memory_limit")
-_DEFAULTS = {"alpha": 1, "fixed": 0, "scale": 1, "hops": False, "undirected": False}
-"""Left out of a key, so that writing a default down is no change."""
-_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_COLUMNS = {plain(name): name for name in ("name", *KINDS)}
 
 
 def read_cases(path: Path, reading: Mapping[str, Any] | None = None) -> Collection:
-    """The cases of a file. `reading` holds options of `read_network` for cells left empty."""
+    """The cases of a file. `reading` holds options of `load_instance` for cells left empty."""
     reading = reading or {}
     with naming(path):
         sheet = read_sheet(path, reading.get("decimal"), reading.get("encoding"))
@@ -44,17 +38,30 @@ def read_cases(path: Path, reading: Mapping[str, Any] | None = None) -> Collecti
             if option and known.setdefault(option, column) != column:
                 raise InputError(f"two columns give {option}: {known[option]!r} and {column!r}")
         texts = pl.DataFrame({option: sheet.text(column) for option, column in known.items()})
-        numbers = {option: sheet.numbers(known[option]) for option in _NUMBERS if option in known}
+        numbers = {option: sheet.numbers(known[option]) for option in NUMBERS if option in known}
         for row in texts["name"].is_null().arg_true():
             raise InputError(f"{sheet.place(row)}the case has no name: give it one")
     check_names(texts["name"], str(path))
     options = {column: option for option, column in known.items()}
-    carried = [
-        texts[options[column]]
-        if options.get(column) in ("name", *_FILES)
-        else sheet.carried(column).alias(options.get(column, column))
-        for column in sheet.cells.columns
-    ]
+
+    def carried(column: str) -> pl.Series:
+        """A cell that is refused is left out, so that it does not decide its column's type."""
+        option = options.get(column)
+        if option is None:
+            return sheet.carried(column)
+        if option in ("name", *FILES):
+            return texts[option]
+        values = numbers.get(option, [math.nan] * texts.height)
+        refused = [
+            row
+            for row, (text, number) in enumerate(zip(texts[option], values, strict=True))
+            if _parsed(option, text, float(number))[1]
+        ]
+        rest = sheet.without(column, refused)
+        if option in NUMBERS:
+            return rest.numeric(column, whole=KINDS[option] == "whole").alias(option)
+        return rest.carried(column).alias(option)
+
     shelf = _Shelf(path.parent)
 
     def prepare(row: int, cells: dict[str, str | None], settings: Settings) -> tuple[str, Job]:
@@ -68,7 +75,7 @@ def read_cases(path: Path, reading: Mapping[str, Any] | None = None) -> Collecti
         for row, cells in enumerate(texts.iter_rows(named=True)):
             yield Case(cells.pop("name"), partial(prepare, row, cells))
 
-    return Collection(cases, texts.height, pl.DataFrame(carried))
+    return Collection(cases, texts.height, pl.DataFrame(list(map(carried, sheet.cells.columns))))
 
 
 def misspelt(collection: Collection) -> dict[str, str]:
@@ -117,33 +124,21 @@ def sweep(
 
 
 def _values(cells: dict[str, str | None], numbers: dict[str, float]) -> dict[str, Any]:
-    """The options that a row states."""
-    for option in ("graph", "k"):
-        if cells[option] is None:
-            raise InputError(f"{option} is empty: every case needs one")
-    return {
-        option: _value(option, text, numbers.get(option, math.nan))
-        for option, text in cells.items()
-        if text is not None
-    }
+    """The options that a row states. An error quotes every cell that cannot be used."""
+    parsed = {o: _parsed(o, text, numbers.get(o, math.nan)) for o, text in cells.items()}
+    faults = [f"{o} is empty: every case needs one" for o in ("graph", "k") if cells[o] is None]
+    faults += [fault for _, fault in parsed.values() if fault]
+    if faults:
+        raise InputError("; ".join(faults))
+    return {option: value for option, (value, _) in parsed.items() if value is not None}
 
 
-def _value(option: str, text: str, number: float) -> object:
-    if option == "k":
-        if not number.is_integer():
-            raise InputError(f"k is {text!r}: give a whole number")
-        return int(number)
-    if option in _NUMBERS:
-        if math.isnan(number):
-            raise InputError(f"{option} is {text!r}: give a number, or leave the cell empty")
-        return number
-    if option in _FLAGS:
-        if text.lower() not in _TRUTHS:
-            raise InputError(f"{option} is {text!r}: give true or false")
-        return _TRUTHS[text.lower()]
-    if option == "memory_limit":
-        return parse_size(text)
-    return text.lower() if option == "prune" else text
+def _parsed(option: str, text: str | None, number: float) -> tuple[object, str | None]:
+    """A cell's value, and what is wrong with it if it has none though it is filled."""
+    try:
+        return None if text is None else parse(option, text, number), None
+    except InputError as error:
+        return None, str(error)
 
 
 class _Shelf:
@@ -152,21 +147,22 @@ class _Shelf:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         # Neighbouring cases mostly share their files.
-        self._fetch = lru_cache(len(_FILES))(self._read)
+        self._fetch = lru_cache(len(FILES))(self._read)
 
     def job(self, stated: Mapping[str, Any], settings: Settings) -> tuple[str, Job]:
-        options = {o: v for o, v in stated.items() if v is not None and v != _DEFAULTS.get(o)}
-        settings = replace(settings, **{o: options.pop(o) for o in _SETTINGS if o in options})
-        files = {o: self._fetch(options.pop(o)) for o in _FILES if o in options}
+        # Defaults stay out of the key, so neither writing one down nor a new option changes it.
+        options = {o: v for o, v in stated.items() if v is not None and v != DEFAULTS.get(o)}
+        settings = replace(settings, **{o: options.pop(o) for o in SETTINGS if o in options})
+        files = {o: self._fetch(options.pop(o)) for o in FILES if o in options}
         described = options | {option: digest for option, (_, digest) in files.items()}
         key = hashlib.sha256(json.dumps(described, sort_keys=True).encode()).hexdigest()
         attachments = {option: attachment for option, (attachment, _) in files.items()}
         return f"{settings.prune}:{key}", Job(Files(attachments, options), settings)
 
     def _read(self, name: str) -> tuple[Attachment, str]:
-        path = self._folder / name
+        path = self._folder / user_path(name)
         if "\\" in name and not path.exists():  # The cases file was written on Windows.
-            path = self._folder / name.replace("\\", "/")
+            path = self._folder / user_path(name.replace("\\", "/"))
         with naming(name):
             # A pipe would block the whole batch, which no limit on a worker could help.
             if path.exists() and not path.is_file():

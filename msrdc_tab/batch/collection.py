@@ -8,8 +8,9 @@ import cloudpickle
 import polars as pl
 
 from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.labels import storable
 from msrdc_tab.batch.fingerprint import fingerprint
-from msrdc_tab.batch.jobs import Job, Settings, storable
+from msrdc_tab.batch.jobs import Job, Settings
 from msrdc_tab.model.instance import Instance, indexed
 
 

@@ -15,6 +15,7 @@ import polars as pl
 from filelock import FileLock, Timeout
 
 from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.paths import is_device
 from msrdc_tab.batch.journal import Journal
 
 _FORMAT = "msrdc-tab batch"
@@ -35,7 +36,8 @@ class Folder:
     def write_frame(self, name: str, frame: pl.DataFrame) -> None:
         assert self.path is not None
         draft = self.path / _STAGING / name
-        frame.write_parquet(draft)
+        with draft.open("wb") as file:
+            frame.write_parquet(file)
         draft.replace(self.path / name)
 
     def write_tables(self, name: str, files: Mapping[str, bytes]) -> str:
@@ -62,6 +64,8 @@ class Folder:
 @contextmanager
 def open_folder(path: Path | None) -> Iterator[Folder]:
     """The folder, made if need be, and locked against other runs until the block ends."""
+    # SQLite and polars would take a relative path such as "file:x" for an address.
+    path = path and path.absolute()
     with ExitStack() as stack:
         try:
             if path is not None:
@@ -129,8 +133,8 @@ def _write_durably(path: Path, content: bytes) -> None:
 
 
 def _file_name(name: str) -> str:
-    """A name that stays inside the folder and is unique there, also where case is ignored."""
-    if re.fullmatch(r"[a-z0-9][a-z0-9_.-]{0,99}(?<!\.)", name):
+    """A name that is valid on any system, stays inside the folder, and is unique in any case."""
+    if re.fullmatch(r"[a-z0-9][a-z0-9_.-]{0,99}(?<!\.)", name) and not is_device(name):
         return name
     digest = hashlib.sha256(name.encode()).hexdigest()[:12]
     return f"{re.sub(r'[^A-Za-z0-9_-]', '_', name)[:80]}+{digest}"

@@ -15,8 +15,7 @@ from tempfile import TemporaryDirectory, TemporaryFile
 from time import monotonic
 from typing import IO, cast
 
-import psutil
-
+from msrdc_tab.batch.family import Family
 from msrdc_tab.batch.jobs import Job, Outcome, Settings
 
 # The solver keeps its own limits and then has a solution to show, so it gets room to act first.
@@ -38,7 +37,7 @@ class NeverBegan(Exception):
 
 @dataclass(frozen=True)
 class _Allowance:
-    """What the process may use in its present phase."""
+    """What the process and its descendants may use in its present phase."""
 
     phase: str
     settings: Settings
@@ -109,7 +108,7 @@ class Worker:
         self._allowance = _Allowance("starting", job.settings, sent, math.inf)
         try:
             self._log.truncate(0)
-            pickle.dump((job, scratch), self._jobs)
+            pickle.dump((job, scratch, self._process.pid), self._jobs)
             self._jobs.flush()
             while True:
                 news, resident = pickle.load(self._reports)
@@ -143,14 +142,14 @@ class Worker:
             started.set_exception(error)
             return
         started.set_result(process)
-        with suppress(psutil.Error):
-            meter = psutil.Process(process.pid)
-            while not self._breach and not self._doomed.wait(_LOOK_SECONDS):
-                allowance = self._allowance
-                if breach := allowance.breach(meter.memory_info().rss):
-                    self._breach, self._breach_since = breach, allowance.since
+        family = Family(process.pid)
+        while not (self._breach or self._doomed.wait(_LOOK_SECONDS)) and process.poll() is None:
+            allowance = self._allowance
+            if breach := allowance.breach(family.resident()):
+                self._breach, self._breach_since = breach, allowance.since
         self._doomed.set()
-        process.kill()
+        family.kill()
+        process.kill()  # In case psutil may not see it.
         process.wait()
 
     def _cause_of_death(self) -> str:

@@ -87,8 +87,3 @@ def failure(error: BaseException, context: str = "") -> Outcome:
     elif not isinstance(error, InputError):
         cause = f"{type(error).__name__}: {cause}"
     return Outcome("error", reason=context + cause.removesuffix(": "))
-
-
-def storable(text: str) -> str:
-    """The text with lone surrogates spelled out: file names can hold them, and UTF-8 cannot."""
-    return text.encode("utf-8", "backslashreplace").decode()

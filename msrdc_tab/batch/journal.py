@@ -14,7 +14,8 @@ from typing import Any
 
 import polars as pl
 
-from msrdc_tab.batch.jobs import Outcome, RowStatus, Settings, storable
+from msrdc_tab.base.labels import storable
+from msrdc_tab.batch.jobs import Outcome, RowStatus, Settings
 
 RESULTS = pl.Schema(
     {

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.forks import refuse_broken_fork
+from msrdc_tab.base.paths import user_path
 from msrdc_tab.batch import venues
 from msrdc_tab.batch.casefile import read_cases
 from msrdc_tab.batch.collection import of_instances
@@ -52,16 +53,17 @@ def solve_many(
     Raises:
         InputError: If an argument cannot be used, or another batch is running in `out`.
     """
+    refuse_broken_fork()
     settings = Settings(prune, time_limit, memory_limit, tables)
     if tables and out is None:
         raise InputError("tables=True needs a folder to write to: give out=")
     if isinstance(instances, str | PathLike):
-        collection = read_cases(Path(instances))
+        collection = read_cases(user_path(instances))
     else:
         collection = of_instances(instances, keyed=out is not None)
     if executor is None:
         place = venues.local(workers, collection.count)
     else:
         place = venues.borrowed(executor, workers)
-    with place as venue, open_folder(None if out is None else Path(out)) as folder:
+    with place as venue, open_folder(None if out is None else user_path(out)) as folder:
         return Run(collection, settings, folder).complete(venue)

@@ -74,8 +74,8 @@ class Run:
                     for position, case in enumerate(self._collection.cases()):
                         if position not in finished:
                             self._begin(position, case, venue)
-                        self._wait_until(_AHEAD * venue.slots - 1)
-                    self._wait_until(0)
+                        self._wait_until(_AHEAD * venue.slots - 1, venue)
+                    self._wait_until(0, venue)
             finally:
                 results = self._publish()
         return results
@@ -121,13 +121,14 @@ class Run:
         self._pending[future] = ticket
         future.add_done_callback(self._arrived.put)
 
-    def _wait_until(self, most_pending: int) -> None:
+    def _wait_until(self, most_pending: int, venue: Venue) -> None:
         while len(self._pending) > most_pending or not self._filed.empty():
             if monotonic() > self._publish_at and self._folder.path:
                 self._publish()
             try:
                 news = self._filed.get(timeout=1)
             except Empty:
+                venue.explain_wait()
                 continue
             if isinstance(news, Exception):
                 raise news

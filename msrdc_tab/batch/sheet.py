@@ -1,7 +1,7 @@
 """The table in a cases file, however it was saved: its cells as text, and as what they seem."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
@@ -41,6 +41,22 @@ class Sheet:
         """NaN where a cell holds no number."""
         notation = Notation(".") if self.cells[column].dtype.is_numeric() else self.notation
         return notation.numbers(self.text(column), self.cells.columns.index(column), self.lines)
+
+    def without(self, column: str, rows: list[int]) -> "Sheet":
+        """The sheet with these cells of a column emptied."""
+        is_kept = ~pl.int_range(pl.len()).is_in(rows)
+        emptied = pl.when(is_kept).then(pl.nth(self.cells.columns.index(column))).alias(column)
+        return replace(self, cells=self.cells.with_columns(emptied)) if rows else self
+
+    def numeric(self, column: str, *, whole: bool) -> pl.Series:
+        """A column of numbers: integers if they must be `whole` or are written so, else floats."""
+        if self.cells[column].dtype.is_numeric():
+            return self.cells[column]
+        filled = self.text(column).drop_nulls()
+        if len(filled) and plain_integers(filled) is not None:
+            return self.text(column).cast(pl.Int64)
+        numbers = pl.Series(column, self.numbers(column), nan_to_null=True)
+        return numbers.cast(pl.Int64, strict=False) if whole else numbers
 
     def carried(self, column: str) -> pl.Series:
         """The column as numbers if nothing is lost by that, as the zeros of "007" would be."""

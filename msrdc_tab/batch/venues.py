@@ -1,10 +1,12 @@
 """Where tasks run: on this machine, on the user's executor, or on a Dask cluster."""
 
-from collections.abc import Iterator
+import logging
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from numbers import Integral
+from typing import Any
 from uuid import uuid4
 
 import polars as pl
@@ -19,6 +21,28 @@ _UNKNOWN_SLOTS = 32
 """An executor does not tell its size, so unless the user does, it is fed as if it had this."""
 
 
+class _Roll:
+    """Says so whenever a Dask cluster is left with no workers."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self._was_empty = False
+
+    def call(self) -> None:
+        try:
+            is_empty = not self._client.nthreads(callback_timeout=5)
+            address = self._client.scheduler.address
+        except Exception:  # A scheduler that is lost fails the tasks, and their rows tell of it.
+            return
+        if is_empty and not self._was_empty:
+            logging.getLogger("msrdc_tab").warning(
+                "The Dask scheduler has no workers, so the batch waits. "
+                "Start one with: dask worker %s",
+                address,
+            )
+        self._was_empty = is_empty
+
+
 @dataclass(frozen=True)
 class Venue:
     executor: Executor
@@ -28,6 +52,8 @@ class Venue:
     """For polars in each worker. A slot of an executor usually stands for one core."""
     memory: float | None = None
     """The limit of a job that has none. None leaves it to the solver."""
+    explain_wait: Callable[[], None] = lambda: None
+    """Tells the user if no task can start. It is called while no results come in."""
     batch: str = field(default_factory=lambda: uuid4().hex)
 
     def submit(self, job: Job) -> Future[Outcome]:
@@ -60,6 +86,9 @@ def borrowed(executor: Executor, workers: int | None) -> Iterator[Venue]:
             "such as get_executor() of a Dask client"
         )
     venue = Venue(executor, _checked(workers, _UNKNOWN_SLOTS))
+    client = getattr(executor, "_client", None)  # Dask's executor has no public way to it.
+    if hasattr(client, "nthreads"):
+        venue = replace(venue, explain_wait=_Roll(client).call)
     try:
         yield venue
     finally:
@@ -79,7 +108,8 @@ def cluster(address: str, workers: int | None) -> Iterator[Venue]:
         ) from None
     with client:
         slots = max(sum(client.nthreads().values()), _UNKNOWN_SLOTS)
-        venue = Venue(client.get_executor(pure=False), _checked(workers, slots))
+        executor = client.get_executor(pure=False)
+        venue = Venue(executor, _checked(workers, slots), explain_wait=_Roll(client).call)
         try:
             yield venue
         finally:

@@ -14,12 +14,15 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from pathlib import Path, PurePath
 
+import highspy
 import psutil
 
+from msrdc_tab.base.labels import spell
+from msrdc_tab.batch.family import Family, is_alive
 from msrdc_tab.batch.jobs import Ball, Files, Job, Outcome, failure
-from msrdc_tab.batch.labels import spell
 from msrdc_tab.model.instance import Instance, indexed
 from msrdc_tab.readers.instance import load_instance
 from msrdc_tab.solver import solve
@@ -34,14 +37,16 @@ def serve(parent: int) -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     _die_with(parent)
-    process = psutil.Process()
+    _pin_highs()
+    family = cache(Family)
 
     def report(news: str | Outcome) -> None:
-        pickle.dump((news, process.memory_info().rss), reports)
+        pickle.dump((news, family(root).resident()), reports)
         reports.flush()
 
     while jobs.peek(1):
-        job, scratch = pickle.load(jobs)
+        # The root is this process or its launcher: the guard measures from there, so we do too.
+        job, scratch, root = pickle.load(jobs)
         began = time.monotonic()
         outcome = _outcome(job, scratch, report)
         report(replace(outcome, seconds=time.monotonic() - began))
@@ -102,6 +107,19 @@ def _place(scratch: Path, option: str, name: str) -> Path:
     return scratch / option / PurePath(name).name
 
 
+def _pin_highs() -> None:
+    """Holds HiGHS to one thread, where it would take half of the machine's cores in each worker.
+
+    The first model that a thread runs fixes the number, and its later models with the default
+    option use the same. Jobs are solved in the thread that calls this.
+    """
+    model = highspy.Highs()  # type: ignore[no-untyped-call]
+    model.setOptionValue("output_flag", False)
+    model.setOptionValue("threads", 1)
+    model.addVar(0, 1)
+    model.run()
+
+
 def _die_with(parent: int) -> None:
     if sys.platform == "linux":
         # The kernel's help works even while compiled code holds the interpreter's lock.
@@ -113,7 +131,7 @@ def _die_with(parent: int) -> None:
     def watch() -> None:
         with suppress(psutil.Error):
             process = psutil.Process(parent)
-            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            while is_alive(process):
                 time.sleep(0.5)
         os._exit(1)
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.paths import user_path
 from msrdc_tab.cli.options import FOLDER, limit_options, prune_option, reading_options
 from msrdc_tab.cli.output import print_facts, printable
 from msrdc_tab.cli.sweep import alpha_list, k_list
@@ -24,7 +25,7 @@ _ERRORS_SHOWN = 10
 
 
 @click.command("batch")
-@click.argument("cases", type=click.Path(exists=True, path_type=Path))
+@click.argument("cases", type=click.Path(path_type=Path))
 @click.option("--out", type=FOLDER, required=True, help="The folder of results.")
 @click.option(
     "--workers", type=click.IntRange(min=1), help="Instances at once.  [default: one a core]"
@@ -62,6 +63,9 @@ def command(
     from msrdc_tab.batch.run import Run
 
     settings, began = Settings(prune, time_limit, memory_limit, tables), monotonic()
+    cases, out = user_path(cases), user_path(out)
+    if not cases.exists():
+        raise InputError(f"{cases} does not exist: name a cases file or a folder of graphs")
     if cases.is_dir():
         collection = sweep(cases, ks, alphas or [1], reading)
     elif ks or alphas:

@@ -6,13 +6,15 @@ from typing import Any
 
 import click
 
+from msrdc_tab.base.paths import user_path
 from msrdc_tab.cli.sweep import alpha_list, k_list
 
 _DEFAULT_K = 5
 
 _out = click.option(
     "--out",
-    type=click.Path(file_okay=False, path_type=Path),
+    type=click.Path(file_okay=False),
+    callback=lambda context, option, text: user_path(text),
     required=True,
     help="The folder for cases.csv and the graphs. No file in it is changed.",
 )
@@ -80,9 +82,9 @@ def spanning_tree(**options: Any) -> None:
 
 
 @command.command()
-@click.argument("formulas", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.argument("formulas", nargs=-1, required=True, type=click.Path())
 @_out
-def sat(formulas: tuple[Path, ...], out: Path) -> None:
+def sat(formulas: tuple[str, ...], out: Path) -> None:
     """The hardness reduction of DIMACS CNF files.
 
     A formula is satisfiable exactly if its optimum equals its column `threshold`.
@@ -90,7 +92,8 @@ def sat(formulas: tuple[Path, ...], out: Path) -> None:
     from msrdc_tab.generate.cnf import read_formula
     from msrdc_tab.generate.collection import write_formulas
 
-    named = ((Path(path.name.removesuffix(".gz")).stem, read_formula(path)) for path in formulas)
+    paths = map(user_path, formulas)
+    named = ((Path(path.name.removesuffix(".gz")).stem, read_formula(path)) for path in paths)
     _report(write_formulas(out, named), out)
 
 

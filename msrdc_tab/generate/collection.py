@@ -13,6 +13,7 @@ import polars as pl
 
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.network import Network
+from msrdc_tab.base.paths import is_device
 from msrdc_tab.model.costs import Power
 from msrdc_tab.model.instance import Instance, indexed
 
@@ -33,7 +34,7 @@ def write_family(
                 (f"{name}-k{k}-alpha{alpha:.15g}", f"{name}.csv", k, f"{alpha:.15g}")
                 for k, alpha in product(ks, alphas)
             ]
-        pl.DataFrame(cases, ["name", "graph", "k", "alpha"], orient="row").write_csv(draft / CASES)
+        _write(draft / CASES, pl.DataFrame(cases, ["name", "graph", "k", "alpha"], orient="row"))
     return len(cases)
 
 
@@ -42,14 +43,15 @@ def write_formulas(out: Path, instances: Iterable[tuple[str, Instance]]) -> int:
     cases = []
     with _adding_to(out) as draft:
         for name, instance in instances:
-            graph, literals = f"{name}.edges.csv", f"{name}.literals.txt"
+            stem = f"_{name}" if is_device(name) else name
+            graph, literals = f"{stem}.edges.csv", f"{stem}.literals.txt"
             if (draft / graph).exists():
                 raise InputError(f"two formulas have the name {name!r}: rename one of the files")
             _write_edges(draft / graph, indexed(instance).network)
             (draft / literals).write_text("".join(f"{label}\n" for label in instance.existing))
             cases.append((name, graph, instance.k, literals, literals, 2 ** (instance.k // 2) - 1))
         columns = ["name", "graph", "k", "facilities", "existing", "threshold"]
-        pl.DataFrame(cases, columns, orient="row").write_csv(draft / CASES)
+        _write(draft / CASES, pl.DataFrame(cases, columns, orient="row"))
     return len(cases)
 
 
@@ -57,13 +59,20 @@ def _write_edges(path: Path, network: Network) -> None:
     # An edge list can name a vertex with no edges only by a loop.
     degrees = np.bincount(np.concatenate([network.tails, network.heads]), minlength=network.size)
     lonely = np.flatnonzero(degrees == 0)
-    pl.DataFrame(
+    edges = pl.DataFrame(
         [
             network.column("u", np.concatenate([network.tails, lonely])),
             network.column("v", np.concatenate([network.heads, lonely])),
             pl.Series("weight", np.append(network.weights, np.zeros(len(lonely))), pl.Int64),
         ]
-    ).write_csv(path)
+    )
+    _write(path, edges)
+
+
+def _write(path: Path, frame: pl.DataFrame) -> None:
+    # Given the path, polars would take one such as "file:x" for an address.
+    with path.open("wb") as file:
+        frame.write_csv(file)
 
 
 @contextmanager

@@ -26,18 +26,23 @@ from tests.batch.support import (
 distributed = pytest.importorskip("distributed")
 
 
+def loopback_cluster(workers, folder, **options):
+    return distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        # Even with no dashboard, the scheduler answers health checks on HTTP.
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        local_directory=str(folder),
+        **options,
+    )
+
+
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
     with (
-        distributed.LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            # Even with no dashboard, the scheduler answers health checks on HTTP.
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            local_directory=str(tmp_path_factory.mktemp("dask")),
-        ) as cluster,
+        loopback_cluster(2, tmp_path_factory.mktemp("dask")) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         yield client
@@ -66,6 +71,30 @@ def test_the_command_needs_no_shared_files(client, tmp_path, monkeypatch):
     assert any((tmp_path / "out/tables/ends").iterdir())
     for pid in client.run(os.getpid).values():
         assert not psutil.Process(pid).children()
+
+
+def test_a_batch_says_that_it_waits_for_workers_and_goes_on_when_one_joins(tmp_path, caplog):
+    (tmp_path / "path.csv").write_text(PATH_CSV)
+    (tmp_path / "cases.csv").write_text("name,graph,k\nall,path.csv,1\n")
+
+    def notices():
+        return [record.getMessage() for record in caplog.records if record.name == "msrdc_tab"]
+
+    with (
+        ThreadPoolExecutor(2) as background,
+        loopback_cluster(0, tmp_path, processes=False, protocol="tcp") as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        address = cluster.scheduler_address
+        words = [tmp_path / "cases.csv", "--out", tmp_path / "out", "--scheduler", address]
+        run = background.submit(CliRunner().invoke, command, list(map(str, words)))
+        call = background.submit(mt.solve_many, [path_instance(7)], executor=client.get_executor())
+        wait_for(lambda: len(notices()) == 2)
+        cluster.scale(1)
+        assert call.result()["cost"].to_list() == [7]
+        assert run.result().exit_code == 0
+    assert len(notices()) == 2
+    assert all("no workers" in text and f"dask worker {address}" in text for text in notices())
 
 
 def test_a_lost_workers_instance_is_solved_on_another(client, tmp_path):

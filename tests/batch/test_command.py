@@ -79,6 +79,7 @@ def test_bad_rows_name_their_cause_and_set_the_exit_code(here):
     for (status, reason), cause in zip(results("status", "reason")[:6], causes, strict=True):
         assert status == "error" and cause in reason
     assert results("reason")[0][0].startswith("broken.csv")
+    assert results("k") == [(1,), (1,), (None,), (1,), (1,), (1,), (1,)]
     assert "1 kept" in batch("cases.csv").output
 
 
@@ -91,6 +92,25 @@ def test_other_columns_are_carried_as_they_were_written(here):
         ("007", 4, 1, "01234", 4.5, "high"),
         ("7", 2, 2, "99999", None, "low"),
     ]
+
+
+@pytest.mark.parametrize("file", ["cases.csv", "cases.parquet"])
+def test_a_bad_cell_leaves_the_type_of_its_column_alone(file, here):
+    text = (
+        "name,graph,k,alpha,scale,hops,memory_limit\ngood,path.csv,2,2,0.5,0,2000000000\n"
+        "words,path.csv,five,two,half,maybe,lots\nfraction,path.csv,1.5,1,1,1,\n"
+    )
+    (here / "cases.csv").write_text(text)
+    pl.read_csv(text.encode(), infer_schema=False).write_parquet("cases.parquet")
+    collection = read_cases(here / file)
+    numbers = collection.columns.select("k", "alpha", "scale")
+    assert numbers.dtypes == [pl.Int64, pl.Int64, pl.Float64]
+    assert numbers.rows() == [(2, 2, 0.5), (None, None, None), (None, 1, 1)]
+    if file == "cases.csv":
+        others = collection.columns.select("hops", "memory_limit")
+        assert others.rows() == [(0, 2 * 10**9), (None, None), (1, None)]
+    with pytest.raises(mt.InputError, match=r"'five'.*'two'.*'half'.*'maybe'.*'lots'"):
+        list(collection.cases())[1].prepare(Settings())
 
 
 def test_a_column_that_looks_like_an_option_gets_a_hint(here):

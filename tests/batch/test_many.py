@@ -3,10 +3,13 @@
 import ast
 import os
 import signal
+import subprocess
+import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
+import highspy
 import networkx as nx
 import numpy as np
 import polars as pl
@@ -97,6 +100,41 @@ def test_workers_are_reused_share_the_threads_and_end_with_the_call(tmp_path):
         max(1, pl.thread_pool_size() // 2)
     }
     assert all(map(is_gone, pids))
+
+
+def test_memory_is_counted_behind_a_launcher_and_all_processes_end(tmp_path, monkeypatch):
+    """As in a virtual environment on Windows, the process started is not the interpreter."""
+    launcher = tmp_path / "launcher"
+    launcher.write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
+    launcher.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(launcher))
+
+    def hoard_with_a_helper():
+        (tmp_path / str(subprocess.Popen(["sleep", "600"]).pid)).touch()
+        sign(tmp_path)
+        held = b"x" * 250_000_000
+        hang()
+        return held
+
+    frame = mt.solve_many([acting(hoard_with_a_helper)], memory_limit=50e6, time_limit=60)
+    assert "memory limit of 50 MB" in frame["reason"][0]
+    assert [is_gone(pid) for pid in signatures(tmp_path)] == [True, True]
+
+
+def test_highs_has_one_thread_in_a_worker(tmp_path):
+    """HiGHS refuses a model that asks for another number than it has. 0 is the default."""
+
+    def note():
+        accepted = []
+        for threads in (2, 0, 1, 2):
+            model = highspy.Highs()
+            model.setOptionValue("threads", threads)
+            accepted.append(model.run() == highspy.HighsStatus.kOk)
+        (tmp_path / "accepted").write_text(str(accepted))
+
+    # With no bounds, the solver runs no model of its own that could fix the number.
+    assert mt.solve_many([acting(note)], prune="dominance")["status"][0] == "optimal"
+    assert (tmp_path / "accepted").read_text() == "[False, True, True, False]"
 
 
 def test_a_worker_killed_between_jobs_costs_no_row(tmp_path):

@@ -128,10 +128,12 @@ def test_a_failing_source_of_instances_keeps_the_finished_rows(tmp_path):
 
 def test_tables_are_exported_inside_the_folder_whatever_the_name(tmp_path):
     instances = {"plain": path_instance(1), "Plain": path_instance(2), "../up": path_instance(3)}
+    instances |= {name: path_instance(4) for name in ("aux", "nul.txt", "com1")}
     out = tmp_path / "out"
     first = mt.solve_many(instances, workers=1, out=out, prune="dominance", tables=True)
     assert first["tables"][0] == "tables/plain"
-    assert len({place.lower() for place in first["tables"]}) == 3
+    assert len({place.lower() for place in first["tables"]}) == 6
+    assert not {Path(place).stem for place in first["tables"]} & {"aux", "nul", "com1"}
     for place, cost in first.select("tables", "cost").rows():
         assert (out / place).resolve().parent == (out / "tables").resolve()
         tables = mt.read_tables(out / place)

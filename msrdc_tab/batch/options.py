@@ -1,0 +1,64 @@
+"""The options that a row of a cases file can set, and how their cells are read.
+
+Those of the instance are the parameters of `load_instance`, so a new one there is a new column
+here. Its annotation says how the cell is read.
+"""
+
+import inspect
+import math
+from os import PathLike
+from typing import Literal, get_args
+
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.readers.instance import load_instance
+from msrdc_tab.readers.sizes import parse_size
+
+Kind = Literal["file", "flag", "whole", "number", "size", "word", "text"]
+
+_ANNOTATED: dict[object, Kind] = {
+    PathLike[str]: "file",
+    bool: "flag",
+    float: "number",
+    int: "whole",
+}
+_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_PARAMETERS = inspect.signature(load_instance, eval_str=True).parameters
+
+
+def _kind(annotation: object) -> Kind:
+    members = get_args(annotation) or (annotation,)
+    return next((kind for known, kind in _ANNOTATED.items() if known in members), "text")
+
+
+SETTINGS: dict[str, Kind] = {"prune": "word", "time_limit": "number", "memory_limit": "size"}
+"""The options that are fields of `Settings`."""
+KINDS: dict[str, Kind] = {
+    **{name: _kind(parameter.annotation) for name, parameter in _PARAMETERS.items()},
+    "td": "file",
+    **SETTINGS,
+}
+DEFAULTS = {name: parameter.default for name, parameter in _PARAMETERS.items()}
+FILES = [option for option, kind in KINDS.items() if kind == "file"]
+NUMBERS = [option for option, kind in KINDS.items() if kind in ("whole", "number")]
+
+
+def parse(option: str, text: str, number: float) -> object:
+    """The value of a filled cell. `number` is the cell in its table's notation, or else NaN."""
+    match KINDS[option]:
+        case "whole":
+            if not number.is_integer():
+                raise InputError(f"{option} is {text!r}: give a whole number")
+            return int(number)
+        case "number":
+            if math.isnan(number):
+                raise InputError(f"{option} is {text!r}: give a number, or leave the cell empty")
+            return number
+        case "flag":
+            if text.lower() not in _TRUTHS:
+                raise InputError(f"{option} is {text!r}: give true or false")
+            return _TRUTHS[text.lower()]
+        case "size":
+            return parse_size(text)
+        case "word":
+            return text.lower()
+    return text
