@@ -19,7 +19,8 @@ from msrdc_tab.base.paths import is_device
 from msrdc_tab.batch.journal import Journal
 
 _FORMAT = "msrdc-tab batch"
-_VERSION = 1
+_VERSION = 2
+"""Version 2 added the warnings. The journal brings an older folder's records up to date."""
 _MARKER = "batch.json"
 _JOURNAL = "journal.sqlite"
 _LOCK = ".batch-lock"
@@ -94,9 +95,8 @@ def _claim(path: Path, stack: ExitStack) -> None:
     path.mkdir(parents=True, exist_ok=True)
     # The marker is written first and looked for last, so a run that is starting is no stranger.
     present = [name for name in _CONTENTS if os.path.lexists(path / name)]
-    if (path / _MARKER).exists():
-        _check_marker(path / _MARKER)
-    elif present:
+    version = _stated_version(path / _MARKER) if (path / _MARKER).exists() else None
+    if version is None and present:
         raise InputError(
             f"{path} holds {present[0]}, but no {_MARKER} to show that a batch wrote it: "
             "use another folder, or move that away"
@@ -105,24 +105,26 @@ def _claim(path: Path, stack: ExitStack) -> None:
     shutil.rmtree(path / _STAGING, ignore_errors=True)
     (path / _STAGING).mkdir()
     stack.callback(shutil.rmtree, path / _STAGING, ignore_errors=True)
-    if not (path / _MARKER).exists():
+    # The marker changes before the journal, so an older release never meets a newer journal.
+    if version != _VERSION:
         draft = path / _STAGING / _MARKER
         _write_durably(draft, json.dumps({"format": _FORMAT, "version": _VERSION}).encode() + b"\n")
         draft.replace(path / _MARKER)
 
 
-def _check_marker(marker: Path) -> None:
+def _stated_version(marker: Path) -> int:
     try:
         stated = json.loads(marker.read_bytes())
     except ValueError:
         stated = None
     if not isinstance(stated, dict) or stated.get("format") != _FORMAT:
         raise InputError(f"{marker} was not written by a batch: use another folder")
-    if stated.get("version") != _VERSION:
+    if stated.get("version") not in range(1, _VERSION + 1):
         raise InputError(
             f"{marker.parent} has format version {stated.get('version')}, and this msrdc-tab "
-            f"knows version {_VERSION}: upgrade it, or use another folder"
+            f"knows those up to {_VERSION}: upgrade it, or use another folder"
         )
+    return int(stated["version"])
 
 
 def _write_durably(path: Path, content: bytes) -> None:

@@ -104,14 +104,14 @@ class Worker:
                 file.close()
 
     def _converse(self, job: Job, scratch: Path) -> Outcome:
-        sent, began = monotonic(), None
+        sent, began, warnings = monotonic(), None, None
         self._allowance = _Allowance("starting", job.settings, sent, math.inf)
         try:
             self._log.truncate(0)
             pickle.dump((job, scratch, self._process.pid), self._jobs)
             self._jobs.flush()
             while True:
-                news, resident = pickle.load(self._reports)
+                news, resident, warnings = pickle.load(self._reports)
                 began = began or monotonic()
                 self._first_size = min(self._first_size, resident)
                 if isinstance(news, Outcome):
@@ -125,14 +125,14 @@ class Worker:
             # A kill for idling, or for the job before, can land after this job was taken up.
             if began is None or self._breach_since < sent:
                 raise NeverBegan(self._cause_of_death()) from None
-            seconds = monotonic() - began
+            lost = Outcome("error", seconds=monotonic() - began, warnings=warnings)
             if self._breach is None:
-                return Outcome("error", seconds=seconds, reason=self._cause_of_death())
-            return Outcome("limit", lower_bound=0.0, seconds=seconds, reason=self._breach)
+                return replace(lost, reason=self._cause_of_death())
+            return replace(lost, status="limit", lower_bound=0.0, reason=self._breach)
         self._allowance = _Allowance("idle", job.settings, monotonic(), resident)
         if resident > self._first_size + _BLOAT_BYTES:
             self._doomed.set()
-        return news
+        return replace(news, warnings=warnings)
 
     def _keep(self, threads: int, started: "Future[subprocess.Popen[bytes]]") -> None:
         """Linux ends a worker with the thread that started it, so this one sees it through."""

@@ -77,6 +77,18 @@ class Outcome:
     balls: list[Ball] = field(default_factory=list)
     tables: dict[str, bytes] = field(default_factory=dict)
     """The files of the export, by their path within it."""
+    warnings: str | None = None
+    """The doubts about how the input was read, one a line."""
+
+
+class Report(NamedTuple):
+    """What a worker tells its guard: the phase that it enters, or at last the outcome."""
+
+    news: str | Outcome
+    resident: int
+    """The bytes that the worker's processes hold."""
+    warnings: str | None
+    """Those so far, so that they reach the row even if the worker is killed."""
 
 
 def failure(error: BaseException, context: str = "") -> Outcome:

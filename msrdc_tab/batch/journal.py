@@ -26,6 +26,7 @@ RESULTS = pl.Schema(
         "seconds": pl.Float64(),
         "width": pl.Int64(),
         "reason": pl.String(),
+        "warnings": pl.String(),
         "tables": pl.String(),
     }
 )
@@ -55,6 +56,8 @@ CREATE TABLE IF NOT EXISTS records (
 CREATE TEMP TABLE wanted (position INTEGER PRIMARY KEY, name TEXT, key TEXT);
 PRAGMA temp.cache_size = 64;
 """
+_ADDED = {"warnings": "TEXT"}
+"""The columns that came after format 1. A journal gets those that it lacks, null in its rows."""
 _CHUNK = 1000
 
 
@@ -67,6 +70,10 @@ class Journal:
         self._database = sqlite3.connect(path or "", isolation_level=None, check_same_thread=False)
         try:
             self._database.executescript(_SETUP)
+            present = {row[1] for row in self._database.execute("PRAGMA table_info(records)")}
+            for column, kind in _ADDED.items():
+                if column not in present:
+                    self._database.execute(f"ALTER TABLE records ADD COLUMN {column} {kind}")
         except sqlite3.Error:
             self._database.close()
             raise
@@ -98,11 +105,18 @@ class Journal:
     def record(
         self, name: str, key: str, settings: Settings, outcome: Outcome, tables: str | None
     ) -> None:
+        row = {
+            **vars(outcome),
+            "name": name,
+            "key": key,
+            "time_limit": settings.time_limit,
+            "memory_limit": settings.memory_limit,
+            "tables": tables,
+            "balls": json.dumps(outcome.balls),
+        }
         self._execute(
-            "REPLACE INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            *(name, key, settings.time_limit, settings.memory_limit),
-            *(outcome.status, outcome.cost, outcome.lower_bound, outcome.seconds, outcome.width),
-            *(outcome.reason and storable(outcome.reason), tables, json.dumps(outcome.balls)),
+            f"REPLACE INTO records ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})",
+            *(storable(value) if isinstance(value, str) else value for value in row.values()),
         )
 
     def forget_tables(self, name: str) -> None:

@@ -48,7 +48,8 @@ def solve_many(
 
     Returns:
         A row an instance, in input order: `name`, `status` ("optimal", "infeasible", "limit" or
-        "error"), `cost`, `lower_bound`, `seconds`, `width` and `reason`.
+        "error"), `cost`, `lower_bound`, `seconds`, `width`, `reason`, and `warnings` about
+        how its files were read.
 
     Raises:
         InputError: If an argument cannot be used, or another batch is running in `out`.

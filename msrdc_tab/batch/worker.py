@@ -11,18 +11,21 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path, PurePath
+from typing import IO
 
 import highspy
 import psutil
 
+from msrdc_tab.base.errors import InputWarning
 from msrdc_tab.base.labels import spell
 from msrdc_tab.batch.family import Family, is_alive
-from msrdc_tab.batch.jobs import Ball, Files, Job, Outcome, failure
+from msrdc_tab.batch.jobs import Ball, Files, Job, Outcome, Report, failure
 from msrdc_tab.model.instance import Instance, indexed
 from msrdc_tab.readers.instance import load_instance
 from msrdc_tab.solver import solve
@@ -31,7 +34,7 @@ _PR_SET_PDEATHSIG = 1
 
 
 def serve(parent: int) -> None:
-    """Answers each job with "loading", "solving" and an outcome, each with the resident size."""
+    """Answers each job with three reports: "loading", "solving" and the outcome."""
     jobs, reports = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # A cost function that prints or reads must not touch the two pipes.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -40,29 +43,39 @@ def serve(parent: int) -> None:
     _pin_highs()
     family = cache(Family)
 
-    def report(news: str | Outcome) -> None:
-        pickle.dump((news, family(root).resident()), reports)
-        reports.flush()
-
     while jobs.peek(1):
         # The root is this process or its launcher: the guard measures from there, so we do too.
         job, scratch, root = pickle.load(jobs)
-        began = time.monotonic()
-        outcome = _outcome(job, scratch, report)
+        _answer(job, scratch, family(root), reports)
+
+
+def _answer(job: Job, scratch: Path, family: Family, reports: IO[bytes]) -> None:
+    began = time.monotonic()
+
+    def report(news: str | Outcome) -> None:
+        doubts = (str(each.message) for each in caught if issubclass(each.category, InputWarning))
+        lines = _with_own_names("\n".join(dict.fromkeys(doubts)), job, scratch)
+        pickle.dump(Report(news, family.resident(), lines or None), reports)
+        reports.flush()
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        report("loading")
+        try:
+            outcome = _solve(job, scratch, report)
+        except BaseException as error:  # A panic in polars and a call of exit() are no Exception.
+            outcome = failure(error)
+            outcome = replace(outcome, reason=_with_own_names(outcome.reason or "", job, scratch))
         report(replace(outcome, seconds=time.monotonic() - began))
 
 
-def _outcome(job: Job, scratch: Path, report: Callable[[str], None]) -> Outcome:
-    report("loading")
-    try:
-        return _solve(job, scratch, report)
-    except BaseException as error:  # A panic in polars and a call of exit() are no Exception.
-        outcome = failure(error)
-    reason = outcome.reason or ""
+def _with_own_names(message: str, job: Job, scratch: Path) -> str:
+    """The message with each file named as the user wrote it, not by its copy."""
     if isinstance(job.source, Files):
         for option, attachment in job.source.attachments.items():
-            reason = reason.replace(str(_place(scratch, option, attachment.name)), attachment.name)
-    return replace(outcome, reason=reason)
+            copy = _place(scratch, option, attachment.name)
+            message = message.replace(str(copy), attachment.name)
+    return message
 
 
 def _solve(job: Job, scratch: Path, report: Callable[[str], None]) -> Outcome:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from msrdc_tab.batch.run import Tally
     from msrdc_tab.model.outcome import Prune
 
-_ERRORS_SHOWN = 10
+_MOST_SHOWN = 10
 
 
 @click.command("batch")
@@ -127,8 +127,13 @@ def _summarise(results: "pl.DataFrame", tally: "Tally", seconds: float, out: Pat
             "solutions": out / "balls.parquet",
         }
     )
-    errors = results.filter(status="error").select("name", "reason")
-    for name, reason in errors.head(_ERRORS_SHOWN).iter_rows():
-        click.echo(printable(f"error in {name}: {reason}"), err=True)
-    if errors.height > _ERRORS_SHOWN:
-        click.echo(f"... and {errors.height - _ERRORS_SHOWN:,} more errors", err=True)
+    doubted = results.select("name", "warnings").drop_nulls().iter_rows()
+    _list("warning", [(name, line) for name, lines in doubted for line in lines.split("\n")])
+    _list("error", results.filter(status="error").select("name", "reason").rows())
+
+
+def _list(kind: str, messages: list[tuple[str, str]]) -> None:
+    for name, message in messages[:_MOST_SHOWN]:
+        click.echo(printable(f"{kind} in {name}: {message}"), err=True)
+    if len(messages) > _MOST_SHOWN:
+        click.echo(f"... and {len(messages) - _MOST_SHOWN:,} more {kind}s", err=True)

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
+import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
@@ -28,7 +29,7 @@ from tests.batch.support import (
     wait_for,
 )
 
-COLUMNS = ["name", "status", "cost", "lower_bound", "seconds", "width", "reason"]
+COLUMNS = ["name", "status", "cost", "lower_bound", "seconds", "width", "reason", "warnings"]
 
 
 def test_rows_and_balls_are_those_of_solve_in_input_order(tmp_path):
@@ -72,6 +73,32 @@ def test_a_bad_instance_costs_one_row_with_its_cause():
     assert frame["status"].to_list() == ["error"] * 6 + ["optimal"]
     causes = ["SIGKILL", "ZeroDivision", "code 7.*last words", "out of memory", "str", "be sent"]
     assert frame["reason"][:6].str.contains(pl.Series(causes)).all()
+
+
+def test_each_row_has_its_own_warnings_even_if_its_worker_dies():
+    def warn(*messages):
+        for message in messages:
+            warnings.warn(message, mt.InputWarning, stacklevel=1)
+        warnings.warn("not about the input", stacklevel=1)
+
+    class Doubtful:
+        """A cost that warns while the worker loads it, and later kills the worker."""
+
+        def __init__(self):
+            self.has_travelled = False
+
+        def __setstate__(self, state):
+            warn("early")
+            self.has_travelled = True
+
+        def __call__(self, radius):
+            return die() if self.has_travelled else radius
+
+    twice = acting(lambda: warn("one", "two", "one"))
+    instances = [twice, twice, path_instance(), path_instance(cost=Doubtful())]
+    frame = mt.solve_many(instances, workers=1)
+    assert frame["status"].to_list() == ["optimal"] * 3 + ["error"]
+    assert frame["warnings"].to_list() == ["one\ntwo", "one\ntwo", None, "early"]
 
 
 def test_limits_hold_against_code_that_never_checks_them():

@@ -9,8 +9,10 @@ from pathlib import Path
 
 import polars as pl
 import pytest
+from click.testing import CliRunner
 
 import msrdc_tab as mt
+from msrdc_tab.cli import main
 from tests.batch.support import (
     PATH_CSV,
     acting,
@@ -165,14 +167,30 @@ def test_a_damaged_journal_is_named(tmp_path):
         mt.solve_many([], out=tmp_path)
 
 
-def test_a_folder_of_format_1_opens_and_resumes(tmp_path):
-    """The fixture was written once, when late.csv was missing. Never write it again."""
-    shutil.copytree(Path(__file__).parent / "format_1", tmp_path, dirs_exist_ok=True)
-    before = pl.read_parquet(tmp_path / "out/results.parquet")
-    balls = pl.read_parquet(tmp_path / "out/balls.parquet")
+@pytest.mark.parametrize("version", [1])
+def test_a_folder_of_each_format_opens_and_resumes(version, tmp_path):
+    """Each fixture was written once, when late.csv was missing. Never write one again."""
+    shutil.copytree(Path(__file__).parent / f"format_{version}", tmp_path, dirs_exist_ok=True)
+    cases, out = tmp_path / "cases.csv", tmp_path / "out"
+    before = pl.read_parquet(out / "results.parquet")
+    balls = pl.read_parquet(out / "balls.parquet")
+    assert json.loads((out / "batch.json").read_text())["version"] == version
     assert before["status"].to_list() == ["optimal", "optimal", "infeasible", "limit", "error"]
+    # The command passes its own defaults, none of which may count as a change.
+    assert "4 kept" in CliRunner().invoke(main, ["batch", str(cases), "--out", str(out)]).output
     shutil.copy(tmp_path / "path.csv", tmp_path / "late.csv")
-    after = mt.solve_many(tmp_path / "cases.csv", out=tmp_path / "out")
-    assert after.head(4).equals(before.head(4))
+    after = mt.solve_many(cases, out=out)
+    assert after.select(before.columns).head(4).equals(before.head(4))
+    assert after["warnings"].is_not_null().to_list() == [version > 1, False, False, False, False]
     assert after.row(4)[:3] == ("late", "optimal", 4)
-    assert pl.read_parquet(tmp_path / "out/balls.parquet").head(balls.height).equals(balls)
+    assert pl.read_parquet(out / "balls.parquet").head(balls.height).equals(balls)
+    assert json.loads((out / "batch.json").read_text())["version"] == 2
+
+
+def test_an_upgrade_that_was_cut_short_after_the_marker_is_completed(tmp_path):
+    shutil.copytree(Path(__file__).parent / "format_1", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "out/batch.json").write_text('{"format": "msrdc-tab batch", "version": 2}')
+    before = pl.read_parquet(tmp_path / "out/results.parquet")
+    after = mt.solve_many(tmp_path / "cases.csv", out=tmp_path / "out")
+    assert solved_again(before, after) == []
+    assert after["warnings"].null_count() == 5
