@@ -1,6 +1,12 @@
-"""The errors of the package, and how they list things."""
+"""The errors and warnings of the package, and how they list things."""
 
-from collections.abc import Sequence
+import inspect
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_FILE: ContextVar[object] = ContextVar("file", default=None)
 
 
 class InputError(ValueError):
@@ -9,6 +15,31 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """The input was read by a guess. The message names the doubt and what settles it."""
+
+
+def warn(message: str) -> None:
+    """Issues an `InputWarning`, from the line of the user's code that called the package."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("msrdc_tab."):
+        level, frame = level + 1, frame.f_back
+    file = _FILE.get()
+    warnings.warn(message if file is None else _in(file, message), InputWarning, stacklevel=level)
+
+
+@contextmanager
+def naming(path: object) -> Iterator[None]:
+    """Puts the file's name before the message of each error and warning from inside."""
+    token = _FILE.set(path)
+    try:
+        yield
+    except InputError as error:
+        raise InputError(_in(path, str(error))) from None
+    finally:
+        _FILE.reset(token)
+
+
+def _in(path: object, message: str) -> str:
+    return f"{path}{', ' if message.startswith('line ') else ': '}{message}"
 
 
 def listing(items: Sequence[object], most: int = 10) -> str:

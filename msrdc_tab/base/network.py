@@ -1,14 +1,18 @@
 """The one form that every graph takes inside the package."""
 
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
 
 from msrdc_tab.base.arrays import Floats, Ints, firsts
 from msrdc_tab.base.errors import InputError, listing
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,6 +32,12 @@ class Network:
     terminals: Ints | None = None
     """The vertices that the source names as its clients, if it does."""
     counts_hops: bool = False
+    sites: Ints | None = None
+    """The vertices that the source names as its facilities, if it does."""
+    other_labels: Sequence[Hashable] | None = None
+    """A second label for each vertex, if the source gives each its own "name"."""
+    origin: Mapping[str, str] = field(default_factory=dict)
+    """Where the ends, lengths, clients and facilities were read from, in words for a summary."""
 
     @property
     def size(self) -> int:
@@ -37,6 +47,13 @@ class Network:
     def index(self) -> dict[Hashable, int]:
         """The vertex of each label."""
         return {label: vertex for vertex, label in enumerate(self.labels)}
+
+    def adjacency(self) -> "csr_array[np.float64]":
+        """The symmetric matrix of lengths. An edge of length 0 is a stored 0."""
+        from scipy.sparse import csr_array
+
+        ends = np.append(self.tails, self.heads), np.append(self.heads, self.tails)
+        return csr_array((np.tile(self.weights, 2), ends), shape=(self.size, self.size))
 
     def vertices(self, labels: Iterable[Hashable], role: str) -> Ints:
         """The vertices with these labels, in the order given. `role` names them in an error."""

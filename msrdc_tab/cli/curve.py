@@ -8,6 +8,7 @@ import click
 from msrdc_tab.cli import options, output
 from msrdc_tab.cli.pictures import check_picture, save_picture
 from msrdc_tab.cli.progress import progress_line
+from msrdc_tab.cli.reading import instance_facts, note_hops, plain_warnings
 
 if TYPE_CHECKING:
     from msrdc_tab.model.outcome import Prune
@@ -42,16 +43,18 @@ def command(
     if out:
         output.check_writable(out, "--out", tuple(problem.values()))
     check_picture(plot, "--plot")
-    with progress_line() as progress:
+    with plain_warnings(), progress_line() as progress:
         instance = load_instance(**problem)
         frame = mt.curve(
             instance, prune, time_limit, memory_limit, progress=progress, catch_interrupt=True
         )
     statuses = set(frame["status"])
-    output.note_hops(instance)
     if as_json:
+        note_hops(instance)
         output.print_json(frame.to_dicts())
     else:
+        output.print_facts(instance_facts(instance))
+        click.echo()
         output.print_frame(frame if "limit" in statuses else frame.drop("lower_bound"))
     if out:
         output.write_csv(frame, out)

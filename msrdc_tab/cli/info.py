@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from msrdc_tab.cli import options, output
+from msrdc_tab.cli.reading import plain_warnings
 
 
 @click.command("info")
@@ -21,7 +22,8 @@ def command(graph: Path, td: Path | None, as_json: bool, **reading: Any) -> None
     from msrdc_tab.graph.summary import summarise
     from msrdc_tab.readers import read_network
 
-    network = read_network(graph, **reading)
+    with plain_warnings():
+        network = read_network(graph, **reading)
     summary = summarise(network, td)
     weights, terminals = network.weights, network.terminals
     span = [float(weights.min()), float(weights.max())] if len(weights) else []
@@ -36,8 +38,15 @@ def command(graph: Path, td: Path | None, as_json: bool, **reading: Any) -> None
         output.print_json(counts | rest)
         return
     facts = {name: f"{count:,}" for name, count in counts.items()}
-    facts["clients"] += " (every vertex)" if terminals is None else " (the file's terminals)"
+    read = network.origin
+    usual = "every vertex" if terminals is None else "those that the file names"
+    facts["clients"] += f" ({read.get('clients', usual)})"
+    if network.sites is not None:
+        facts["facilities"] = f"{len(network.sites):,} ({read['facilities']})"
+    if "ends" in read:
+        facts["ends"] = read["ends"]
     lengths = " to ".join(map(output.cell, span)) or "none"
+    lengths += f" ({read['lengths']})" if "lengths" in read else ""
     facts["lengths"] = output.HOPS if network.counts_hops else lengths
     origin = f"of {td}, which is valid" if td else "found"
     facts["width"] = f"{summary.width} ({origin}; an upper bound on the treewidth)"

@@ -1,5 +1,7 @@
 """Options that several commands share."""
 
+import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -7,22 +9,50 @@ from typing import Any, TypeVar
 import click
 
 from msrdc_tab.base.errors import InputError
-from msrdc_tab.readers.sizes import parse_size
+from msrdc_tab.readers.sizes import parse_duration, parse_size
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-
-def _size(value: object) -> int:
-    try:
-        return parse_size(str(value))
-    except InputError as error:
-        raise click.BadParameter(str(error)) from None
+_FILE_ENDING = re.compile(r"\.(csv|tsv|txt|json|xlsx?|gz|zip|html|png|svg|pdf)", re.IGNORECASE)
 
 
-SIZE = click.types.FuncParamType(_size)
-SIZE.name = "size"
-FILE = click.Path(dir_okay=False, path_type=Path)
-FOLDER = click.Path(file_okay=False, path_type=Path)
+def _parsed(name: str, parse: Callable[[str], Any]) -> "click.ParamType[Any]":
+    def convert(value: object) -> Any:
+        try:
+            return parse(str(value))
+        except InputError as error:
+            raise click.BadParameter(str(error)) from None
+
+    kind = click.types.FuncParamType(convert)
+    kind.name = name
+    return kind
+
+
+class _Place(click.Path):
+    """A file or a folder. A leading ~ is the home folder, also where the shell has left it."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        text = os.path.expanduser(value)  # noqa: PTH111  (pathlib's drops a final slash.)
+        path, is_folder = Path(text), text.endswith(("/", os.sep))
+        if is_folder and not self.dir_okay:
+            self.fail(f"{text} names a folder, and this takes a file.", param, ctx)
+        if not (self.file_okay or is_folder or path.exists()):
+            if _FILE_ENDING.fullmatch(path.suffix):
+                self.fail(
+                    f"{text} looks like a file, and this takes a folder to write several files "
+                    f"into: give {path.with_suffix('')}, or {text}/ to keep that name.",
+                    param,
+                    ctx,
+                )
+            if path.suffix.lower() == ".parquet":  # Folders of parquet files are often named so.
+                click.echo(f"Note: {text} will be a folder of several files.", err=True)
+        return super().convert(text, param, ctx)
+
+
+SIZE = _parsed("size", parse_size)
+DURATION = _parsed("duration", parse_duration)
+FILE = _Place(dir_okay=False, path_type=Path)
+FOLDER = _Place(file_okay=False, path_type=Path)
 
 
 def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -50,6 +80,11 @@ reading_options = _together(
         help="The decimal mark, where a table leaves it unclear.",
     ),
     click.option("--encoding", metavar="NAME", help="The encoding of files not in Unicode."),
+    click.option(
+        "--matrix",
+        type=click.Choice(["square", "facility-rows", "client-rows"]),
+        help="Read a matrix of distances, and say what its rows are.",
+    ),
 )
 """The keyword arguments of `read_network`."""
 
@@ -70,6 +105,12 @@ instance_options = _together(
         "max_radius.  [default: all]",
     ),
     click.option("--existing", type=FILE, help="Facilities that are always open."),
+    click.option("--client-column", metavar="COLUMN", help="The column of vertices in --clients."),
+    click.option(
+        "--facility-column",
+        metavar="COLUMN",
+        help="The column of vertices in --facilities and --existing.",
+    ),
     reading_options,
 )
 """The arguments of `load_instance`."""
@@ -83,7 +124,7 @@ prune_option = click.option(
 )
 limit_options = _together(
     click.option(
-        "--time-limit", type=click.FloatRange(min=0), metavar="S", help="Stop after S seconds."
+        "--time-limit", type=DURATION, help="Stop after this long: seconds, or such as 5m or 1h30m."
     ),
     click.option(
         "--memory-limit",

@@ -14,8 +14,6 @@ from msrdc_tab.base.errors import InputError
 if TYPE_CHECKING:
     import polars as pl
 
-    from msrdc_tab import Instance
-
 HOPS = "hops: every edge counts 1"
 EXIT_CODES = {"optimal": 0, "infeasible": 3, "limit": 4}
 
@@ -59,14 +57,6 @@ def print_frame(frame: "pl.DataFrame", most: int | None = None) -> None:
     click.echo("\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True)))
     if most is not None and frame.height > most:
         click.echo(f"... and {frame.height - most:,} more rows")
-
-
-def note_hops(instance: "Instance") -> None:
-    """Says on stderr that lengths are hops, for output that has no place to say it."""
-    from msrdc_tab.model.instance import indexed
-
-    if indexed(instance).network.counts_hops:
-        click.echo(f"Lengths are {HOPS}.", err=True)
 
 
 def print_json(value: object) -> None:

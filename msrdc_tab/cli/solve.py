@@ -8,6 +8,7 @@ import click
 from msrdc_tab.cli import options, output
 from msrdc_tab.cli.pictures import check_picture, save_picture
 from msrdc_tab.cli.progress import progress_line
+from msrdc_tab.cli.reading import instance_facts, note_hops, plain_warnings
 
 if TYPE_CHECKING:
     from msrdc_tab import Instance, Result
@@ -22,7 +23,7 @@ _MOST_BALLS = 30
 @options.limit_options
 @options.td_option
 @options.json_option
-@click.option("--out", type=options.FOLDER, help="Write balls.csv and assignment.csv here.")
+@click.option("--out", type=options.FOLDER, help="A folder for balls.csv and assignment.csv.")
 @click.option("--tables", type=options.FOLDER, help="Write the tables here, as parquet.")
 @click.option("--plot", type=options.FILE, help="Draw the clusters, as .png, .svg or .pdf.")
 @click.option("--plot-tables", type=options.FILE, help="Draw the decomposition and its tables.")
@@ -50,7 +51,7 @@ def command(
         output.check_writable(Path(out or "", name), "--out", tuple(problem.values()))
     check_picture(plot, "--plot")
     check_picture(plot_tables, "--plot-tables")
-    with progress_line() as progress:
+    with plain_warnings(), progress_line() as progress:
         instance = load_instance(**problem)
         result = mt.solve(
             instance,
@@ -69,7 +70,7 @@ def command(
             click.echo("With --prune dominance the tables show where the rows die out.", err=True)
     try:
         if as_json:
-            output.note_hops(instance)
+            note_hops(instance)
             output.print_json(_as_json(result))
         else:
             _print_summary(instance, result)
@@ -96,9 +97,7 @@ def _as_json(result: "Result") -> dict[str, object]:
 
 
 def _print_summary(instance: "Instance", result: "Result") -> None:
-    from msrdc_tab.model.instance import indexed
-
-    data, stats, stopped = indexed(instance), result.stats, result.status == "limit"
+    stats, stopped = result.stats, result.status == "limit"
     passes = f"{stats.passes} {'pass' if stats.passes == 1 else 'passes'}"
     tables = f"width {stats.width}, {stats.rows:,} rows in {passes}"
     output.print_facts(
@@ -108,10 +107,7 @@ def _print_summary(instance: "Instance", result: "Result") -> None:
             "cost": "no solution found" if stopped and result.cost is None else result.cost,
             "lower bound": result.lower_bound if stopped else None,
             "gap": f"{result.gap:.2%}" if stopped and result.gap is not None else None,
-            "network": f"{data.network.size:,} vertices, {len(data.network.weights):,} edges",
-            "lengths": output.HOPS if data.network.counts_hops else None,
-            "problem": f"{len(data.clients):,} clients, {len(data.facilities):,} facilities, "
-            f"k = {data.k}",
+            **instance_facts(instance),
             "tables": None if stats.width is None else tables,
             "time": f"{stats.seconds['total']:.3f} s",
         }

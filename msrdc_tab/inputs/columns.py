@@ -1,11 +1,9 @@
-"""Which columns of a table of edges hold the ends and the length."""
+"""What the name of a column says about its content."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from enum import IntEnum
 from functools import lru_cache
-
-from msrdc_tab.base.errors import InputError, listing
-from msrdc_tab.inputs.lengths import HOPS, shown
 
 _PAIRS = {
     "source": ("target", "destination", "dest", "sink"),
@@ -31,6 +29,39 @@ _NO_LENGTH = re.compile(
     r"|(edge|link|pipe|line|osm|row|object|f)?(id|no|nr|number)|index|key|unnamed\d*|type|class"
     r"|year|date|timestamp|lanes|(capacity|diameter|flow|(max)?speed|bandwidth|voltage).*"
 )
+_MEASURE = re.compile(
+    rf"{_UNIT}|d|min(ute)?s|sec(ond)?s?|h|hours|hops"
+    r"|.*(weight|length|dist|cost|time|duration|delay|latency|länge|laenge|strecke|gewicht).*"
+)
+_INDEX = re.compile(r"|index|unnamed\d*|(index)?level\d+")
+_DEGREES = re.compile(r"lat(itude)?|lon(g|gitude)?|lng")
+
+ROLES = {
+    "clients": ("client", "clients", "terminal", "terminals", "customer", "customers"),
+    "facilities": ("facility", "facilities", "site", "sites", "centre", "center", "candidate"),
+}
+ROLES["existing"] = ("existing", *ROLES["facilities"])
+_VERTEX = re.compile(r".*(node|vertex|bus|junction|knoten)|nodes|vertices|buses|junctions|osm")
+_GENERAL = ("label", "labels", "name", "names", "id", "v")
+_QUANTITY = re.compile(
+    r"[xyz]|[pq]?[mk](w|var)|(.*(demand|population|people|weight|count|capacity|cost|price|radius"
+    r"|penalty|amount|quantity|volume|priority|elevation|inservice|status).*)"
+    r"|load|pop|size|fixed|scale|alpha|type|class|year|active"
+)
+
+
+class Rank(IntEnum):
+    """How strongly a name says that its column holds vertices."""
+
+    QUANTITY = 0
+    INDEX = 1
+    UNKNOWN = 2
+    GENERAL = 3
+    """Such as "id" or "name"."""
+    ROLE = 4
+    """Such as "customer_id" in a table of clients. It may be the customer's own number."""
+    VERTEX = 5
+    """Such as "node_id" or "nearest_bus"."""
 
 
 @lru_cache(maxsize=1024)
@@ -41,6 +72,40 @@ def plain(name: str) -> str:
 
 def is_length(name: str) -> bool:
     return bool(_LENGTH.fullmatch(plain(name)))
+
+
+def is_measure(name: str) -> bool:
+    """Whether a name speaks of a length in any way, such as "km" or "travel_time"."""
+    return is_length(name) or bool(_MEASURE.fullmatch(plain(name)) and not is_no_length(name))
+
+
+def is_no_length(name: str) -> bool:
+    return bool(_NO_LENGTH.fullmatch(plain(name)))
+
+
+def is_index(name: str) -> bool:
+    """Whether this is what pandas and R call the row numbers that they save with a table."""
+    return bool(_INDEX.fullmatch(plain(name)))
+
+
+def is_degrees(name: str) -> bool:
+    return bool(_DEGREES.fullmatch(plain(name)))
+
+
+def vertex_rank(name: str, role: str) -> Rank:
+    """The rank of a column in a table of "clients", "facilities" or "existing" ones."""
+    bare = plain(name)
+    stem = re.sub(r"(?<=.)(ids?|name|label|no|nr|number|index)$", "", bare)
+    if _VERTEX.fullmatch(stem):
+        return Rank.VERTEX
+    if stem in ROLES[role]:
+        return Rank.ROLE
+    if stem in _GENERAL or any(stem in words for words in ROLES.values()):
+        return Rank.GENERAL
+    if is_index(name):
+        return Rank.INDEX
+    is_quantity = _QUANTITY.fullmatch(bare) or is_degrees(name) or is_length(name)
+    return Rank.QUANTITY if is_quantity else Rank.UNKNOWN
 
 
 def length_names(names: Sequence[str]) -> list[int]:
@@ -73,80 +138,12 @@ def numbered_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     return pairs
 
 
-def find(names: Sequence[str], wanted: str, option: str) -> int:
-    """The place of a column that the user names, or numbers from 1."""
-    for spelling in (str, str.casefold, plain):
-        places = [i for i, name in enumerate(names) if spelling(name) == spelling(wanted)]
-        if len(places) == 1:
-            return places[0]
-        if places:
-            raise InputError(
-                f"{option} {shown(wanted)} fits columns {listing([i + 1 for i in places])}: "
-                "give the number of one"
-            )
-    if re.fullmatch(r"[0-9]{1,6}", wanted) and 1 <= int(wanted) <= len(names):
-        return int(wanted) - 1
-    raise InputError(f"{option}: there is no column {shown(wanted)}, only {listing(names, 30)}")
-
-
-def choose_ends(names: Sequence[str], source: str | None, target: str | None) -> tuple[int, int]:
-    """The places of the two ends: as asked, by their names, or else first in a narrow table."""
-    if len(names) < 2:
-        raise InputError(f"an edge needs two columns, but there is only {listing(names) or 'none'}")
-    first = None if source is None else find(names, source, "--source")
-    second = None if target is None else find(names, target, "--target")
-    if first is not None and second is not None:
-        if first == second:
-            raise InputError(f"--source and --target are both {shown(names[first])}: name two")
-        return first, second
-    pairs = end_pairs(names) or numbered_pairs(names)
-    if not pairs:
-        others = [i for i, name in enumerate(names) if not is_length(name)]
-        unnamed = list(names) == numbers_as_names(len(names))
-        narrow = len(names) <= 3 and others[:2] == [0, 1]
-        if (
-            len(names) == len(others) == 2
-            or unnamed
-            or (narrow and not _NO_LENGTH.fullmatch(plain(names[0])))
-        ):
-            pairs = [(0, 1)]
-        elif len(others) == 2:
-            pairs = [(others[0], others[1])]
-    pairs = [(i, j) for i, j in pairs if first in (None, i) and second in (None, j)]
-    if len(pairs) != 1:
-        raise InputError(
-            f"it is unclear which of the columns {listing(names, 30)} hold the ends of an edge: "
-            "choose with --source and --target, or name them source and target"
-        )
-    return pairs[0]
-
-
-def choose_length(
-    names: Sequence[str],
-    ends: tuple[int, int],
-    is_numeric: Callable[[int], bool],
-    *,
-    any_name: bool,
-) -> int:
-    """The place of the one column with a usual name, or with `any_name` the one with numbers."""
-    rest = [i for i in range(len(names)) if i not in ends]
-    usual = [rest[i] for i in length_names([names[i] for i in rest])]
-    if len(usual) == 1:
-        return usual[0]
-    candidates = usual or [i for i in rest if is_numeric(i)]
-    likely = [i for i in candidates if not _NO_LENGTH.fullmatch(plain(names[i]))]
-    if any_name and len(likely) == 1:
-        return likely[0]
-    if candidates:
-        raise InputError(
-            "it is unclear which column holds the lengths; the candidates are "
-            f"{listing([names[i] for i in candidates], 30)}: choose with --weight (weight=); {HOPS}"
-        )
-    raise InputError(
-        f"no column holds a weight, among {listing(names, 30)}: add one with numbers; {HOPS}"
-    )
-
-
 def numbers_as_names(count: int) -> list[str]:
     """The names of columns that have no header."""
     return [f"column {i + 1}" for i in range(count)]
+
+
+def called(names: Sequence[str], i: int) -> str:
+    """A column as a summary speaks of it: by its name if it has one, or else by its number."""
+    numbered = f"column {i + 1}"
+    return numbered if names[i] in ("", numbered) else f"column {names[i]!r}"

@@ -1,58 +1,32 @@
 """From columns of edges to a network, without a loop over the rows."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
-from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.arrays import Ints
 from msrdc_tab.base.errors import InputError, listing
 from msrdc_tab.base.network import Network
-from msrdc_tab.inputs.columns import choose_ends, choose_length, find
-from msrdc_tab.inputs.lengths import HOPS, Place, assemble, bad_length, number, shown
+from msrdc_tab.inputs.choice import choose_ends, choose_length
+from msrdc_tab.inputs.columns import called
+from msrdc_tab.inputs.doubts import doubt_service, doubt_spellings
+from msrdc_tab.inputs.lengths import assemble, bad_length, shown
+from msrdc_tab.inputs.reading import Reading
+from msrdc_tab.inputs.table import Table
 
 
-def frame_network(frame: pl.DataFrame, weight: str | None) -> Network:
-    """The network of a frame of edges. Under the name "weight", any usual length column serves."""
-    names = frame.columns
-    ends = choose_ends(names, None, None)
-    if weight is None:
-        length = None
-    elif weight == "weight":
-        length = choose_length(names, ends, lambda i: is_numeric(frame[:, i]), any_name=False)
-    else:
-        length = named_length(names, ends, weight)
-    return columns_network(frame, ends, length, lambda row: f"row {row}: ")
+def table_network(table: Table, reading: Reading) -> Network:
+    """The network of a table with one edge a row."""
+    ends = choose_ends(table.names, reading)
+    return columns_network(table, ends, choose_length(table, ends, reading))
 
 
-def named_length(names: Sequence[str], ends: tuple[int, int], weight: str) -> int:
-    """The place of the length column that the user names."""
-    if weight == "geo" and "geo" not in names:
-        raise InputError(
-            "weight 'geo' needs the latitude and longitude of each vertex, and a table of edges "
-            f"has none: use GraphML, GML or JSON, or choose among {listing(names, 30)}; {HOPS}"
-        )
-    length = find(names, weight, "--weight")
-    if length in ends:
-        raise InputError(f"--weight {shown(weight)} holds an end of the edges: choose another")
-    return length
-
-
-def is_numeric(column: pl.Series) -> bool:
-    """Whether a column holds mostly numbers, going by its first rows."""
-    values = [value for value in column.head(200).to_list() if value is not None]
-    return 2 * sum(not np.isnan(number(value)) for value in values) >= max(len(values), 1)
-
-
-def columns_network(
-    frame: pl.DataFrame,
-    ends: tuple[int, int],
-    length: int | None,
-    place: Place,
-    lengths: Floats | None = None,
-) -> Network:
-    """The network in these columns. `lengths` is the length column, if it is already parsed."""
-    sources, targets = (frame.to_series(i) for i in ends)
+def columns_network(table: Table, ends: tuple[int, int], length: int | None) -> Network:
+    """The network in these columns. With no `length`, it counts hops."""
+    names, place = table.names, table.place
+    sources, targets = (table.column(i).alias(names[i]) for i in ends)
     for column in (sources, targets):
         gaps = column.is_null() if column.has_nulls() else None
         if column.dtype.is_float():
@@ -63,23 +37,25 @@ def columns_network(
                 "ends: fill it in or remove the row. An isolated vertex is an edge to itself"
             )
     labels, tails, heads = _numbered(sources, targets)
+    origin = {"ends": f"{called(names, ends[0])} and {called(names, ends[1])}"}
     if length is None:
-        return assemble(labels, tails, heads, None)
-    values = frame.to_series(length)
+        network = assemble(labels, tails, heads, None)
+    else:
 
-    def fault(i: int) -> str:
-        return f"{bad_length(values[i], values.name)}. The columns are {listing(frame.columns)}"
+        def fault(i: int) -> str:
+            cause = bad_length(table.column(length)[i], names[length])
+            return f"{cause}. The columns are {listing(names)}"
 
-    lengths = _floats(values) if lengths is None else lengths
-    return assemble(labels, tails, heads, lengths, fault=fault, place=place)
+        network = assemble(labels, tails, heads, table.numbers(length), fault=fault, place=place)
+        origin["lengths"] = called(names, length)
 
+    def first_row(label: str) -> str:
+        vertex = labels.index(label)
+        return place(int(np.argmax((tails == vertex) | (heads == vertex))))
 
-def _floats(column: pl.Series) -> Floats:
-    if column.dtype.is_numeric() or column.dtype == pl.String:
-        values = column.cast(pl.Float64, strict=False)
-        if values.null_count() == column.null_count():
-            return values.to_numpy()
-    return np.array([number(value) for value in column.to_list()], np.float64)
+    doubt_spellings(labels, first_row)
+    doubt_service(names, table.column, place)
+    return replace(network, origin=origin)
 
 
 def _numbered(sources: pl.Series, targets: pl.Series) -> tuple[Sequence[Hashable], Ints, Ints]:
@@ -91,12 +67,13 @@ def _numbered(sources: pl.Series, targets: pl.Series) -> tuple[Sequence[Hashable
     if sources.dtype == targets.dtype == pl.Int64:
         labels, vertices = _number_integers(np.append(sources.to_numpy(), targets.to_numpy()))
         return labels, vertices[:count], vertices[count:]
-    if (sources.dtype == pl.String) != (targets.dtype == pl.String):
+    is_text = sources.dtype == pl.String, targets.dtype == pl.String
+    if is_text[0] != is_text[1] and pl.Object not in (sources.dtype, targets.dtype):
         raise InputError(
             f"{shown(sources.name)} holds {sources.dtype} but {shown(targets.name)} holds "
             f"{targets.dtype}, so no label could be in both: cast them to one type"
         )
-    if sources.dtype == pl.String:
+    if all(is_text):
         by_row = np.arange(2 * count).reshape(2, count).T.ravel()
         both = sources.clone().append(targets).gather(by_row)
         distinct = both.unique(maintain_order=True)

@@ -1,5 +1,6 @@
 """Where vertices lie: positions for pictures, and great-circle lengths."""
 
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
@@ -13,6 +14,12 @@ EARTH_RADIUS_KM = 6371.0088
 
 Attributes = Sequence[Mapping[Any, Any]]
 _DEGREES = (("longitude", "lon", "long", "lng"), ("latitude", "lat"))
+_GEOGRAPHIC = re.compile(
+    r"(\+init=)?(.*epsg:+)?(4326|4269|4258|4283|4617|4612|4490|4674)|(.*:)?(crs|wgs) ?84"
+    r"|.*\+proj=(longlat|latlong).*|geog(cs|crs)\[.*",
+    re.DOTALL,
+)
+"""The usual ways to name a coordinate reference system in degrees."""
 
 
 def positions(nodes: Attributes) -> Floats | None:
@@ -31,13 +38,22 @@ def positions(nodes: Attributes) -> Floats | None:
 
 
 def great_circles(
-    labels: Sequence[Hashable], nodes: Attributes, tails: Ints, heads: Ints
+    labels: Sequence[Hashable], nodes: Attributes, tails: Ints, heads: Ints, crs: Any
 ) -> Floats:
-    """The length of each edge in kilometres, by the haversine formula."""
-    points = _coordinates(nodes, _keys(nodes), _DEGREES)
+    """The length of each edge in kilometres, by the haversine formula.
+
+    x and y serve as longitude and latitude if the coordinate reference system is in degrees.
+    """
+    keys = _keys(nodes)
+    points = _coordinates(nodes, keys, _DEGREES)
+    lack = "no latitude and longitude"
+    if getattr(crs, "is_geographic", False) or _GEOGRAPHIC.fullmatch(str(crs).strip().lower()):
+        points = np.where(np.isnan(points), _coordinates(nodes, keys, (("x",), ("y",))), points)
+    elif "x" in keys and "y" in keys:
+        lack += " (x and y count only if the graph's 'crs' is in degrees, such as 'epsg:4326')"
     used = np.union1d(tails[tails != heads], heads[tails != heads])
     for faulty, cause in (
-        (np.isnan(points).any(axis=1), "no latitude and longitude"),
+        (np.isnan(points).any(axis=1), lack),
         (
             (np.abs(points) > (360, 90)).any(axis=1),
             "a latitude or longitude that is not in degrees",

@@ -51,8 +51,9 @@ class CheckedCost:
 
     def __init__(self, function: CostFunction, name: str) -> None:
         if not callable(function):
+            example = f"fixed={function}" if isinstance(function, Real) else "alpha=2"
             raise InputError(
-                f"{name} is {function!r}: give a function of the radius, such as Power(alpha=2)"
+                f"{name} is {function!r}: give a function of the radius, such as Power({example})"
             )
         self._function = function
         self._name = name

@@ -1,19 +1,20 @@
 """A checked statement of the problem."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, KeysView, Mapping, Sequence, Set
 from dataclasses import dataclass
 from numbers import Integral
+from operator import eq
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import polars as pl
 
 from msrdc_tab.base.arrays import Ints
 from msrdc_tab.base.errors import InputError, listing
 from msrdc_tab.base.network import Network
 from msrdc_tab.inputs.convert import as_network, to_networkx
+from msrdc_tab.inputs.keyed import by_label, label_list
 from msrdc_tab.model.ball_costs import BallCosts, Cost, MaxRadius, ball_costs
-from msrdc_tab.model.costs import Power
+from msrdc_tab.model.costs import CostFunction, Power
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -37,64 +38,75 @@ class Instance:
     """Cover the clients with at most k balls around facilities, at the least total cost.
 
     Args:
-        graph: A networkx graph, or a polars frame of edges. It is copied.
+        graph: A networkx graph, a frame or list of edges, or a matrix. It is copied.
         k: The most facilities that may open, existing ones included.
         clients: The vertices to cover. By default all, or the terminals of a Steiner file.
         facilities: The vertices where a ball may have its centre. By default all, or the keys
             of `cost` if that is a mapping. Existing facilities are always among them.
         cost: A non-decreasing function of the radius, or a mapping from facility to one.
-            It may return infinity to forbid a radius.
+            It may return infinity to forbid a radius. A pandas Series serves as a mapping, and
+            a list or array has one item for each of `facilities`.
         weight: The edge attribute or column that holds lengths. None counts hops, and "geo"
             takes great-circle kilometres from the vertices' latitude and longitude.
-        max_radius: The largest radius allowed: one number, or a mapping from facility to one.
+        max_radius: The largest radius allowed: one number, or one for each facility as in `cost`.
         existing: Facilities that are always open. They count towards k and pay at least g(0).
         undirected: Accept a directed graph whose arcs lack equal reverses, taking the shorter.
+        matrix: Says that the graph is a matrix of distances, and of which kind: "square",
+            "facility-rows" (with clients as columns) or "client-rows".
 
     Raises:
         InputError: If any of these cannot be used.
+
+    Warns:
+        InputWarning: If one could be read in several ways.
     """
 
     def __init__(
         self,
-        graph: "nx.Graph[Any] | pl.DataFrame | pl.LazyFrame | Network",
+        graph: Any,
         k: int,
         clients: Iterable[Hashable] | None = None,
         facilities: Iterable[Hashable] | None = None,
-        cost: Cost = _RADIUS,
+        cost: Cost | Iterable[CostFunction] = _RADIUS,
         weight: str | None = "weight",
         *,
-        max_radius: MaxRadius = None,
+        max_radius: MaxRadius | Iterable[float | None] = None,
         existing: Iterable[Hashable] | None = None,
         undirected: bool = False,
+        matrix: str | None = None,
     ) -> None:
         if isinstance(k, bool) or not isinstance(k, Integral) or k < 0:
             raise InputError(f"k is {k!r}: give a whole number of at least 0")
-        network = as_network(graph, weight, undirected)
+        network = as_network(graph, weight, undirected, matrix)
         everything = np.arange(network.size)
 
-        def subset(labels: Iterable[Hashable] | None, role: str, default: Ints) -> Ints:
-            return default if labels is None else np.unique(network.vertices(labels, role))
+        def subset(labels: Iterable[Hashable] | None, role: str, default: Ints | None) -> Ints:
+            if labels is None:
+                return everything if default is None else np.unique(default)
+            return np.unique(network.vertices(label_list(network, labels, role), role))
 
-        terminals = everything if network.terminals is None else np.unique(network.terminals)
-        priced = subset(cost if isinstance(cost, Mapping) else None, "cost", everything)
-        sites = subset(facilities, "facilities", priced)
+        listed = None if facilities is None else label_list(network, facilities, "facilities")
+        is_ordered = not isinstance(facilities, Set) or isinstance(facilities, Mapping | KeysView)
+        owners = _in_order(network, network.sites) if listed is None else listed
+        owners = owners if is_ordered else None
+        self._cost: Cost = by_label(cost, owners, "cost", "facilities")
+        self._max_radius: MaxRadius = by_label(max_radius, owners, "max_radius", "facilities")
+        priced = network.sites
+        if isinstance(self._cost, Mapping):
+            priced = network.vertices(self._cost, "cost")
+        sites = subset(listed, "facilities", priced)
         standing = subset(existing, "existing", everything[:0])
         if len(standing):
             sites = np.union1d(sites, standing)
-        costs = ball_costs(network, sites, cost, max_radius)
+        costs = ball_costs(network, sites, self._cost, self._max_radius)
         unpayable = standing[np.isinf(costs(standing, np.zeros(len(standing))))]
         if len(unpayable):
             raise InputError(
                 f"existing facility {listing(network.names(unpayable))} has an infinite cost at "
                 "radius 0: give it a finite cost, or leave it out of existing"
             )
-        self._cost: Cost = dict(cost) if isinstance(cost, Mapping) else cost
-        self._max_radius: MaxRadius = (
-            dict(max_radius) if isinstance(max_radius, Mapping) else max_radius
-        )
-        self._indexed: Indexed = Indexed(
-            network, int(k), subset(clients, "clients", terminals), sites, standing, costs
-        )
+        covered = subset(clients, "clients", network.terminals)
+        self._indexed: Indexed = Indexed(network, int(k), covered, sites, standing, costs)
 
     @property
     def graph(self) -> "nx.Graph[Any]":
@@ -131,6 +143,13 @@ class Instance:
             f"Instance({data.network.size:,} vertices, {len(data.network.weights):,} edges, "
             f"{len(data.clients):,} clients, {len(data.facilities):,} facilities, k={data.k})"
         )
+
+
+def _in_order(network: Network, default: Ints | None) -> Sequence[Hashable] | None:
+    """The vertices that an array's positions stand for by default, if that is evident."""
+    if default is not None:
+        return network.names(default)
+    return network.labels if all(map(eq, network.labels, range(network.size))) else None
 
 
 def indexed(instance: Instance) -> Indexed:

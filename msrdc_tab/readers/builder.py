@@ -1,6 +1,6 @@
 """Collects the vertices and edges of a format with attributes, in whatever order they come."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -35,7 +35,16 @@ class Builder:
         self._places.append(place)
         self.edges.append(attributes)
 
-    def build(self, labels: Sequence[Hashable], directed: bool, clients: Any = None) -> Attributed:
+    def drop_unjoined(self, keys: Set[Hashable]) -> None:
+        """Removes those of these nodes at which no edge ends."""
+        idle = keys - set(self._ends)
+        kept = [key for key in self.index if key not in idle]
+        self.nodes = [self.nodes[self.index[key]] for key in kept]
+        self.index = {key: i for i, key in enumerate(kept)}
+
+    def build(
+        self, labels: Sequence[Hashable], directed: bool, about: dict[str, Any] | None = None
+    ) -> Attributed:
         """The graph, with these labels for the nodes in the order in which they were added."""
 
         def place(edge: int) -> str:
@@ -49,4 +58,6 @@ class Builder:
                 "node: declare the node"
             )
         tails, heads = ends[0::2], ends[1::2]
-        return Attributed(labels, self.nodes, tails, heads, self.edges, directed, clients, place)
+        return Attributed(
+            labels, self.nodes, tails, heads, self.edges, directed, about or {}, place
+        )

@@ -4,9 +4,9 @@ import re
 
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.network import Network
+from msrdc_tab.inputs.reading import Reading
 from msrdc_tab.readers.limits import MAX_EDGES, MAX_VERTICES
 from msrdc_tab.readers.numbered import NumberedEdges, check_count, unexpected, whole, worded_lines
-from msrdc_tab.readers.reading import Reading
 
 START = re.compile(
     r"^[ \t]*p[ \t]+(?:tw|sp|tdp|ds|edge|col|cnf|max|min)[ \t]+\S+[ \t]+\S", re.MULTILINE

@@ -1,62 +1,110 @@
 """Tables of edges in text, and the rows of a spreadsheet."""
 
-from collections.abc import Callable, Sequence
-from itertools import islice, permutations
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from itertools import chain, islice, permutations
+from typing import Any
 
 import polars as pl
 
-from msrdc_tab.base.arrays import Ints
+from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.errors import InputError, listing
 from msrdc_tab.base.network import Network
-from msrdc_tab.inputs.columns import choose_ends, choose_length, end_pairs, numbers_as_names
-from msrdc_tab.inputs.frames import columns_network, named_length
+from msrdc_tab.inputs.choice import choose_ends, choose_length
+from msrdc_tab.inputs.columns import end_pairs, numbers_as_names
+from msrdc_tab.inputs.frames import columns_network
 from msrdc_tab.inputs.lengths import shown
-from msrdc_tab.readers import delimited
+from msrdc_tab.inputs.matrices import ASK
+from msrdc_tab.inputs.reading import Reading
+from msrdc_tab.inputs.table import Table
+from msrdc_tab.readers import delimited, matrix, strays
 from msrdc_tab.readers.delimited import SAMPLE, Row
-from msrdc_tab.readers.header import Layout, find_layout, is_header
+from msrdc_tab.readers.header import Layout, find_layout, is_header, with_row_names
 from msrdc_tab.readers.numbers import Notation
-from msrdc_tab.readers.reading import Reading
-from msrdc_tab.readers.values import looks_numeric, plain_integers
+from msrdc_tab.readers.values import looks_numeric, plain_integers, saved_floats
 
 Splitter = Callable[[int, int], tuple[pl.DataFrame, Ints]]
 """From the first line of edges and the number of columns, the columns and each row's line."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Written(Table):
+    """A table of text, whose numbers may have any decimal mark."""
+
+    parse: Callable[[int], Floats]
+
+    def numbers(self, i: int) -> Floats:
+        return self.parse(i)
+
+    def _is_number(self, value: Any) -> bool:
+        return looks_numeric(value)
+
+
 def read_text(text: str, reading: Reading) -> Network:
     """The network of CSV, TSV or a list with blanks between its fields."""
     separator = delimited.find_separator(text)
-    layout = find_layout(list(islice(delimited.split_rows(text, separator), SAMPLE)), reading)
-    if layout.header is None and layout.body:
-        layout = layout._replace(header=_commented_header(text, separator, layout.body[0], reading))
+    sample = list(islice(delimited.split_rows(text, separator), SAMPLE))
+    if _is_matrix(sample, reading):
+        return matrix.read_matrix(list(delimited.split_rows(text, separator)), separator, reading)
 
     def split(first: int, width: int) -> tuple[pl.DataFrame, Ints]:
         return delimited.split_columns(text, separator, first, width)
 
-    return _network(layout, split, Notation(reading.decimal, separator, layout.body), reading)
+    with _suggesting_matrix(sample, reading):
+        layout = find_layout(sample, reading)
+        if layout.header is None and layout.body:
+            header = _commented_header(text, separator, layout.body[0], reading)
+            layout = layout._replace(header=header)
+        elif layout.body:
+            first = next(islice(delimited.lines_of(text), layout.body[0].line - 1, None))
+            layout = with_row_names(layout, first.startswith('"'), separator)
+        skipped = chain(_titles(sample, layout), strays.comments(text, separator))
+        notation = Notation(reading.decimal, separator, layout.body)
+        return _network(layout, split, notation, skipped, reading)
 
 
 def read_rows(rows: Sequence[Row], reading: Reading) -> Network:
     """The network of rows that are already split."""
+    sample = rows[:SAMPLE]
+    if _is_matrix(sample, reading):
+        return matrix.read_matrix(rows, "", reading)
 
     def split(first: int, width: int) -> tuple[pl.DataFrame, Ints]:
         return delimited.frame_of((row for row in rows if row.line >= first), width)
 
-    layout = find_layout(rows[:SAMPLE], reading)
-    return _network(layout, split, Notation(reading.decimal, rows=rows), reading)
+    with _suggesting_matrix(sample, reading):
+        layout = find_layout(sample, reading)
+        notation = Notation(reading.decimal, rows=rows)
+        return _network(layout, split, notation, _titles(sample, layout), reading)
 
 
-def pick_length(
-    names: Sequence[str],
-    ends: tuple[int, int],
-    is_numeric: Callable[[int], bool],
-    reading: Reading,
-) -> int | None:
-    """The place of the lengths. None counts hops: when asked, or if there are only the ends."""
-    if reading.weight is not None:
-        return named_length(names, ends, reading.weight)
-    if reading.hops or len(names) == 2:
-        return None
-    return choose_length(names, ends, is_numeric, any_name=True)
+def _is_matrix(sample: Sequence[Row], reading: Reading) -> bool:
+    names_columns = reading.source or reading.target or reading.weight
+    return reading.matrix is not None or (not names_columns and matrix.is_square_matrix(sample))
+
+
+@contextmanager
+def _suggesting_matrix(sample: Sequence[Row], reading: Reading) -> Iterator[None]:
+    """Adds the other way to read it to an error about a table of numbers with no usual header."""
+    try:
+        yield
+    except InputError as error:
+        is_wide = any(len(row.cells) > 3 or not row.cells[0] for row in sample)
+        has_ends = reading.source or any(
+            len(row.cells[i]) > 1 for row in sample for i, _ in end_pairs(row.cells[:20])
+        )
+        if is_wide and not has_ends and matrix.resembles_matrix(sample):
+            raise InputError(f"{error}. {ASK}") from None
+        raise
+
+
+def _titles(sample: Sequence[Row], layout: Layout) -> list[Row]:
+    """The rows above the table, but for the header 0, 1, 2 that pandas writes."""
+    top = layout.header or next(iter(layout.body), None)
+    above = [row for row in sample if top and row.line < top.line]
+    return [row for row in above if row.cells != [str(i) for i in range(len(row.cells))]]
 
 
 def _commented_header(text: str, separator: str, first: Row, reading: Reading) -> Row | None:
@@ -69,7 +117,9 @@ def _commented_header(text: str, separator: str, first: Row, reading: Reading) -
     return row if len(row.cells) == len(first.cells) and is_header(row.cells, reading) else None
 
 
-def _network(layout: Layout, split: Splitter, notation: Notation, reading: Reading) -> Network:
+def _network(
+    layout: Layout, split: Splitter, notation: Notation, skipped: Iterable[Row], reading: Reading
+) -> Network:
     header, sample, certain = layout
     if not sample:
         raise InputError("there are no edges: give one a row, as source, target and length")
@@ -80,38 +130,41 @@ def _network(layout: Layout, split: Splitter, notation: Notation, reading: Readi
             "two ends: separate them by a comma, semicolon, tab, bar or blank"
         )
     names = header.cells if header else numbers_as_names(width)
-
-    def is_numeric(i: int) -> bool:
-        values = [row.cells[i] for row in sample if i < len(row.cells) and row.cells[i]]
-        return 2 * sum(map(looks_numeric, values)) >= max(len(values), 1)
-
-    ends = choose_ends(names, reading.source, reading.target)
+    ends = choose_ends(names, reading)
     frame, lines = split(sample[0].line, width)
-    length = pick_length(names, ends, is_numeric, reading)
-    frame.columns = _distinct(names)
-
-    def place(row: int) -> str:
-        return f"line {lines[row]}: "
-
-    lengths = None if length is None else notation.numbers(frame.to_series(length), length, lines)
-    sources = plain_integers(frame.to_series(ends[0]))
-    targets = None if sources is None else plain_integers(frame.to_series(ends[1]))
-    if sources is not None and targets is not None:
-        frame.replace_column(ends[0], sources).replace_column(ends[1], targets)
-    else:
-        _check_spelling(frame, ends)
+    table = _Written(
+        names,
+        frame.to_series,
+        lambda row: f"line {lines[row]}: ",
+        parse=cache(lambda i: notation.numbers(frame.to_series(i), i, lines)),
+    )
+    length = choose_length(table, ends, reading)
+    if not any(_make_integers(frame, ends, rule) for rule in (plain_integers, saved_floats)):
+        _check_spelling([frame.to_series(i).alias(names[i]) for i in ends])
         if header and (length is None or not certain):
             _check_header(header, frame, ends, certain, lines)
-    return columns_network(frame, ends, length, place, lengths)
+    if header is None:
+        strays.doubt_first_row(sample[0], table, ends)
+    network = columns_network(table, ends, length)
+    strays.doubt_marked_rows(table, ends, network, start=header is None)
+    strays.doubt_skipped(skipped, width, ends, length, network)
+    return network
 
 
-def _distinct(names: Sequence[str]) -> list[str]:
-    return list(names) if len(set(names)) == len(names) else numbers_as_names(len(names))
+def _make_integers(
+    frame: pl.DataFrame, ends: tuple[int, int], rule: Callable[[pl.Series], pl.Series | None]
+) -> bool:
+    """Replaces both columns of ends by integers, if the rule takes both."""
+    sources = rule(frame.to_series(ends[0]))
+    targets = None if sources is None else rule(frame.to_series(ends[1]))
+    if sources is not None and targets is not None:
+        frame.replace_column(ends[0], sources).replace_column(ends[1], targets)
+    return targets is not None
 
 
-def _check_spelling(frame: pl.DataFrame, ends: tuple[int, int]) -> None:
+def _check_spelling(ends: Sequence[pl.Series]) -> None:
     """Refuses ends saved as 2 in one column and as 2.0 in the other: no two edges would chain."""
-    for whole, other in permutations(map(frame.to_series, ends)):
+    for whole, other in permutations(ends):
         if other.str.ends_with(".0").all() and plain_integers(whole) is not None:
             same = other.filter(other.str.strip_suffix(".0").is_in(whole.implode()))
             if len(same):

@@ -5,12 +5,12 @@ import gzip
 import io
 import re
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from os import PathLike
+from os.path import expanduser
 from pathlib import Path
 
 from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.errors import naming as naming
 from msrdc_tab.readers import limits
 
 AnyPath = str | PathLike[str]
@@ -27,8 +27,10 @@ _UNREAD = {
     b"\xfd7zXZ\x00": "compressed with xz: unpack it, or use gzip",
     b"\x28\xb5\x2f\xfd": "compressed with zstd: unpack it, or use gzip",
     b"BZh91AY&SY": "compressed with bzip2: unpack it, or use gzip",
-    b"%%MatrixMarket": "in Matrix Market format: remove its size line and this first line",
 }
+_XML_ENCODING = re.compile(
+    rb"""\s*<\?xml[^>]*?encoding\s*=\s*["'](?!utf)([\w.-]+)""", re.IGNORECASE
+)
 _CHUNK = 1 << 20
 _LATIN = ("cp1250", "mac_roman", "cp850")
 _NOT_LATIN = [
@@ -38,21 +40,11 @@ _NOT_LATIN = [
 _ODD = re.compile("\ufffd|[A-Za-z][\u0192\u02c6\u2020\u2021\u2030\xa7\xb3\xb9\u0178][a-z]")
 
 
-@contextmanager
-def naming(path: AnyPath) -> Iterator[None]:
-    """Puts the file's name before the message of an `InputError` from inside."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(
-            f"{path}{', ' if str(error).startswith('line ') else ': '}{error}"
-        ) from None
-
-
 def read_bytes(path: AnyPath) -> bytes:
     """The content of a file, unpacked if it is gzipped."""
     if not isinstance(path, str | PathLike):
         raise InputError(f"expected the path of a file, not a {type(path).__name__}")
+    path = expanduser(path)  # noqa: PTH111  (pathlib's raises on a name such as "~$book.xlsx".)
     try:
         size = Path(path).stat().st_size
         limits.check_limit(size, limits.MAX_BYTES, "bytes")
@@ -91,7 +83,8 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     except UnicodeError as error:
         if marked:
             raise InputError(f"it starts as {marked} text, but is damaged ({error})") from None
-        text = _legacy(data, encoding)
+        declared = _XML_ENCODING.match(data)
+        text = _legacy(data, encoding or (declared[1].decode() if declared else None))
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"line {line}: a NUL byte shows that this is not text, or is damaged")

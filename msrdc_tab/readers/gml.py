@@ -41,12 +41,22 @@ def read_gml(text: str) -> Attributed:
     if not all(isinstance(label, str) for label in labels) or len(set(labels)) < len(labels):
         labels = list(builder.index)
     directed = str(graphs[0].get("directed", 0)).lower() not in ("0", "false")
-    clients = graphs[0].get("clients")
     vertices = plain_labels(labels)
-    if isinstance(clients, list):
+    about = {"crs": graphs[0].get("crs")}
+    if (clients := graphs[0].get("clients")) not in (None, "[]", "()"):
         by_text = dict(zip(labels, vertices, strict=True))
-        clients = [by_text.get(str(client), client) for client in clients]
-    return builder.build(vertices, directed, clients)
+        listed = clients if isinstance(clients, list) else [clients]
+        about["clients"] = [by_text.get(str(client), client) for client in listed]
+    return builder.build(vertices, directed, about)
+
+
+def _character(entity: re.Match[str]) -> str:
+    """A number is a code point. HTML's rule would take some for Windows-1252, and drop others."""
+    name = entity[0][1:-1]
+    if not name.startswith("#"):
+        return html.unescape(entity[0])
+    code = int(name[2:], 16) if name[1] == "x" else int(name[1:])
+    return chr(code) if code < 0xD800 or 0xDFFF < code <= 0x10FFFF else entity[0]
 
 
 def _identifier(record: dict[str, Any], key: str) -> str | None:
@@ -65,7 +75,7 @@ def _records(text: str) -> Iterator[tuple[int, list[str], dict[str, Any]]]:
         if kind == "bare":
             _store(record, key, token[kind] if key in _AS_WRITTEN else _number(token[kind]))
         elif kind == "text":
-            _store(record, key, _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[kind]))
+            _store(record, key, _ENTITY.sub(_character, token[kind]))
         elif kind is not None:
             line, counted = line + text.count("\n", counted, token.start()), token.start()
             if kind == "open":

@@ -4,7 +4,7 @@ networkx's reader gives no lines, expands entities, and lets one parallel edge o
 with the same id or key. So this one stands directly on expat.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from typing import Any
 from xml.parsers import expat
@@ -27,7 +27,10 @@ _TYPES: dict[str, Callable[[str], Any]] = {
 
 
 def read_graphml(text: str) -> Attributed:
-    """The vertices are the nodes' ids. Nested graphs are read as one."""
+    """The vertices are the nodes' ids. Nested graphs are read as one.
+
+    A group, which is a node that holds a graph, is no client, and no vertex unless it has an edge.
+    """
     document = _Document()
     try:
         document.parser.Parse(text.lstrip("\ufeff"), True)
@@ -40,7 +43,13 @@ def read_graphml(text: str) -> Attributed:
     if document.directed:
         for line, u, v, attributes in document.two_way:
             builder.add_edge(line, v, u, attributes)
-    return builder.build(plain_labels([str(key) for key in builder.index]), document.directed)
+    groups, about = document.groups, {"crs": document.about.get("crs")}
+    if groups:
+        builder.drop_unjoined(groups)
+    labels = plain_labels([str(key) for key in builder.index])
+    if not groups.isdisjoint(builder.index):
+        about["clients"] = [labels[i] for key, i in builder.index.items() if key not in groups]
+    return builder.build(labels, document.directed, about)
 
 
 class _Document:
@@ -50,6 +59,8 @@ class _Document:
         self.builder = Builder()
         self.graphs = 0
         self.directed = False
+        self.about: dict[str, Any] = {}
+        self.groups: set[Hashable] = set()
         self.two_way: list[tuple[int, Any, Any, dict[str, Any]]] = []
         self._keys: dict[str, dict[str, str]] = {}
         self._defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}}
@@ -82,6 +93,10 @@ class _Document:
             self._keys[given.get("id", "")] = given
         elif tag == "graph":
             self.graphs += parent == "graphml"
+            if parent == "node":
+                self.groups.add(around.get("id"))
+            else:
+                data = self.about
         elif tag == "hyperedge":
             raise self._error("a hyperedge has no length: replace it by edges")
         elif tag in ("node", "edge") and parent != "graph":
@@ -90,6 +105,8 @@ class _Document:
         elif tag == "node":
             data.update(self._defaults[tag])
             self.builder.add_node(line, given.get("id"), data)
+            if "yfiles.foldertype" in given:
+                self.groups.add(given.get("id"))
         elif tag == "edge":
             data.update(self._defaults[tag])
             edge = line, given.get("source"), given.get("target"), data
@@ -107,7 +124,7 @@ class _Document:
         if tag not in ("data", "default"):
             return
         parent, around, data = self._open[-1]
-        if tag == "data" and parent in self._defaults:
+        if tag == "data" and parent in ("node", "edge", "graph"):
             key = given.get("key", "")
             data.update(self._entry(self._keys.get(key, {"id": key})))
         elif tag == "default" and parent == "key":

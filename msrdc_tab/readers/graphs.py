@@ -1,19 +1,23 @@
 """Any graph file: telling the formats apart, and choosing the lengths."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from enum import Enum
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.network import Network
 from msrdc_tab.inputs.attributed import Attributed
 from msrdc_tab.inputs.columns import end_pairs, length_names, plain
 from msrdc_tab.inputs.convert import to_networkx
 from msrdc_tab.inputs.lengths import number
+from msrdc_tab.inputs.reading import Reading
 from msrdc_tab.readers import (
     dimacs,
     edgelist,
+    epanet,
+    foreign,
     gml,
     limits,
     nodelink,
@@ -25,7 +29,6 @@ from msrdc_tab.readers import (
 )
 from msrdc_tab.readers.files import AnyPath, decode, naming, read_bytes
 from msrdc_tab.readers.graphml import read_graphml
-from msrdc_tab.readers.reading import Reading
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -50,6 +53,7 @@ def read_graph(
     undirected: bool = False,
     decimal: str | None = None,
     encoding: str | None = None,
+    matrix: str | None = None,
 ) -> "nx.Graph[Any]":
     """Reads a network in any format of docs/formats.md, with its lengths under "weight".
 
@@ -65,23 +69,27 @@ def read_graph(
         undirected: Accept arcs that lack an equal reverse, taking the shorter of each pair.
         decimal: The decimal mark of a table, "." or ",", where its numbers leave that open.
         encoding: The encoding of a file that is not in Unicode. By default it is guessed.
+        matrix: Says that the file is a matrix of distances, and of which kind: "square",
+            "facility-rows" (with clients as columns) or "client-rows".
 
     Raises:
         InputError: With the file, the line and the cause.
+
+    Warns:
+        InputWarning: If the file could be read in several ways.
     """
     name = None if isinstance(weight, _Default) else weight
-    reading = Reading(source, target, name, weight is None, undirected, decimal, encoding)
+    reading = Reading(source, target, name, weight is None, undirected, decimal, encoding, matrix)
     with naming(path):
         content = _read(path, reading)
         if isinstance(content, str):
             return td.read_td(content, None)
         if isinstance(content, Network):
             return to_networkx(content)
-        usual = _usual_weights(content)
-        if reading.hops or name is not None or len(usual) == 1:
-            graph = to_networkx(_weighed(content, reading))
+        if reading.hops or name is not None or len(length_names(content.edge_keys)) == 1:
+            graph = to_networkx(content.network(reading))
         else:
-            graph = to_networkx(content.network(None, undirected))
+            graph = to_networkx(content.network(replace(reading, hops=True)))
             del graph.graph["counts_hops"]
             for _, _, attributes in graph.edges(data=True):
                 attributes.clear()
@@ -96,12 +104,14 @@ def read_network(path: AnyPath, **options: Any) -> Network:
         content = _read(path, reading)
         if isinstance(content, str):
             raise InputError("this is a tree decomposition: give it as --td, beside its graph")
-        return content if isinstance(content, Network) else _weighed(content, reading)
+        return content if isinstance(content, Network) else content.network(reading)
 
 
 def _read(path: AnyPath, reading: Reading) -> Network | Attributed | str:
     """A network, a graph whose lengths are yet to be chosen, or the text of a decomposition."""
     data = read_bytes(path)
+    suffix = Path(Path(path).name.lower().removesuffix(".gz")).suffix
+    foreign.refuse_binary(data, suffix)
     content: Network | Attributed | str
     if parquet.is_parquet(data):
         content = parquet.read_parquet(data, reading)
@@ -112,10 +122,10 @@ def _read(path: AnyPath, reading: Reading) -> Network | Attributed | str:
         ]
         content = edgelist.read_rows(xlsx.only_sheet(sheets, likely), reading)
     else:
-        suffix = Path(Path(path).name.lower().removesuffix(".gz")).suffix
         content = _read_text(decode(data, reading.encoding), suffix, reading)
     if isinstance(content, Attributed):
         reading.refuse_columns("this format")
+        reading.refuse_matrix("this format")
     if not isinstance(content, str):
         limits.check_limit(len(content.labels), limits.MAX_VERTICES, "vertices")
         limits.check_limit(len(content.tails), limits.MAX_EDGES, "edges")
@@ -125,6 +135,9 @@ def _read(path: AnyPath, reading: Reading) -> Network | Attributed | str:
 def _read_text(text: str, suffix: str, reading: Reading) -> Network | Attributed | str:
     head = text[:_HEAD]
     lower = head.lower()
+    foreign.refuse_text(text, head, reading)
+    if epanet.START.match(head):
+        return epanet.read_epanet(text)
     # Each search for a word spares a table the pattern behind it.
     if lower.lstrip().startswith(("<?xml", "<!", "<graphml")) or suffix in (".graphml", ".xml"):
         return read_graphml(text.lstrip() if head.lstrip().startswith("<?xml") else text)
@@ -141,31 +154,16 @@ def _read_text(text: str, suffix: str, reading: Reading) -> Network | Attributed
     if "{" in head and nxlist.START.match(head):
         graph = nxlist.read_nxlist(text)
         if reading.weight is None and not any(graph.edges):
-            return graph.network(None, undirected=True)
+            return graph.network(replace(reading, hops=True))
         return graph
     return edgelist.read_text(text, reading)
-
-
-def _usual_weights(graph: Attributed) -> list[str]:
-    keys = graph.edge_keys()
-    return [keys[i] for i in length_names(keys)]
-
-
-def _weighed(graph: Attributed, reading: Reading) -> Network:
-    weight = reading.weight
-    if weight is None and not reading.hops:
-        weight, *others = _usual_weights(graph) or ["weight"]
-        if others:
-            raise InputError(
-                "it is unclear which attribute holds the lengths; the candidates are "
-                f"{listing([weight, *others])}: choose with --weight"
-            )
-    return graph.network(weight, reading.undirected)
 
 
 def _add_attributes(graph: "nx.Graph[Any]", content: Attributed, undirected: bool) -> None:
     """Keeps the file's attributes, such that any can serve as the weight later."""
     labels = content.labels
+    if content.about.get("crs") is not None:
+        graph.graph["crs"] = content.about["crs"]
     for label, attributes in zip(labels, content.nodes, strict=True):
         node = graph.nodes[label]
         node.update({**attributes, **node})

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from msrdc_tab.inputs.columns import end_pairs, is_length, numbered_pairs, plain
+from msrdc_tab.inputs.reading import Reading
 from msrdc_tab.readers.delimited import Row
 from msrdc_tab.readers.limits import MAX_COLUMNS, check_limit
-from msrdc_tab.readers.reading import Reading
 from msrdc_tab.readers.values import looks_numeric
 
 _MISSING = {"", "na", "nan", "null", "none", "inf", "infinity"}
@@ -37,6 +37,19 @@ def find_layout(rows: Sequence[Row], reading: Reading) -> Layout:
     if _might_be_header(rows[start:]):
         return Layout(rows[start], rows[start + 1 :], certain=False)
     return Layout(None, rows[start:])
+
+
+def with_row_names(layout: Layout, is_quoted: bool, separator: str) -> Layout:
+    """The layout with a name for the column of row numbers, which R's `write.table` gives none."""
+    header, body, _ = layout
+    if header is None or {len(row.cells) for row in body} != {len(header.cells) + 1}:
+        return layout
+    names = [row.cells[0] for row in body]
+    # With commas, one field too many is more often a decimal comma.
+    counts = separator != "," and names == [str(i) for i in range(1, len(names) + 1)]
+    if counts or (is_quoted and all(map(str.isdecimal, names)) and len(set(names)) == len(names)):
+        return layout._replace(header=Row(header.line, ["", *header.cells]))
+    return layout
 
 
 def is_header(cells: Sequence[str], reading: Reading) -> bool:

@@ -1,8 +1,10 @@
 """An instance from files and options, as the commands and the batch runner state it."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 
 from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.network import Network
 from msrdc_tab.model.ball_costs import Cost, MaxRadius
 from msrdc_tab.model.costs import Power
 from msrdc_tab.model.instance import Instance
@@ -29,11 +31,18 @@ def load_instance(
     undirected: bool = False,
     decimal: str | None = None,
     encoding: str | None = None,
+    matrix: str | None = None,
+    client_column: str | None = None,
+    facility_column: str | None = None,
 ) -> Instance:
     """The arguments are the options of `msrdc-tab solve`. With `weight` None it is detected.
 
     Columns of the facilities' or existing facilities' file override the cost and largest radius.
     """
+    if client_column is not None and clients is None:
+        raise InputError("--client-column names a column of the file --clients: give that too")
+    if facility_column is not None and facilities is None and existing is None:
+        raise InputError("--facility-column names a column of --facilities or --existing: give one")
     usual = Power(alpha, fixed, scale)
     network = read_network(
         graph,
@@ -44,17 +53,32 @@ def load_instance(
         undirected=undirected,
         decimal=decimal,
         encoding=encoding,
+        matrix=matrix,
     )
     lists = VertexLists(network, decimal, encoding)
-    covered = None if clients is None else lists.read(clients, "clients").labels
-    sites = None if facilities is None else lists.read(facilities, "facilities")
-    standing = Listed([]) if existing is None else lists.read(existing, "existing")
+    files = {
+        "clients": (clients, client_column),
+        "facilities": (facilities, facility_column),
+        "existing": (existing, facility_column),
+    }
+    listed = {
+        role: lists.read(path, role, column)
+        for role, (path, column) in files.items()
+        if path is not None
+    }
+    if any(table.by_name for table in listed.values()):
+        network, listed = _renamed(network, listed)
+    if listed:
+        origins = {role: table.origin for role, table in listed.items()}
+        network = replace(network, origin={**network.origin, **origins})
+    sites, standing = listed.get("facilities"), listed.get("existing", Listed([]))
     own = _own_terms([standing] if sites is None else [sites, standing])
 
     cost: Cost = usual
     radius: MaxRadius = max_radius
     if own:
-        everyone = network.labels if sites is None else sites.labels + standing.labels
+        default = network.labels if network.sites is None else network.names(network.sites)
+        everyone = [*(default if sites is None else sites.labels), *standing.labels]
         radii = {f: terms.pop("max_radius") for f, terms in own.items() if "max_radius" in terms}
         if radii:
             radius = {f: radii.get(f, max_radius) for f in everyone}
@@ -64,12 +88,21 @@ def load_instance(
     return Instance(
         network,
         k,
-        covered,
+        listed["clients"].labels if "clients" in listed else None,
         None if sites is None else sites.labels,
         cost,
         max_radius=radius,
         existing=standing.labels or None,
     )
+
+
+def _renamed(network: Network, listed: dict[str, Listed]) -> tuple[Network, dict[str, Listed]]:
+    """The same with the vertices' names as labels, so that results speak as the user's lists do."""
+    names = network.other_labels or network.labels
+    return replace(network, labels=names, other_labels=None), {
+        role: replace(table, labels=[names[network.index[label]] for label in table.labels])
+        for role, table in listed.items()
+    }
 
 
 def _own_terms(tables: list[Listed]) -> dict[Hashable, dict[str, float]]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.errors import InputError, warn
 from msrdc_tab.inputs.attributed import Attributed
 from msrdc_tab.inputs.lengths import shown
 from msrdc_tab.readers.builder import Builder
@@ -34,14 +34,29 @@ def read_nodelink(text: str) -> Attributed:
         ids = list(range(len(nodes)))
     for place, (key, node) in enumerate(zip(ids, nodes, strict=True), 1):
         builder.add_node(place, _label(key), node)
-    for place, edge in enumerate(edges, 1):
-        ends = _label(edge.pop("source", None)), _label(edge.pop("target", None))
-        builder.add_edge(place, *ends, edge)
-    about = document.get("graph")
-    clients = about.get("clients") if isinstance(about, dict) else None
-    clients = [_label(client) for client in clients] if isinstance(clients, list) else None
+    ends = [_label(edge.pop(end, None)) for edge in edges for end in ("source", "target")]
+    ends = _by_id(ends, list(builder.index))
+    for place, edge in enumerate(edges):
+        builder.add_edge(place + 1, ends[2 * place], ends[2 * place + 1], edge)
+    stated = document["graph"] if isinstance(document.get("graph"), dict) else {}
+    about = {"crs": stated.get("crs")}
+    if isinstance(stated.get("clients"), list):
+        about["clients"] = [_label(client) for client in stated["clients"]]
     directed = document.get("directed") not in (None, False, "false")
-    return builder.build(list(builder.index), directed, clients)
+    return builder.build(list(builder.index), directed, about)
+
+
+def _by_id(ends: list[Hashable], ids: list[Hashable]) -> list[Hashable]:
+    """The ends as ids. d3 also lets links give the positions of their nodes, from 0."""
+    places = [end for end in ends if isinstance(end, int) and 0 <= end < len(ids)]
+    if len(places) < len(ends) or set(ends) <= set(ids):
+        return ends
+    if not set(map(str, ids)).isdisjoint(map(str, ends)):
+        warn(
+            "the ends of the links are taken as positions in the list of nodes, since not all are "
+            "ids: if they are meant as ids, declare every node with an id of the same type"
+        )
+    return [ids[place] for place in places]
 
 
 def _parse(text: str) -> Any:

@@ -9,15 +9,15 @@ import numpy as np
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.network import Network
 from msrdc_tab.inputs.lengths import HOPS, assemble, number, shown
+from msrdc_tab.inputs.reading import Reading
 from msrdc_tab.readers.delimited import lines_of
-from msrdc_tab.readers.reading import Reading
 
 
 def worded_lines(text: str) -> Iterator[tuple[int, list[str]]]:
-    """The number and the words of each line, but for blank ones and comments ("c ...")."""
+    """The number and the words of each line, but for blank ones and comments ("c...")."""
     for line, content in enumerate(lines_of(text), 1):
         words = content.split()
-        if words and words[0] != "c":
+        if words and not words[0].startswith("c"):
             yield line, words
 
 
@@ -63,6 +63,7 @@ class NumberedEdges:
 
     def network(self, kind: str, reading: Reading, *, weighted: bool, directed: bool) -> Network:
         reading.refuse_columns(kind)
+        reading.refuse_matrix(kind)
         if reading.weight not in ((None, "weight") if weighted else (None,)):
             has = "one length an edge" if weighted else "no lengths"
             raise InputError(

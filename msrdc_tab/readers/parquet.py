@@ -1,16 +1,16 @@
 """Parquet tables."""
 
 import io
+import json
 
 import polars as pl
 
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.network import Network
-from msrdc_tab.inputs.columns import choose_ends
-from msrdc_tab.inputs.frames import columns_network, is_numeric
+from msrdc_tab.inputs.held import frame_network
+from msrdc_tab.inputs.reading import Reading
+from msrdc_tab.inputs.table import Table
 from msrdc_tab.readers import limits
-from msrdc_tab.readers.edgelist import pick_length
-from msrdc_tab.readers.reading import Reading
 
 
 def is_parquet(data: bytes) -> bool:
@@ -32,6 +32,14 @@ def read_frame(data: bytes) -> pl.DataFrame:
 
 def read_parquet(data: bytes, reading: Reading) -> Network:
     frame = read_frame(data)
-    ends = choose_ends(frame.columns, reading.source, reading.target)
-    length = pick_length(frame.columns, ends, lambda i: is_numeric(frame.to_series(i)), reading)
-    return columns_network(frame, ends, length, lambda row: f"row {row + 1}: ")
+    table = Table(frame.columns, frame.to_series, lambda row: f"row {row + 1}: ")
+    return frame_network(frame, table, reading, _index_column(data, frame.columns))
+
+
+def _index_column(data: bytes, names: list[str]) -> int | None:
+    """The place of the index, if pandas saved one: it comes last, though it labels the rows."""
+    try:
+        [name] = json.loads(pl.read_parquet_metadata(io.BytesIO(data))["pandas"])["index_columns"]
+        return names.index(name)
+    except (LookupError, TypeError, ValueError):
+        return None

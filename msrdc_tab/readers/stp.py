@@ -10,9 +10,9 @@ from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.network import Network
 from msrdc_tab.inputs.lengths import number, shown
+from msrdc_tab.inputs.reading import Reading
 from msrdc_tab.readers.limits import MAX_EDGES, MAX_VERTICES
 from msrdc_tab.readers.numbered import NumberedEdges, check_count, unexpected, whole, worded_lines
-from msrdc_tab.readers.reading import Reading
 
 START = re.compile(
     r"^[ \t]*(?:33D32945\b|SECTION[ \t]+(?:Graph|Comments?)[ \t]*$)", re.MULTILINE | re.IGNORECASE

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Sequence
+from decimal import Decimal
 
 import numpy as np
 import polars as pl
@@ -15,6 +16,7 @@ _NUMBER = re.compile(
     rf"[+\-\u2212]?(?:[0-9]+(?:(?:[.,]|{_GROUPING})[0-9]+)*[.,]?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?"
 )
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,([0-9]{1,2}|[0-9]{4,})|0,[0-9]+")
+_WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,18})(\.0+|(\.[0-9]{1,20})?[eE]\+[0-9]{1,2})?")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 
 
@@ -37,6 +39,25 @@ def plain_integers(column: pl.Series) -> pl.Series | None:
     if integers.has_nulls() or not (integers.cast(pl.String) == column).all():
         return None
     return integers
+
+
+def saved_floats(column: pl.Series) -> pl.Series | None:
+    """The labels as integers if all are whole numbers in the form that `numpy.savetxt` gives."""
+    form = r"^-?[0-9]\.[0-9]{6,}e[+-][0-9]{2}$"
+    if column.has_nulls() or not all(
+        part.str.contains(form).all() for part in (column[:1], column)
+    ):
+        return None
+    numbers = column.cast(pl.Float64)
+    is_whole = (numbers == numbers.floor()) & (numbers.abs() < 2**53)
+    return numbers.cast(pl.Int64) if is_whole.all() else None
+
+
+def whole_number(text: str) -> str | None:
+    """The plain spelling of a whole number such as 2, 2.0 or 1e+05. Zeros in front make it none."""
+    if not _WHOLE.fullmatch(text) or (value := Decimal(text)) != value.to_integral_value():
+        return None
+    return str(int(value))
 
 
 def shows_decimal_comma(cell: str) -> bool:

@@ -2,22 +2,25 @@
 
 import math
 import re
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from unicodedata import normalize
+from functools import cached_property
 
 import numpy as np
 import polars as pl
 
 from msrdc_tab.base.errors import InputError, listing
 from msrdc_tab.base.network import Network
-from msrdc_tab.inputs.columns import plain
+from msrdc_tab.inputs.choice import choose_vertices, find
+from msrdc_tab.inputs.columns import ROLES, Rank, called, numbers_as_names, plain, vertex_rank
+from msrdc_tab.inputs.doubts import doubt_service
 from msrdc_tab.inputs.lengths import shown
 from msrdc_tab.readers import delimited, parquet, xlsx
 from msrdc_tab.readers.delimited import BLANKS, Row
 from msrdc_tab.readers.files import AnyPath, decode, naming, read_bytes
 from msrdc_tab.readers.numbers import Notation
+from msrdc_tab.readers.spellings import Spellings
 from msrdc_tab.readers.values import looks_numeric
 
 _TERMS = {"fixed": "fixed", "fixedcost": "fixed", "scale": "scale", "alpha": "alpha"}
@@ -25,20 +28,21 @@ _TERMS |= {"openingcost": "fixed", "maxradius": "max_radius"}
 _LIKE_A_TERM = re.compile("cost|fixed|price|radius|alpha|exponent")
 _OWN_OUTPUT = ["facility", "radius", "cost"]
 """The columns of balls.csv, which serves as a list of facilities."""
-_ROLES = {
-    "clients": ("client", "clients", "terminal", "terminals", "customer", "customers"),
-    "facilities": ("facility", "facilities", "site", "sites", "centre", "center", "candidate"),
-}
-_ROLES["existing"] = ("existing", *_ROLES["facilities"])
-_GENERAL = ("vertex", "vertices", "node", "nodes", "label", "labels", "name", "names", "id", "v")
-_USUAL = {*_GENERAL, *_ROLES["clients"], *_ROLES["existing"]}
+_OPTIONS = {"clients": "--client-column", "facilities": "--facility-column"}
+_OPTIONS["existing"] = _OPTIONS["facilities"]
+_TERMS_OF = {"clients": {}, "facilities": _TERMS, "existing": _TERMS}
+"""For each role, the columns of numbers that its table may have: plain names, and their meaning."""
 
 
 @dataclass(frozen=True)
 class Listed:
     labels: list[Hashable]
     terms: dict[str, list[float | None]] = field(default_factory=dict)
-    """The columns fixed, scale, alpha and max_radius that there are. None for an empty cell."""
+    """The columns of numbers that there are, such as fixed. None for an empty cell."""
+    origin: str = ""
+    """The file and its column, in words for a summary."""
+    by_name: bool = False
+    """Whether the file calls the vertices by the network's `other_labels`."""
 
 
 class VertexLists:
@@ -46,23 +50,19 @@ class VertexLists:
 
     def __init__(self, network: Network, decimal: str | None, encoding: str | None) -> None:
         self._network, self._decimal, self._encoding = network, decimal, encoding
-        self._by_text: dict[str, Hashable] = {}
-        self._clashes: set[str] = set()
 
-    def read(self, path: AnyPath, role: str) -> Listed:
+    def read(self, path: AnyPath, role: str, column: str | None = None) -> Listed:
         """The vertices in a file. `role` is "clients", "facilities" or "existing"."""
-        if not self._by_text:
-            labels = self._network.labels
-            self._by_text = dict(zip(map(str, labels), labels, strict=True))
-            if len(self._by_text) < len(labels):
-                self._clashes = {str(v) for v in labels if self._by_text[str(v)] != v}
-            # An accent is one character on most systems, and two on some.
-            for text in [text for text in self._by_text if not text.isascii()]:
-                self._by_text.setdefault(normalize("NFC", text), self._by_text[text])
-                self._by_text.setdefault(normalize("NFD", text), self._by_text[text])
+        if not isinstance(column, str | None):
+            raise InputError(f"{_OPTIONS[role]} is {shown(column)}: give a name as text")
         with naming(path):
             rows, separator = self._rows(read_bytes(path), role)
-            return self._listed(rows, separator, role)
+            listed = self._listed(rows, separator, role, column)
+        return replace(listed, origin=f"{listed.origin}{path}")
+
+    @cached_property
+    def _known(self) -> Spellings:
+        return Spellings(self._network)
 
     def _rows(self, data: bytes, role: str) -> tuple[list[Row], str]:
         if parquet.is_parquet(data):
@@ -75,93 +75,98 @@ class VertexLists:
             return [row for row in rows if row.cells], ""
         if data.startswith(xlsx.MAGIC):
             sheets = xlsx.read_sheets(data)
-            return xlsx.only_sheet(sheets, [s for s in sheets if plain(s) in _ROLES[role]]), ""
+            return xlsx.only_sheet(sheets, [s for s in sheets if plain(s) in ROLES[role]]), ""
         text = decode(data, self._encoding)
         lines = enumerate((line.strip(BLANKS) for line in text.split("\n")), 1)
         whole = [
             Row(number, [line])
             for number, line in lines
-            if line in self._by_text or (line and not delimited.COMMENT.match(line))
+            if line in self._known or (line and not delimited.COMMENT.match(line))
         ]
         # A label may hold blanks or commas, so lines that are labels are never split.
-        known = sum(row.cells[0] in self._by_text for row in whole)
+        known = sum(row.cells[0] in self._known for row in whole)
         if 2 * known >= len(whole) and not any(
             _terms(row.cells[0].split(",")) for row in whole[:1]
         ):
             return whole, ""
         separator = delimited.find_separator(text)
         rows = list(delimited.split_rows(text, separator))
-        if separator == " " and not any(c in self._by_text for row in rows for c in row.cells):
+        if separator == " " and not any(c in self._known for row in rows for c in row.cells):
             return whole, ""
         return rows, separator
 
-    def _listed(self, rows: list[Row], separator: str, role: str) -> Listed:
-        if len(rows) == 1 and all(cell in self._by_text for cell in rows[0].cells):
+    def _listed(self, rows: list[Row], separator: str, role: str, wanted: str | None) -> Listed:
+        if len(rows) == 1 and all(cell in self._known for cell in rows[0].cells) and not wanted:
             rows = [Row(rows[0].line, [cell]) for cell in rows[0].cells]
-        names, body = self._split_header(rows)
-        if not body and role != "existing":
-            raise InputError(f"it lists no vertices: give one a line, or leave out --{role}")
+        names, body = self._split_header(rows, wanted)
+        if not body:
+            if role != "existing":
+                raise InputError(f"it lists no vertices: give one a line, or leave out --{role}")
+            return Listed([])
         for row in body if names else ():
             if len(row.cells) > len(names):
                 raise InputError(
                     f"line {row.line}: there are {len(row.cells)} fields, but {len(names)} columns"
                 )
-        column = self._label_column(names, body, role)
-        texts = [row.cells[column] if column < len(row.cells) else "" for row in body]
-        for row, text in zip(body, texts, strict=True):
-            if text in self._clashes:
-                raise InputError(f"line {row.line}: two vertices are written {shown(text)}")
-            if text not in self._by_text:
-                raise InputError(
-                    f"line {row.line}: the graph has no vertex {shown(text)}. Write labels as it "
-                    f"does: {listing(self._network.labels, 5)}. A header must be a usual name, "
-                    f"such as {_ROLES[role][0]!r} or 'vertex'"
-                )
-        terms = {}
+        titles = names or numbers_as_names(max(len(row.cells) for row in body))
+
+        def cells(i: int) -> list[str]:
+            return [row.cells[i] if i < len(row.cells) else "" for row in body]
+
+        def place(row: int) -> str:
+            return f"line {body[row].line}: "
+
+        if len(titles) == 1:  # One option serves facilities and existing ones, which may be a list.
+            column = 0
+        elif wanted is not None:
+            column = find(titles, wanted, _OPTIONS[role])
+        else:
+            found = [list(map(self._known.get, cells(i))) for i in range(len(titles))]
+            column = choose_vertices(titles, found, role, _OPTIONS[role])
+        texts = cells(column)
+        remedy = (
+            f"The column is {shown(titles[column])}, and {_OPTIONS[role]} chooses another"
+            if len(titles) > 1
+            else f"A header must be a usual name, such as {ROLES[role][0]!r} or 'vertex'"
+        )
+        labels = self._known.labels(texts, place, remedy)
         if role != "clients":
             _check_terms(names, body, column)
-            terms = {term: self._numbers(body, i, term, separator) for term, i in _terms(names)}
+        terms = {t: self._numbers(body, i, t, separator) for t, i in _terms(names, _TERMS_OF[role])}
         if terms:
             _check_once(body, texts)
-        return Listed([self._by_text[text] for text in texts], terms)
+        doubt_service(names, lambda i: pl.Series(cells(i), dtype=pl.String), place)
+        origin = f"{called(titles, column)} of " if names or len(titles) > 1 else ""
+        return Listed(labels, terms, origin, self._known.are_names(texts))
 
-    def _split_header(self, rows: list[Row]) -> tuple[list[str], list[Row]]:
+    def _split_header(self, rows: list[Row], wanted: str | None) -> tuple[list[str], list[Row]]:
         """The names of the columns, if any, and the rows below. A title above is dropped."""
+
+        def is_usual(cell: str) -> bool:
+            if wanted is not None and plain(cell) == plain(wanted) and not wanted.isdecimal():
+                return True
+            return cell not in self._known and vertex_rank(cell, "existing") >= Rank.GENERAL
+
+        # pandas gives its index no name, and a Series the name 0.
+        if len(rows) > 1 and not rows[0].cells[0] and all(row.cells[0] for row in rows[1:]):
+            return rows[0].cells, rows[1:]
         for i, row in enumerate(rows[: delimited.SAMPLE]):
-            if any(cell in self._by_text for cell in row.cells):
-                if not _terms(row.cells) or len(row.cells) == 1:
+            if any(cell in self._known for cell in row.cells):
+                is_named = _terms(row.cells) or (wanted and any(map(is_usual, row.cells)))
+                if not is_named or len(row.cells) == 1:
                     break
                 return row.cells, rows[i + 1 :]
-            if _terms(row.cells) or any(_stem(cell) in _USUAL for cell in row.cells):
+            if _terms(row.cells) or any(map(is_usual, row.cells)):
                 below = rows[i + 1].cells if i + 1 < len(rows) else []
-                if not any(_stem(cell) in _USUAL and cell not in self._by_text for cell in below):
+                # A row above another such row is a title, unless that one holds a vertex.
+                if not any(map(is_usual, below)) or any(cell in self._known for cell in below):
                     return row.cells, rows[i + 1 :]
-        if len(rows) > 1 and len(rows[0].cells) > 1:
-            words = not any(c in self._by_text or looks_numeric(c) for c in rows[0].cells)
-            if words and any(map(looks_numeric, rows[1].cells)):
+        if len(rows) > 1 and not any(c in self._known or looks_numeric(c) for c in rows[0].cells):
+            # One word above numbers is a header only if no label is a word.
+            is_word = self._known.are_numbers and not re.search(r"\d", rows[0].cells[0])
+            if any(map(looks_numeric, rows[1].cells)) and (len(rows[0].cells) > 1 or is_word):
                 return rows[0].cells, rows[1:]
         return [], rows
-
-    def _label_column(self, names: list[str], body: list[Row], role: str) -> int:
-        width = len(names) or max((len(row.cells) for row in body), default=1)
-        if width == 1 or not body:
-            return 0
-        stems = [_stem(name) for name in names]
-        own = [i for i, stem in enumerate(stems) if stem in _ROLES[role]]
-        usual = own or [i for i, stem in enumerate(stems) if stem in _USUAL]
-        taken = {i for _, i in _terms(names)}
-        hits = dict.fromkeys(usual or [i for i in range(width) if i not in taken], 0)
-        for row in body:
-            for i, cell in enumerate(row.cells):
-                if i in hits and cell in self._by_text:
-                    hits[i] += 1
-        likely = [i for i in hits if 2 * hits[i] > len(body)]
-        if len(likely) > 1 or not hits:
-            raise InputError(
-                f"it is unclear which of the columns {listing(names or range(1, width + 1))} "
-                f"holds the vertices: give it the header {_ROLES[role][0]!r}"
-            )
-        return max(hits, key=hits.__getitem__)
 
     def _numbers(self, body: list[Row], i: int, term: str, separator: str) -> list[float | None]:
         texts = [row.cells[i] or None if i < len(row.cells) else None for row in body]
@@ -177,14 +182,8 @@ class VertexLists:
         return [value if text else None for text, value in zip(texts, values.tolist(), strict=True)]
 
 
-def _stem(name: str) -> str:
-    """A name without a trailing "id" or "name", as in node_id."""
-    bare = plain(name)
-    return bare.removesuffix("id").removesuffix("name") or bare
-
-
-def _terms(names: Sequence[str]) -> list[tuple[str, int]]:
-    return [(_TERMS[plain(name)], i) for i, name in enumerate(names) if plain(name) in _TERMS]
+def _terms(names: Sequence[str], usual: Mapping[str, str] = _TERMS) -> list[tuple[str, int]]:
+    return [(usual[plain(name)], i) for i, name in enumerate(names) if plain(name) in usual]
 
 
 def _check_terms(names: list[str], body: list[Row], column: int) -> None:

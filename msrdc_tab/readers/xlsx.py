@@ -13,7 +13,11 @@ from msrdc_tab.readers.delimited import Row, make_row
 
 MAGIC = b"PK\x03\x04"
 
-_CELL = re.compile(rb"""\br\s*=\s*["']([A-Za-z]{1,9})([0-9]{1,12})""")
+_CELL = re.compile(
+    rb"""\br\s*=\s*["']([A-Za-z]{1,9})([0-9]{1,12}+)"""
+    rb"(?![^<>]{0,200}(?:/>|></(?:\w+:)?c>|(?:>(?:<[^>]{0,9})?)?\Z))"
+)
+"""The place of a cell, unless it is only formatted, or is cut off before that can be seen."""
 
 
 def read_sheets(data: bytes) -> dict[str, list[Row]]:
@@ -55,7 +59,7 @@ def _check_size(data: bytes) -> None:
                         letters = {column.upper() for column, _ in cells} | {last_column}
                         last_column = max(letters, key=lambda column: (len(column), column))
                         last_row = max(last_row, *(int(row) for _, row in cells))
-                    rest = chunk[-40:]
+                    rest = chunk[-300:]
             columns = sum((c - 64) * 26**i for i, c in enumerate(reversed(last_column)))
             limits.check_limit(last_row * columns, limits.MAX_SHEET_CELLS, "cells of a sheet")
 

@@ -70,6 +70,39 @@ def test_hops_are_announced():
     assert "hops" not in run("solve path.csv -k 2").output
 
 
+def test_the_summary_says_what_was_read():
+    Path("roads.csv").write_text("From,To,km\na,b,1\nc,d,2\n")
+    Path("homes.csv").write_text("name,node\nAda,a\nBo,d\n")
+    for command in ("solve", "curve"):
+        printed = run(f"{command} roads.csv -k 2 --clients homes.csv --facilities homes.csv").stdout
+        facts = {" ".join(line.split()) for line in printed.splitlines()}
+        assert facts >= {
+            "network 4 vertices, 2 edges, 2 components",
+            "ends column 'From' and column 'To'",
+            "lengths column 'km'",
+            "clients column 'node' of homes.csv",
+            "facilities column 'node' of homes.csv",
+        }
+    assert "1 to 2 (column 'km')" in run("info roads.csv").stdout
+    assert "components" not in run("solve path.csv -k 1").stdout
+
+
+@pytest.mark.parametrize("command", ["solve -k 2", "curve -k 2", "info"])
+def test_a_doubt_is_one_line_on_stderr(command):
+    Path("case.csv").write_text("a,b,1\nB,c,1\n")
+    [line] = run(command, "case.csv", "--json").stderr.splitlines()
+    assert line.startswith("Warning: case.csv, line 2: 'b' and 'B'")
+
+
+def test_paths_in_the_home_folder_and_folders_named_like_files(tmp_path, monkeypatch):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    run("curve ~/path.csv -k 1 --out=~/c.csv --time-limit 1m")
+    run("solve ~/path.csv -k 1 --out=~/res.csv/")
+    run("solve ~/path.csv -k 1 --out=~/res.csv")
+    assert Path("c.csv").exists() and Path("res.csv/balls.csv").exists() and not Path("~").exists()
+
+
 def test_labels_stay_text():
     labels = ["=1+1", "[red]x\x1b[2J\u202e", "-5", "@a"]
     Path("odd.csv").write_text("".join(f"{label},{label},0\n" for label in labels), "utf-8")
@@ -92,6 +125,11 @@ def test_a_label_that_the_terminal_cannot_show_is_spelled_out():
         ("solve path.csv -k -1", "k is -1"),
         ("solve path.csv -k 1 --alpha nan", "alpha is nan"),
         ("solve path.csv -k 1 --memory-limit much", "not a size"),
+        ("solve path.csv -k 1 --memory-limit 2", "2MB or 2GB"),
+        ("curve path.csv -k 1 --time-limit soon", "not a duration"),
+        ("solve path.csv -k 1 --out res.csv", "takes a folder"),
+        ("solve path.csv -k 1 --tables t.XLSX", "takes a folder"),
+        ("curve path.csv -k 1 --out res/", "takes a file"),
         ("solve path.csv -k 1 --hops --weight weight", "give one"),
         ("solve path.csv -k 1 --weight geo", "latitude"),
         ("solve path.csv -k 1 --out path.gr/out", "path.gr is a file"),

@@ -9,6 +9,8 @@ import xlsxwriter
 import msrdc_tab as mt
 from tests.readers.support import edges, edges_of, read
 
+pytestmark = pytest.mark.filterwarnings("ignore::msrdc_tab.InputWarning")
+
 PATH = edges(("a", "b", 1.5), ("b", "c", 2))
 
 

@@ -12,8 +12,10 @@ from hypothesis import strategies as st
 
 import msrdc_tab as mt
 from msrdc_tab.readers import limits, load_instance
-from msrdc_tab.readers.sizes import parse_size
+from msrdc_tab.readers.sizes import parse_duration, parse_size
 from tests.readers.support import edges, edges_of, read, write
+
+pytestmark = pytest.mark.filterwarnings("ignore::msrdc_tab.InputWarning")
 
 seeded = settings(
     derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -131,6 +133,14 @@ def test_a_large_file_is_refused_unread(tmp_path, monkeypatch):
 
 
 def test_sizes():
-    assert [*map(parse_size, ["2GB", "1.5 KiB", "500m", "12", "1e9"])] == [2e9, 1536, 5e8, 12, 1e9]
+    assert [*map(parse_size, ["2GB", "1.5 KiB", "500m", "12B", "1e9"])] == [2e9, 1536, 5e8, 12, 1e9]
     with pytest.raises(mt.InputError, match="not a size"):
         parse_size("-1GB")
+
+
+def test_durations():
+    texts = ["90", "1e2", "1m", "1.5 Hours", "1h30m", "500ms", "2 min 5 s", "1-01:30:00", "inf"]
+    assert [*map(parse_duration, texts)] == [90, 100, 60, 5400, 5400, 0.5, 125, 91800, float("inf")]
+    for text in ("", "-1", "nan", "1:30", "1h30", "m"):
+        with pytest.raises(mt.InputError, match="not a duration"):
+            parse_duration(text)

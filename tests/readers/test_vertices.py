@@ -7,6 +7,8 @@ import msrdc_tab as mt
 from msrdc_tab.readers import load_instance
 from tests.readers.support import write
 
+pytestmark = pytest.mark.filterwarnings("ignore::msrdc_tab.InputWarning")
+
 GRAPH = 'u,v,weight\nBad Ems,"Köln, Süd",1\nBad Ems,007,2\n007,7,3\n7,id,4\n'
 
 

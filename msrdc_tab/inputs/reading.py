@@ -1,9 +1,11 @@
-"""What the user says about how to read a file."""
+"""What the user says about how to read a graph."""
 
 from dataclasses import dataclass
 
-from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.errors import InputError, listing
 from msrdc_tab.inputs.lengths import shown
+
+MATRICES = ("square", "facility-rows", "client-rows")
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,9 @@ class Reading:
     undirected: bool = False
     decimal: str | None = None
     encoding: str | None = None
+    matrix: str | None = None
+    is_file: bool = True
+    """A file's lengths may have any name, or be absent. Python objects must be plainer."""
 
     def __post_init__(self) -> None:
         for name in ("source", "target", "weight", "encoding"):
@@ -24,9 +29,15 @@ class Reading:
                 raise InputError(f"{name} is {shown(value)}: give a name as text")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal is {shown(self.decimal)}: give '.' or ','")
+        if not isinstance(self.matrix, str | None) or self.matrix not in (None, *MATRICES):
+            raise InputError(f"matrix is {shown(self.matrix)}: give one of {listing(MATRICES)}")
         if self.hops and self.weight is not None:
             raise InputError("--hops and --weight contradict each other: give one")
 
     def refuse_columns(self, kind: str) -> None:
         if self.source is not None or self.target is not None:
             raise InputError(f"{kind} has no columns: leave out --source and --target")
+
+    def refuse_matrix(self, kind: str) -> None:
+        if self.matrix is not None:
+            raise InputError(f"{kind} is no matrix: leave out --matrix (matrix=)")

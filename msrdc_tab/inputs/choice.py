@@ -1,0 +1,195 @@
+"""Which columns hold the ends, the lengths or the vertices: for files and frames alike.
+
+A choice that is plain is made in silence, a likely one with a warning, and an open one is refused.
+"""
+
+import re
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from msrdc_tab.base.arrays import Floats
+from msrdc_tab.base.errors import InputError, listing, warn
+from msrdc_tab.inputs import columns
+from msrdc_tab.inputs.columns import Rank, is_index, is_length, plain
+from msrdc_tab.inputs.lengths import HOPS, shown
+from msrdc_tab.inputs.reading import Reading
+from msrdc_tab.inputs.table import Table
+
+_WEIGHT = "--weight (weight=)"
+
+
+def find(names: Sequence[str], wanted: str, option: str) -> int:
+    """The place of a column that the user names, or numbers from 1."""
+    for spelling in (str, str.casefold, plain):
+        places = [i for i, name in enumerate(names) if spelling(name) == spelling(wanted)]
+        if len(places) == 1:
+            return places[0]
+        if places:
+            raise InputError(
+                f"{option} {shown(wanted)} fits columns {listing([i + 1 for i in places])}: "
+                "give the number of one"
+            )
+    if re.fullmatch(r"[0-9]{1,6}", wanted) and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    raise InputError(f"{option}: there is no column {shown(wanted)}, only {listing(names, 30)}")
+
+
+def choose_ends(names: Sequence[str], reading: Reading) -> tuple[int, int]:
+    """The places of the two ends: as asked, by their names, or else first in a narrow table."""
+    if len(names) < 2:
+        raise InputError(f"an edge needs two columns, but there is only {listing(names) or 'none'}")
+    first = None if reading.source is None else find(names, reading.source, "--source")
+    second = None if reading.target is None else find(names, reading.target, "--target")
+    if first is not None and second is not None:
+        if first == second:
+            raise InputError(f"--source and --target are both {shown(names[first])}: name two")
+        return first, second
+    pairs = columns.end_pairs(names) or columns.numbered_pairs(names) or _leading_pair(names)
+    pairs = [(i, j) for i, j in pairs if first in (None, i) and second in (None, j)]
+    if len(pairs) == 1 and not any(columns.is_degrees(names[i]) for i in pairs[0]):
+        return pairs[0]
+    if len(degrees := [name for name in names if columns.is_degrees(name)]) == 2:
+        raise InputError(
+            f"with the columns {listing(degrees)} this looks like a table of points, which does "
+            "not say how they are joined: give a table of edges or a matrix of distances. "
+            "If its rows are edges, choose their ends with --source and --target"
+        )
+    raise InputError(
+        f"it is unclear which of the columns {listing(names, 30)} hold the ends of an edge: "
+        "choose with --source and --target, or name them source and target"
+    )
+
+
+def _leading_pair(names: Sequence[str]) -> list[tuple[int, int]]:
+    """The ends among columns whose names do not tell, if there is little else they could be."""
+    if list(names) == columns.numbers_as_names(len(names)):
+        return [(0, 1)]
+    kept = [i for i, name in enumerate(names) if not is_index(name)]
+    if len(kept) < 3:  # Then what looks like row numbers in front may be an end.
+        kept = [i for i, name in enumerate(names) if not name.startswith("__index_level_")]
+    others = [i for i in kept if not is_length(names[i])]
+    narrow = len(kept) == 3 and others[:2] == kept[:2] and not columns.is_no_length(names[kept[0]])
+    return [(others[0], others[1])] if narrow or len(others) == 2 else []
+
+
+def choose_length(table: Table, ends: tuple[int, int], reading: Reading) -> int | None:
+    """The place of the lengths. None counts hops: when asked, or if a file has only the ends."""
+    names = table.names
+    if reading.weight is not None:
+        return _named_length(names, ends, reading.weight)
+    rest = [i for i, name in enumerate(names) if i not in ends and not is_index(name)]
+    # A last column with no name is more likely lengths than row numbers.
+    rest += [i for i, name in enumerate(names) if i > max(ends) and not name]
+    if reading.hops or (reading.is_file and not rest):
+        return None
+    usual = usual_length([names[i] for i in rest], lambda i: table.numbers(rest[i]), reading)
+    if usual is not None:
+        return rest[usual]
+    numeric = [i for i in rest if table.is_numeric(i)]
+    if not numeric:
+        raise InputError(
+            f"no column holds a weight, among {listing(names, 30)}: add one with numbers; {HOPS}"
+        )
+    likely = [i for i in numeric if not columns.is_no_length(names[i])]
+    if not reading.is_file or len(likely) != 1:
+        raise _unclear_length([names[i] for i in numeric])
+    name = names[likely[0]]
+    if not columns.is_measure(name) and not name.removeprefix("column ").isdecimal():
+        warn(
+            f"the lengths of the edges from {shown(names[ends[0]])} to {shown(names[ends[1]])} are "
+            f"taken from {shown(name)}, though its name does not say that it holds lengths: "
+            f"confirm it with {_WEIGHT}; {HOPS}"
+        )
+    return likely[0]
+
+
+def usual_length(
+    names: Sequence[str], numbers: Callable[[int], Floats], reading: Reading
+) -> int | None:
+    """The place of the column or attribute with a usual name for a length, if there is one."""
+    usual = columns.length_names(names)
+    if len(usual) > 1:
+        raise _unclear_length([names[i] for i in usual])
+    if not usual:
+        return None
+    chosen = usual[0]
+    rivals = [i for i, name in enumerate(names) if i != chosen and columns.is_measure(name)]
+    own = numbers(chosen) if rivals else np.zeros(0)
+    all_ones = bool((own == 1).all())
+    for i in rivals:
+        # In Python "weight" is an argument's stated default, so only ones are reason for doubt.
+        if all_ones or (reading.is_file and is_length(names[i])):
+            other = own + 1
+            with suppress(InputError):
+                other = numbers(i)
+            if np.isfinite(other).any() and not np.array_equal(own, other, equal_nan=True):
+                ones, hops = (", which is always 1", f"; {HOPS}") if all_ones else ("", "")
+                warn(
+                    f"the lengths are taken from {shown(names[chosen])}{ones}, but "
+                    f"{shown(names[i])} could hold them too: choose with {_WEIGHT}{hops}"
+                )
+                break
+    return chosen
+
+
+def _unclear_length(candidates: Sequence[str]) -> InputError:
+    return InputError(
+        "it is unclear what holds the lengths; the candidates are "
+        f"{listing(candidates, 30)}: choose with {_WEIGHT}; {HOPS}"
+    )
+
+
+def _named_length(names: Sequence[str], ends: tuple[int, int], weight: str) -> int:
+    if weight == "geo" and "geo" not in names:
+        raise InputError(
+            "weight 'geo' needs the latitude and longitude of each vertex, and a table of edges "
+            f"has none: use GraphML, GML or JSON, or choose among {listing(names, 30)}; {HOPS}"
+        )
+    length = find(names, weight, "--weight")
+    if length in ends:
+        raise InputError(f"--weight {shown(weight)} holds an end of the edges: choose another")
+    return length
+
+
+def choose_vertices(
+    names: Sequence[str], found: Sequence[Sequence[Hashable | None]], role: str, option: str
+) -> int:
+    """The place of the vertices in a table of clients or facilities.
+
+    Args:
+        found: For each column, the vertex that each cell names, or None.
+        role: A key of `columns.ROLES`.
+        option: The option that names the column.
+    """
+    ranks = [columns.vertex_rank(name, role) for name in names]
+    hits = [sum(vertex is not None for vertex in column) / len(column) for column in found]
+    least = min(max(ranks), Rank.GENERAL)
+    pool = [i for i, rank in enumerate(ranks) if rank >= least]
+    likely = [i for i in pool if hits[i] > 0.5] or [max(pool, key=lambda i: (hits[i], ranks[i]))]
+    chosen = max(likely, key=ranks.__getitem__)
+    others = [i for i in range(len(names)) if found[i] != found[chosen]]
+    if any(i in likely and ranks[i] == ranks[chosen] for i in others):
+        raise InputError(
+            f"it is unclear which of the columns {listing(names)} holds the vertices: "
+            f"choose with {option}, or give it the header 'vertex'"
+        )
+
+    def is_rival(i: int) -> bool:
+        if ranks[i] == Rank.VERTEX:
+            return True
+        if hits[i] < 1 or any(plain(names[i]) in words for words in columns.ROLES.values()):
+            return hits[i] == 1 and ranks[i] == Rank.ROLE
+        if ranks[i] == Rank.INDEX:
+            counts = [str(row) for row in range(len(found[i]) + 1)]
+            is_count = list(map(str, found[i])) in (counts[:-1], counts[1:])
+            return ranks[chosen] == Rank.UNKNOWN and not is_count
+        return ranks[i] >= (Rank.GENERAL if ranks[chosen] == Rank.VERTEX else Rank.UNKNOWN)
+
+    if hits[chosen] == 1 and (rivals := [names[i] for i in others if is_rival(i)]):
+        warn(
+            f"the vertices are taken from the column {shown(names[chosen])}, but "
+            f"{listing(rivals)} could hold them too: choose with {option}"
+        )
+    return chosen

@@ -1,0 +1,78 @@
+"""Warnings about input that can be read, but may not say what its author meant."""
+
+import re
+from collections.abc import Callable, Hashable, Sequence
+from decimal import Decimal
+
+import polars as pl
+
+from msrdc_tab.base.errors import warn
+from msrdc_tab.inputs.columns import plain
+from msrdc_tab.inputs.lengths import Place, shown
+
+_NO = ("false", "f", "0", "0.0", "no", "n", "off", "falsch", "nein")
+_YES = ("true", "t", "1", "1.0", "yes", "y", "wahr", "ja")
+_IDLE = ("closed", "inactive", "disabled", "abandoned", "removed", "retired", "decommissioned")
+_SWITCHES = {
+    re.compile(r"(is)?(inservice|inuse|inoperation|inbetrieb|active|enabled|operational)"): _NO,
+    re.compile(r"(is)?(outofservice|inactive|disabled|abandoned|blocked)"): _YES,
+    re.compile(r"(br|branch|line|link|pipe|initial|service)?status"): (
+        *_NO,
+        *_IDLE,
+        "outofservice",
+        "notinservice",
+    ),
+}
+"""The names of columns that say whether a row counts, and the values that say it does not."""
+
+
+def doubt_service(names: Sequence[str], column: Callable[[int], pl.Series], place: Place) -> None:
+    """Warns of rows that are marked as out of service. They count like any other."""
+    for i, name in enumerate(names):
+        for pattern, idle in _SWITCHES.items():
+            if pattern.fullmatch(plain(name)):
+                values = column(i)
+                if values.dtype != pl.String:
+                    values = pl.Series([str(value) for value in values.to_list()], dtype=pl.String)
+                rows = values.str.to_lowercase().str.replace_all("[ _-]", "").is_in(idle).arg_true()
+                if len(rows):
+                    more = f" and {len(rows) - 1:,} more like it" if len(rows) > 1 else ""
+                    warn(
+                        f"{place(rows[0])}{shown(name)} is {shown(values[rows[0]])}, but this "
+                        f"entry{more} will be used all the same: remove what is out of service, "
+                        f"or remove {shown(name)}"
+                    )
+
+
+def doubt_spellings(labels: Sequence[Hashable], place: Callable[[str], str]) -> None:
+    """Warns of labels that differ only in case, blanks, Unicode form or how a number is spelled.
+
+    `place` gives the start of a message about a label.
+    """
+    if isinstance(labels, range):
+        return
+    texts = pl.Series([label for label in labels if isinstance(label, str)], dtype=pl.String)
+    folded = texts.str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\s+", " ")
+    folded = folded.str.strip_chars()
+    numbers = folded.cast(pl.Float64, strict=False)
+    is_number = (numbers.is_finite() & (folded.str.len_bytes() < 40)).fill_null(False)
+    suspects = folded.is_duplicated() | (is_number & numbers.is_duplicated())
+    seen: dict[object, str] = {}
+    pairs = []
+    for text, key, numeric in zip(
+        *(s.filter(suspects) for s in (texts, folded, is_number)), strict=True
+    ):
+        # Long numbers that differ may be one float, so they are compared exactly.
+        exact = Decimal(key) if numeric and not re.search(r"e[+-]?\d{4}", key) else key
+        if (first := seen.setdefault(exact, text)) != text:
+            pairs.append((first, text))
+    if pairs:
+        one, other = pairs[0]
+        spelled = f"{shown(one)} and {shown(other)}"
+        if len(set(pl.Series([one, other]).str.normalize("NFC"))) == 1:
+            spelled += f" (in two Unicode forms, {one!a} and {other!a})"
+        more = f" (there are {len(pairs):,} such pairs)" if len(pairs) > 1 else ""
+        warn(
+            f"{place(other)}{spelled} are taken as two vertices{more}: "
+            "if they are one, spell it the same way throughout"
+        )

@@ -1,0 +1,127 @@
+"""Graphs that are neither files nor networkx's: frames, arrays and lists of edges."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.network import Network
+from msrdc_tab.inputs.attributed import Attributed
+from msrdc_tab.inputs.columns import end_pairs
+from msrdc_tab.inputs.doubts import doubt_spellings
+from msrdc_tab.inputs.frames import table_network
+from msrdc_tab.inputs.lengths import shown
+from msrdc_tab.inputs.matrices import ASK, holds_labels, is_square, matrix_network
+from msrdc_tab.inputs.reading import Reading
+from msrdc_tab.inputs.table import Table, has_own_index, is_pandas, series_of
+
+
+def frame_network(frame: Any, table: Table, reading: Reading, index: int | None = None) -> Network:
+    """The network of a frame of edges or of distances.
+
+    `table` is the view of that frame, and `index` its column of row labels, if that is known.
+    """
+    is_pandas_frame = is_pandas(frame, "DataFrame")
+    names: list[Hashable] = frame.columns.tolist() if is_pandas_frame else list(table.names)
+    if not names or (reading.matrix is None and (reading.source or _has_ends(table))):
+        return table_network(table, reading)
+    height, places = len(table.column(0)), list(range(len(names)))
+    if reading.matrix is None and (height < 2 or len(names) not in (height, height + 1)):
+        return _edges(table, names, reading)
+    rows: Sequence[Hashable]
+    if is_pandas_frame and (has_own_index(frame) or names[0] == 0):
+        rows = frame.index.tolist()
+    else:
+        is_square_asked = reading.matrix in (None, "square")
+        if index is None and (
+            len(names) > height
+            if is_square_asked
+            else holds_labels(table.names[0], table.column(0).to_list())
+        ):
+            index = 0
+        unlabelled = names if is_square_asked and len(names) == height else range(height)
+        rows = unlabelled if index is None else table.column(places.pop(index)).to_list()
+    columns = [names[i] for i in places]
+    values = np.array([table.numbers(i) for i in places]).reshape(len(places), height).T
+    if reading.matrix is None and not (is_square(rows, columns, values) and (values > 0).any()):
+        return _edges(table, names, reading)
+    for i, numbers in zip(places, values.T, strict=True):
+        for row in np.flatnonzero(np.isnan(numbers)).tolist():
+            if (cell := table.column(i)[row]) is not None and cell == cell:
+                raise InputError(
+                    f"{table.place(row)}the entry under {shown(names[i])} is {shown(cell)}: "
+                    "give a number, or leave it empty"
+                )
+    return matrix_network(rows, columns, values, reading)
+
+
+def _has_ends(table: Table) -> bool:
+    """Whether two columns are named as ends. Letters such as i and j label matrices too."""
+    pairs = end_pairs(table.names)
+    return any(len(table.names[i]) > 1 or len(table.names) < 6 for i, _ in pairs)
+
+
+def _edges(table: Table, columns: Sequence[Hashable], reading: Reading) -> Network:
+    if list(columns) in ([0, 1], [0, 1, 2]):  # A pandas frame that was made with no names.
+        table = Table(["source", "target", "weight"][: len(columns)], table.column, table.place)
+    try:
+        return table_network(table, reading)
+    except InputError as error:
+        is_numbers = len(columns) > 2 and all(map(table.is_numeric, range(1, len(columns))))
+        if is_numbers and not _has_ends(table):
+            raise InputError(f"{error}. {ASK}") from None
+        raise
+
+
+def array_network(array: Any, reading: Reading) -> Network:
+    """The network of a matrix of distances, or of an array with an edge in each row."""
+    try:
+        values = np.asarray(array, np.float64)
+    except (TypeError, ValueError):
+        values = np.zeros(0)
+    if values.ndim != 2:
+        raise InputError("a matrix must have rows of equal length that hold only numbers")
+    rows, columns = range(values.shape[0]), range(values.shape[1])
+    looks_square = is_square(rows, columns, values)
+    if reading.matrix is not None or (looks_square and len(rows) > 3):
+        return matrix_network(rows, columns, values, reading)
+    raise InputError(
+        f"it is unclear what this array of {len(rows):,} by {len(columns):,} holds. {ASK}. "
+        "Give edges as a list of (source, target, length), such as array.tolist()"
+    )
+
+
+def list_network(items: Iterable[Any], reading: Reading) -> Network:
+    """The network of edges such as (u, v), (u, v, length), (u, v, attributes) or records."""
+    edges = list(items)
+    if edges and all(isinstance(edge, Mapping) for edge in edges):
+        keys = list(dict.fromkeys(key for edge in edges for key in edge))
+        columns = [series_of(str(key), [edge.get(key) for edge in edges]) for key in keys]
+        return table_network(Table(list(map(str, keys)), columns.__getitem__), reading)
+    if reading.matrix is not None:
+        return array_network(edges, reading)
+    index: dict[Hashable, int] = {}
+    ends, attributes = [], []
+    for i, edge in enumerate(edges):
+        if not isinstance(edge, tuple | list | np.ndarray) or len(edge) not in (2, 3):
+            raise InputError(
+                f"item {i} of the graph is {shown(edge)}: give each edge as (source, target, "
+                f"length) or (source, target, attributes). {ASK}"
+            )
+        for end in edge[:2]:
+            if end is None or not isinstance(end, Hashable) or end != end:
+                raise InputError(f"item {i}: {shown(end)} cannot label a vertex")
+            ends.append(index.setdefault(end, len(index)))
+        last = edge[2] if len(edge) == 3 else {}
+        attributes.append(last if isinstance(last, Mapping) else {"weight": last})
+    if len(edges) == 3 and all(len(e) == 3 and e[i] == 0 for i, e in enumerate(edges)):
+        raise InputError(
+            f"these three rows may be edges or distances: give edges as dictionaries. {ASK}"
+        )
+    labels, pairs = list(index), np.array(ends, np.int64)
+    doubt_spellings(labels, lambda _: "")
+    graph = Attributed(
+        labels, [{}] * len(labels), pairs[0::2], pairs[1::2], attributes, directed=False
+    )
+    return graph.network(reading)

@@ -1,0 +1,154 @@
+"""Matrices of distances in text and spreadsheets."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import polars as pl
+
+from msrdc_tab.base.arrays import Floats
+from msrdc_tab.base.errors import InputError, warn
+from msrdc_tab.base.network import Network
+from msrdc_tab.inputs.matrices import holds_labels, matrix_network
+from msrdc_tab.inputs.reading import Reading
+from msrdc_tab.readers import limits
+from msrdc_tab.readers.delimited import SAMPLE, Row
+from msrdc_tab.readers.values import looks_numeric, parse_numbers, plain_labels
+
+_EMPTY = ("", "-", "\u2013", "na", "n/a", "nan", "null", "none", "inf", "infinity", "\u221e")
+
+
+def is_square_matrix(sample: Sequence[Row]) -> bool:
+    """Whether the first rows of a table show a square matrix beyond doubt."""
+    rows = [row.cells for row in _trimmed(sample)]
+    if len(rows) < 3:
+        return False
+    is_whole = len(sample) < SAMPLE
+    names = _column_labels(rows)
+    places = {name: i for i, name in enumerate(names, 1)}
+    body = rows[1:]
+    if all(cells[0] in places for cells in body) and not _is_unlabelled(rows):
+        size, diagonal = len(names), [cells[places[cells[0]] :][:1] for cells in body]
+        if len({cells[0] for cells in body}) < len(body):
+            return False
+    else:
+        body = rows if _all_numbers(rows[0]) else body
+        size, diagonal = len(rows[0]), [cells[i:][:1] for i, cells in enumerate(body)]
+        # Three rows of three numbers are more likely edges.
+        if size < 4 or not all(map(_all_numbers, body)):
+            return False
+    return (
+        (len(body) == size if is_whole else len(body) <= size)
+        and all(_is_empty(cell) or not cell.strip("0.,eE+") for cells in diagonal for cell in cells)
+        and resembles_matrix(sample)
+    )
+
+
+def resembles_matrix(sample: Sequence[Row]) -> bool:
+    """Whether all is numbers, but for the first row and the first column."""
+    body = _trimmed(sample)[1:]
+    entries = [cell for row in body for cell in row.cells[1:] if not _is_empty(cell)]
+    return any(len(row.cells) > 2 for row in body) and all(map(looks_numeric, entries))
+
+
+def read_matrix(every_row: Sequence[Row], separator: str, reading: Reading) -> Network:
+    """The labels stand in the first row and column. With none, vertices count from 1."""
+    rows = _trimmed(every_row)
+    if len(rows) < 2:
+        raise InputError("a matrix needs a row of labels, and rows of distances below it")
+    top, width = rows[0].cells, max(len(row.cells) for row in rows)
+    limits.check_limit(len(rows) * width, limits.MAX_EDGES, "entries")
+    is_square = reading.matrix in (None, "square")
+    names: Sequence[str] = _column_labels([row.cells for row in rows])
+    firsts = [row.cells[0] for row in rows[1:]]
+    if _is_unlabelled([row.cells for row in rows]):
+        if top[1:] == _counted(width - 1) and firsts == _counted(len(firsts)):
+            warn(
+                f"line {rows[0].line}: the first row and column are taken as distances, though "
+                "they count 1, 2, 3: if they are labels, leave the corner empty"
+            )
+        body, start, names = rows, 0, _counted(width)
+    elif len(top) == width and not (
+        len(firsts) != width if is_square else holds_labels(top[0], _as_numbers(firsts))
+    ):
+        body, start, names = rows[1:], 0, top
+    else:
+        body, start = rows[1:], 1
+    if not start:
+        firsts = list(names if is_square and len(names) == len(body) else _counted(len(body)))
+    values = _entries(body, start, names, separator, reading)
+    labels: Sequence[Hashable] = plain_labels([*firsts, *names])
+    return matrix_network(labels[: len(firsts)], labels[len(firsts) :], values, reading)
+
+
+def _trimmed(rows: Sequence[Row]) -> Sequence[Row]:
+    """The rows without a title above them, or empty columns to their left."""
+    start = next((i for i, row in enumerate(rows) if sum(map(bool, row.cells)) > 1), len(rows))
+    rows = rows[start:]
+    margin = min((next(i for i, c in enumerate(row.cells) if c) for row in rows), default=0)
+    if not margin:
+        return rows
+    return [
+        Row(line, cells[margin:], frozenset(i - margin for i in stored))
+        for line, cells, stored in rows
+    ]
+
+
+def _column_labels(rows: Sequence[list[str]]) -> list[str]:
+    """The first row without its corner, which R and text with blanks leave out."""
+    top = rows[0]
+    has_corner = not top[0] or len(top) >= max(map(len, rows))
+    return top[1:] if has_corner else top
+
+
+def _is_unlabelled(rows: Sequence[list[str]]) -> bool:
+    """Whether there is a number where a labelled matrix has its corner."""
+    return looks_numeric(rows[0][0]) and len(rows[0]) >= max(map(len, rows))
+
+
+def _counted(count: int) -> list[str]:
+    return [str(i) for i in range(1, count + 1)]
+
+
+def _is_empty(cell: str) -> bool:
+    return cell.lower() in _EMPTY
+
+
+def _all_numbers(cells: Sequence[str]) -> bool:
+    return all(map(looks_numeric, cells))
+
+
+def _as_numbers(cells: Sequence[str]) -> list[str]:
+    return ["" if _is_empty(cell) else cell for cell in cells]
+
+
+def _entries(
+    body: Sequence[Row], start: int, names: Sequence[str], separator: str, reading: Reading
+) -> Floats:
+    """The numbers from column `start` on, NaN where empty. They share one decimal mark."""
+    width = len(names)
+    cells: list[str] = []
+    is_stored = np.zeros((len(body), start + width), np.bool_)
+    for i, row in enumerate(body):
+        if len(row.cells) > start + width:
+            raise InputError(
+                f"line {row.line}: there are {len(row.cells) - start} entries, but the matrix has "
+                f"{width} columns: give each column a label"
+            )
+        cells += row.cells[start:] + [""] * (start + width - len(row.cells))
+        is_stored[i, [j for j in row.stored if j < start + width]] = True
+    stored = is_stored[:, start:].ravel()
+    texts = pl.Series(cells, dtype=pl.String)
+    is_empty = texts.str.to_lowercase().is_in(_EMPTY).to_numpy()
+
+    def place(cell: int) -> str:
+        return f"line {body[cell // width].line}: "
+
+    written = texts.clone().scatter(np.flatnonzero(stored | is_empty), None)
+    values = parse_numbers(written, reading.decimal, separator, place, comma_nearby=False)
+    values = np.where(stored, texts.cast(pl.Float64, strict=False).to_numpy(), values)
+    for cell in np.flatnonzero(~(values >= 0) & ~is_empty)[:1].tolist():
+        raise InputError(
+            f"{place(cell)}the entry under {names[cell % width]!r} is {cells[cell]!r}: "
+            "give a number of at least 0, or leave it empty"
+        )
+    return values.reshape(len(body), width)
