@@ -29,13 +29,30 @@ def progress_line() -> Iterator["Callable[[Progress], None] | None"]:
         refresh_per_second=5,
     ) as display:
         task = display.add_task("starting", total=None)
-        yield lambda state: display.update(task, description=describe(state))
+        describer = Describer()
+        yield lambda state: display.update(task, description=describer(state))
+
+
+class Describer:
+    """Describes the states of one run, naming k from the moment that it changes."""
+
+    def __init__(self) -> None:
+        self._seen: set[int] = set()
+
+    def __call__(self, state: "Progress") -> str:
+        if state.k is None:
+            return describe(state)
+        self._seen.add(state.k)
+        return f"k = {state.k}: {describe(state)}" if len(self._seen) > 1 else describe(state)
 
 
 def describe(state: "Progress") -> str:
-    """The bounds, their gap and the phase, on one line."""
-    bound = f"lower bound {state.lower_bound:.7g}"
-    if state.cost is None:
-        return f"no solution yet, {bound} ({state.phase})"
-    gap = (state.cost - state.lower_bound) / state.cost if state.cost else 0
-    return f"best {state.cost:.7g}, {bound}, gap {gap:.2%} ({state.phase})"
+    """The nodes done, the bounds and the phase, on one line. A bound of 0 says nothing."""
+    parts = ["no solution yet" if state.cost is None else f"best {state.cost:.7g}"]
+    if state.lower_bound > 0:
+        parts.append(f"lower bound {state.lower_bound:.7g}")
+        if state.cost:
+            parts.append(f"gap {(state.cost - state.lower_bound) / state.cost:.2%}")
+    if state.nodes is not None:
+        parts.insert(0, "{:,} of {:,} nodes done".format(*state.nodes))
+    return f"{', '.join(parts)} ({state.phase})"

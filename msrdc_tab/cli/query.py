@@ -1,13 +1,18 @@
 """`msrdc-tab query`: SQL over exported tables or a batch's results."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.cli.output import csv_text, print_facts, print_frame, print_json
+from msrdc_tab.cli.view import print_notes
 
-_FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+if TYPE_CHECKING:
+    import polars as pl
+
+_FOLDER = click.Path(file_okay=False, path_type=Path)
 
 
 @click.command("query")
@@ -15,7 +20,7 @@ _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 @click.argument("query", metavar="[NAME-OR-SQL]", required=False)
 @click.option("--other", metavar="DIR", type=_FOLDER, help="A second folder, as other_nodes etc.")
 @click.option("--param", "-p", metavar="NAME=VALUE", multiple=True, help="The value of $NAME.")
-@click.option("--csv", "as_csv", is_flag=True, help="Print all rows as CSV.")
+@click.option("--csv", "as_csv", is_flag=True, help="Print all rows as CSV, in UTF-8.")
 @click.option("--json", "as_json", is_flag=True, help="Print all rows as a JSON list.")
 def command(
     folder: Path | None,
@@ -28,10 +33,11 @@ def command(
     """Run SQL over exported tables or a batch's results.
 
     NAME-OR-SQL is a ready query, a .sql file or SQL text. Without it, the ready queries are
-    listed. An export has the tables nodes, rows, dropped, trace, balls, vertices and edges.
-    A batch folder has results and balls.
+    listed. An export has the tables nodes, rows, dropped, trace, balls, vertices, edges and
+    manifest. A batch folder has results and balls.
     """
-    from msrdc_tab.tables.sql import ready_queries, run_query
+    from msrdc_tab.tables import read_tables
+    from msrdc_tab.tables.sql import is_batch, ready_queries, run_query
 
     if folder is None or query is None:
         print_facts({name: sql.splitlines()[0][3:] for name, sql in ready_queries().items()})
@@ -44,9 +50,24 @@ def command(
         if not equals:
             raise InputError(f"--param is {given!r}: give NAME=VALUE, such as node=3")
     answer = run_query(folder, query, other, parameters)
+    for place in (folder, other):
+        if place is not None and not is_batch(place):
+            print_notes(read_tables(place), "" if other is None else f"{place}: ")
     if as_json:
         print_json(answer.to_dicts())
     elif as_csv:
-        click.echo(csv_text(answer), nl=False)
+        click.echo(_csv(answer).encode(), nl=False)
     else:
         print_frame(answer, most=1000)
+
+
+def _csv(answer: "pl.DataFrame") -> str:
+    """Any answer as CSV. SQL can put any text in the header, so that is guarded as a row is."""
+    import polars as pl
+
+    names = [f"column_{place}" for place in range(answer.width)]
+    header = pl.DataFrame([answer.columns], names, orient="row")
+    body = answer.rename(dict(zip(answer.columns, names, strict=True))).with_columns(
+        pl.selectors.duration().dt.to_string("iso"), pl.selectors.binary().bin.encode("hex")
+    )
+    return "".join(csv_text(frame).partition("\n")[2] for frame in (header, body))

@@ -6,9 +6,10 @@ import numpy as np
 
 from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.errors import InputError
+from msrdc_tab.explorer.layout import positions
 from msrdc_tab.model.instance import Instance, indexed
-from msrdc_tab.plot.canvas import FAINT, INK, canvas, caption, draw_lines, draw_points, short
-from msrdc_tab.plot.layout import positions
+from msrdc_tab.plot.canvas import FAINT, INK, canvas, draw_lines, draw_points
+from msrdc_tab.plot.captions import Caption, short, write_captions
 from msrdc_tab.result import Result
 
 if TYPE_CHECKING:
@@ -21,6 +22,8 @@ _COLOURS = (
 )
 _NAMED_UP_TO = 60
 """In a network of up to this many vertices, all are named and not only the centres."""
+_RADII_UP_TO, _STARS_UP_TO = 60, 150
+"""Up to so many stars, a caption has room for the radius; and each star has room for a caption."""
 
 
 def clusters(instance: Instance, result: Result, *, ax: "Axes | None" = None) -> "Figure":
@@ -53,16 +56,16 @@ def clusters(instance: Instance, result: Result, *, ax: "Axes | None" = None) ->
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
     ax.set_title(_title(result))
-    radii = result.balls["radius"].to_numpy()
-    names = [
-        (xy[centres[i]], f"{short(network.labels[centres[i]])} (r = {radii[i]:.6g})", True)
-        for i in np.argsort(-radii, kind="stable")[:40]
-    ]
+    radii, names = result.balls["radius"].to_numpy(), []
+    for ball in np.argsort(-radii, kind="stable")[:_STARS_UP_TO]:
+        radius = f" (r = {radii[ball]:.6g})" if len(centres) <= _RADII_UP_TO else ""
+        names.append(
+            Caption(xy[centres[ball]], short(network.labels[centres[ball]]) + radius, True)
+        )
     if network.size <= _NAMED_UP_TO:
-        names += [
-            (xy[v], short(name), False) for v, name in enumerate(network.labels) if ball_at[v] < 0
-        ]
-    caption(ax, names)
+        others = np.flatnonzero(ball_at < 0)
+        names += [Caption(xy[v], short(network.labels[v]), False) for v in others]
+    write_captions(ax, names, xy[centres])
     return figure
 
 
@@ -86,4 +89,6 @@ def _title(result: Result) -> str:
         return f"{result.status}: no solution"
     count = result.balls.height
     title = f"{result.status}: cost {result.cost:,.10g} with {count:,} ball{'s' * (count != 1)}"
+    if count > _STARS_UP_TO:
+        title += f" (the {_STARS_UP_TO} largest are named)"
     return title + (f", gap {result.gap:.2%}" if result.status == "limit" else "")

@@ -7,16 +7,9 @@ import polars as pl
 
 from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.errors import InputError
-from msrdc_tab.plot.canvas import (
-    ACCENT,
-    FAINT,
-    INK,
-    canvas,
-    caption,
-    draw_lines,
-    draw_points,
-    short,
-)
+from msrdc_tab.explorer.layout import tree_positions
+from msrdc_tab.plot.canvas import ACCENT, FAINT, INK, canvas, draw_lines, draw_points
+from msrdc_tab.plot.captions import Caption, short, write_captions
 from msrdc_tab.tables import Tables
 
 if TYPE_CHECKING:
@@ -46,7 +39,7 @@ def decomposition(tables: Tables, *, ax: "Axes | None" = None) -> "Figure":
         return figure
     nodes, trace = tables.nodes, tables.trace()
     parent = nodes["parent"].fill_null(-1).to_numpy()
-    xy = _places(parent)
+    xy = tree_positions(parent)
     opened = np.flatnonzero(trace["radius"].is_not_null().to_numpy())
     carrying = np.flatnonzero(trace["k"].to_numpy()[:-1] > 0)
     area = float(np.clip(16_000 / len(tables), 5, 110))
@@ -57,25 +50,9 @@ def decomposition(tables: Tables, *, ax: "Axes | None" = None) -> "Figure":
     draw_points(ax, xy[opened], s=star, marker="*", color=ACCENT, edgecolors=INK, lw=0.5, zorder=5)
     _draw_legend(ax, traced=trace.height > 0)
     ax.update_datalim([(-0.4, 0.5), (xy[:, 0].max() + 0.9, 0.5)])
-    caption(ax, [(xy[node], text, bold) for node, text, bold in _captions(nodes, trace, opened)])
+    captions = [Caption(xy[at], text, bold) for at, text, bold in _captions(nodes, trace, opened)]
+    write_captions(ax, captions, xy[opened])
     return figure
-
-
-def _places(parent: Ints) -> Floats:
-    """Leaves side by side, and each other node above its larger child."""
-    above = parent.tolist()
-    size, x, y = [1] * len(above), [0.0] * len(above), [0.0] * len(above)
-    heaviest, leaves = [0] * len(above), 0
-    for node, up in enumerate(above):
-        if size[node] == 1:
-            x[node], leaves = leaves, leaves + 1
-        if up >= 0:
-            size[up] += size[node]
-            if size[node] > heaviest[up]:
-                heaviest[up], x[up] = size[node], x[node]
-    for node in reversed(range(len(above) - 1)):
-        y[node] = y[above[node]] - 1
-    return np.column_stack([x, y])
 
 
 def _draw_edges(ax: "Axes", xy: Floats, parent: Ints, nodes: Ints, shade: str, size: float) -> None:

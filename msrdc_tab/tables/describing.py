@@ -52,6 +52,9 @@ def vertices_of(problem: Problem, subproblem: Subproblem | None, labels: Labels)
         terms[:3, sites] = costs.powers[:, kinds]
     terms[3, sites] = np.broadcast_to(costs.max_radius, len(vertex))[sites]
     terms[np.isinf(terms)] = np.nan
+    names = ("alpha", "fixed", "scale", "max_radius", "x", "y")
+    known = instance.network.positions
+    xy = np.full((len(vertex), 2), np.nan) if known is None else known
     return pl.DataFrame(
         [
             labels.stored,
@@ -59,9 +62,7 @@ def vertices_of(problem: Problem, subproblem: Subproblem | None, labels: Labels)
             *(pl.Series(role, np.isin(vertex, members)) for role, members in roles.items()),
             *(
                 pl.Series(name, values, nan_to_null=True)
-                for name, values in zip(
-                    ("alpha", "fixed", "scale", "max_radius"), terms, strict=True
-                )
+                for name, values in zip(names, (*terms, *xy.T), strict=True)
             ),
         ]
     )

@@ -14,8 +14,6 @@ from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.graph.edges import Edges
 from msrdc_tab.tables.labels import Labels
 
-SIGNS = {"up": 1, "down": -1, "none": 0}
-
 
 class Entry(NamedTuple):
     """What `Tables.lookup` finds."""

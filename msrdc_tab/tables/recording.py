@@ -66,7 +66,7 @@ class Recording:
         frames = {
             "nodes": nodes,
             "dropped": describing.dropped_of(nodes),
-            "trace": rows.behind(traced),
+            "trace": rows.behind([] if traced is None else [traced]),
             "balls": describing.balls_of(result, labels),
             "vertices": describing.vertices_of(
                 problem, decoder.subproblem if decoder else None, labels

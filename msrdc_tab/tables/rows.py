@@ -1,7 +1,7 @@
 """The rows of all tables, as parquet parts in memory or in a folder."""
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from io import BytesIO
@@ -58,9 +58,10 @@ class Rows:
                 pieces.append(_read(part, scan(part).slice(low - first, high - low)))
         return pl.concat(pieces or [_read(self._parts[0], scan(self._parts[0]).head(0))])
 
-    def behind(self, row: int | None) -> pl.DataFrame:
-        """A row and all that it came from, by node. Each part is read at most once."""
-        pieces, pending = [self.between(0, 0)], [] if row is None else [-row]
+    def behind(self, wanted: Iterable[int]) -> pl.DataFrame:
+        """Some rows and all that they came from, by node. Each part is read at most once."""
+        seen = set(wanted)
+        pieces, pending = [self.between(0, 0)], sorted(-row for row in seen)
         for part, first in reversed(list(zip(self._parts, self._starts, strict=False))):
             if not pending or -pending[0] < first:
                 continue
@@ -70,10 +71,11 @@ class Rows:
             while pending and -pending[0] >= first:
                 found.append(-heapq.heappop(pending) - first)
                 for child in (int(side[found[-1]]) for side in children):
-                    if 0 <= child < first + found[-1]:
+                    if 0 <= child < first + found[-1] and child not in seen:
+                        seen.add(child)
                         heapq.heappush(pending, -child)
             pieces.append(rows[found])
-        return pl.concat(pieces).sort("node")
+        return pl.concat(pieces).sort("node", "row")
 
     def files(self) -> Iterator[bytes]:
         for part in self._parts:

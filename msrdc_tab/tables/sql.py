@@ -7,8 +7,8 @@ from pathlib import Path
 import polars as pl
 
 from msrdc_tab.base.errors import InputError
-from msrdc_tab.tables.folder import existing_export
-from msrdc_tab.tables.manifest import FRAMES, MANIFEST
+from msrdc_tab.tables.folder import existing_export, located
+from msrdc_tab.tables.manifest import FRAMES, MANIFEST, Manifest
 from msrdc_tab.tables.rows import part_paths, scan
 
 _PARAMETER = re.compile(r"""--[^\n]*|/\*.*?\*/|'[^']*'|"[^"]*"|\$([A-Za-z_]\w*)""", re.DOTALL)
@@ -38,19 +38,41 @@ def run_query(
         raise InputError(f"the query failed: {cause}. The tables are {', '.join(frames)}") from None
 
 
+def is_batch(folder: Path) -> bool:
+    """Whether a folder holds a batch's results rather than tables."""
+    folder = located(folder)
+    return (folder / "results.parquet").is_file() and not (folder / MANIFEST).exists()
+
+
+def proved_counts(
+    manifest: Manifest, frames: Mapping[str, pl.DataFrame], root: pl.DataFrame
+) -> list[int]:
+    """The k of each proved row in the root's table. The query `cost_by_k` is the one judge."""
+    tables = {**frames, "rows": root, "manifest": _manifest_frame(manifest)}
+    answer = pl.SQLContext(tables).execute(ready_queries()["cost_by_k"], eager=True)
+    return answer.filter("proved")["k"].to_list()
+
+
+def _manifest_frame(manifest: Manifest) -> pl.DataFrame:
+    return pl.DataFrame([manifest])
+
+
 def _frames(folder: Path) -> dict[str, pl.LazyFrame]:
-    folder = folder.absolute()
-    if (folder / "results.parquet").is_file() and not (folder / MANIFEST).exists():
-        return {name: scan(folder / f"{name}.parquet") for name in ("results", "balls")}
-    rows = scan(part_paths(*existing_export(folder)))
-    return {"rows": rows} | {name: scan(folder / f"{name}.parquet") for name in FRAMES}
+    if is_batch(folder):
+        return {name: scan(located(folder) / f"{name}.parquet") for name in ("results", "balls")}
+    folder, manifest = existing_export(folder)
+    return {
+        "rows": scan(part_paths(folder, manifest)),
+        **{name: scan(folder / f"{name}.parquet") for name in FRAMES},
+        "manifest": _manifest_frame(manifest).lazy(),
+    }
 
 
 def _text(query: str) -> str:
     ready = ready_queries()
-    if query.endswith(".sql") and Path(query).is_file():
+    if query.endswith(".sql") and located(query).is_file():
         try:
-            return Path(query).read_text("utf-8-sig")
+            return located(query).read_text("utf-8-sig")
         except UnicodeDecodeError:
             raise InputError(f"{query} is not UTF-8 text: save it as that") from None
     if len(query.split()) > 1:

@@ -11,13 +11,20 @@ import numpy as np
 import polars as pl
 
 from msrdc_tab.base.arrays import Ints
-from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.explorer.page import MAX_ROWS, write_page
 from msrdc_tab.model.outcome import Prune
-from msrdc_tab.tables.entries import SIGNS, Entry, Geometry, all_entries
-from msrdc_tab.tables.folder import drafting, existing_export
+from msrdc_tab.tables.browsing import page_content
+from msrdc_tab.tables.entries import Entry, Geometry, all_entries
+from msrdc_tab.tables.folder import drafting, existing_export, located
+from msrdc_tab.tables.keys import read_key
 from msrdc_tab.tables.labels import Labels
 from msrdc_tab.tables.manifest import FRAMES, Manifest
+from msrdc_tab.tables.notes import notes_on
+from msrdc_tab.tables.plans import step_query
 from msrdc_tab.tables.rows import Rows, reading, rows_in, scan
+from msrdc_tab.tables.sheets import Sheet, overview_html, sheet_of
+from msrdc_tab.tables.sql import proved_counts
 
 
 class Tables:
@@ -60,6 +67,11 @@ class Tables:
         """The clients that the tables cover: all, or with "bounds" the working clients."""
         return [self._labels.own[v] for v in self._frames["vertices"]["working_client"].arg_true()]
 
+    @property
+    def notes(self) -> list[str]:
+        """Sentences on what these tables lack, why, and how to get it. Empty if they are whole."""
+        return notes_on(self._manifest, self._frames)
+
     def __len__(self) -> int:
         return self._frames["nodes"].height
 
@@ -76,25 +88,58 @@ class Tables:
         shown = rows[[*key, "k", "cost", *(f"distance_{place}" for place in places)]]
         return self._labels.restore(shown, *key[::2])
 
+    def show(self, node: int) -> Sheet:
+        """A node's table for reading: a column for each bag vertex, under its name.
+
+        It prints in a terminal and in a notebook, and its `rows` is the frame.
+        """
+        rows = self._table(node)[1]
+        about = self._frames["nodes"].row(int(node), named=True)
+        return sheet_of(about, rows, self._proved if node == self.root else None, self.notes)
+
     def trace(self) -> pl.DataFrame:
         """The row that the result uses at each node, with the ball that it opens there, if any.
 
         It is empty if no row of the root stands for the result.
         """
-        trace, nodes = self._frames["trace"], self._frames["nodes"]
-        key = [name for name in trace.columns if name.startswith(("c_", "dir_"))]
-        rows = trace.join(nodes, on="node", maintain_order="left").select(
-            *("node", "kind", "bag", *key, "k", "cost", "facility", "radius", "^distance_.*$")
-        )
-        return self._labels.restore(rows, "bag", "facility", *key[::2])
+        return self._with_bags(self._frames["trace"])
 
-    def lookup(self, node: int, c: Sequence[Hashable], dirs: Sequence[str], k: int) -> Entry:
+    def origins(self, row: int) -> pl.DataFrame:
+        """The children's rows that a row came from, with the columns of `trace`.
+
+        `row` is a number from the column `row` of `show`, `trace` or `origins`. A leaf's row
+        came from none, a join's from two, and any other from one.
+        """
+        count = sum(self._manifest["parts"])
+        if not _is_within(row, count):
+            known = f"the rows are 0 to {count - 1}" if count else "the tables have no rows"
+            raise InputError(f"there is no row {row!r}: {known}")
+        own = self._rows.between(int(row), int(row) + 1)
+        children = [child for child in own["left_row", "right_row"].row(0) if child is not None]
+        found = [self._rows.between(child, child + 1) for child in children]
+        return self._with_bags(pl.concat([own.clear(), *found]))
+
+    def explain(self, node: int, *, optimized: bool = True) -> str:
+        """The polars plan of the query that makes a node's rows from its children's."""
+        self._check_node(node)
+        nodes, existing = self._frames["nodes"], self._frames["vertices"]["existing"]
+        columns = max(1, *nodes["bag"].list.len())
+        query = step_query(nodes["kind"][int(node)], columns, self._most - int(existing.sum()))
+        return query.explain(optimized=optimized, engine="in-memory")
+
+    def lookup(
+        self,
+        node: int,
+        c: Sequence[Hashable] | Mapping[Any, Hashable],
+        dirs: Sequence[str] | Mapping[Any, str],
+        k: int,
+    ) -> Entry:
         """The least cost among a node's rows that answer a key, and the balls behind it.
 
         Args:
             node: The node.
-            c: Any vertex for each bag vertex v, in the order of the bag. It stands for the
-                clients within d(v, c) of v.
+            c: Any vertex for each bag vertex v, as a mapping from v or as a list in the order
+                of the bag. It stands for the clients within d(v, c) of v.
             dirs: For each, "up": the row must offer those clients; "down": it may demand them;
                 or "none": it may demand nothing there, and c is ignored.
             k: The most balls.
@@ -104,15 +149,15 @@ class Tables:
         """
         self._check_whole("lookup")
         bag, rows = self._table(node)
-        vertices, signs = self._key(bag, c, dirs)
+        vertices, signs = read_key(self._labels, bag, c, dirs)
         if not _is_within(k, self._most + 1):
             raise InputError(f"k is {k!r}: give a whole number from 0 to the run's k, {self._most}")
         levels = self._geometry.levels(bag)
         wanted = signs * levels[np.arange(len(bag)), vertices]
         fits = (self._geometry.worths(rows, levels) >= wanted[:, None]).all(axis=0)
         found = rows[np.flatnonzero(fits & (rows["k"].to_numpy() <= k))[:1]]
-        row, cost = (found["row"][0], found["cost"][0]) if found.height else (None, math.inf)
-        opened = self._rows.behind(row).drop_nulls("facility")
+        cost = found["cost"][0] if found.height else math.inf
+        opened = self._rows.behind(found["row"]).drop_nulls("facility")
         balls = opened.select("facility", "radius", cost="ball_cost")
         balls = balls[np.argsort(self._labels.vertices(balls["facility"]))]
         return Entry(cost, self._labels.restore(balls, "facility"))
@@ -153,6 +198,22 @@ class Tables:
                 draft.write_part(number, data)
             draft.commit(self._manifest, self._frames)
 
+    def write_html(self, path: str | PathLike[str], *, max_rows: int = MAX_ROWS) -> None:
+        """Writes a page for exploring the tables in a browser. It needs no server or network.
+
+        Of tables with more than `max_rows` rows it keeps the result's rows, each node's
+        cheapest, and the rows that those came from.
+        """
+        if not _is_within(max_rows, math.inf):
+            raise InputError(f"max_rows is {max_rows!r}: give a whole number of at least 0")
+        if (place := located(path)).is_dir():
+            raise InputError(f"{place} is a folder: name a file, such as {place / 'tables.html'}")
+        content = page_content(self._manifest, self._frames, self._rows, self._labels, max_rows)
+        write_page(place, content | {"proved": self._proved})
+
+    def _repr_html_(self) -> str:
+        return overview_html(repr(self), self.notes, self._frames["nodes"])
+
     def __repr__(self) -> str:
         nodes, vertices = self._frames["nodes"], self._frames["vertices"]
         text = f"{len(self):,} nodes, {nodes['rows'].sum():,} rows, prune={self.prune!r}"
@@ -174,17 +235,35 @@ class Tables:
     def _geometry(self) -> Geometry:
         return Geometry(self._frames["vertices"], self._frames["edges"], self._labels)
 
+    @cached_property
+    def _proved(self) -> list[int]:
+        if self.root is None or self._frames["nodes"]["rows"][-1] is None:
+            return []
+        return proved_counts(self._manifest, self._frames, self._table(self.root)[1])
+
     @property
     def _most(self) -> int:
         return int(self._manifest["instance"]["k"])
 
-    def _table(self, node: int) -> tuple[Ints, pl.DataFrame]:
-        """A node's bag, and its rows as they are stored."""
-        reason, nodes = self._manifest["result"]["reason"], self._frames["nodes"]
+    def _with_bags(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Stored rows of any nodes, with each one's kind and bag, in the user's labels."""
+        key = [name for name in rows.columns if name.startswith(("c_", "dir_"))]
+        rows = rows.join(self._frames["nodes"], on="node", maintain_order="left").select(
+            *("node", "kind", "bag", *key, "k", "cost", "facility", "radius", "^distance_.*$"),
+            "row",
+        )
+        return self._labels.restore(rows, "bag", "facility", *key[::2])
+
+    def _check_node(self, node: int) -> None:
         if not len(self):
-            raise InputError(f"there are no tables, since the run ended before any pass: {reason}")
+            raise InputError(" ".join(self.notes))
         if not _is_within(node, len(self)):
             raise InputError(f"there is no node {node!r}: the nodes are 0 to {self.root}")
+
+    def _table(self, node: int) -> tuple[Ints, pl.DataFrame]:
+        """A node's bag, and its rows as they are stored."""
+        self._check_node(node)
+        reason, nodes = self._manifest["result"]["reason"], self._frames["nodes"]
         bag, count, first = (nodes[name][int(node)] for name in ("bag", "rows", "first_row"))
         if count is None:
             raise InputError(f"node {node} has no table, since the run is partial: {reason}")
@@ -196,26 +275,6 @@ class Tables:
                 f"{method} needs every entry, but with prune='bounds' the tables hold only the "
                 "last pass's promising rows: solve with prune='dominance' or prune='none'"
             )
-
-    def _key(self, bag: Ints, c: Sequence[Hashable], dirs: Sequence[str]) -> tuple[Ints, Ints]:
-        """The vertex and the sign of each slot of a key."""
-        given: Any
-        for name, given in (("c", c), ("dirs", dirs)):
-            if isinstance(given, str) or not hasattr(given, "__len__") or len(given) != len(bag):
-                members = [self._labels.own[vertex] for vertex in bag]
-                raise InputError(f"{name} is {given!r}: give a list as long as the bag, {members}")
-        vertices = []
-        for label, direction in zip(c, dirs, strict=True):
-            if not isinstance(direction, str) or direction not in SIGNS:
-                raise InputError(f"dirs holds {direction!r}: use 'up', 'down' or 'none'")
-            try:
-                vertices.append(self._labels.index[label] if SIGNS[direction] else 0)
-            except (KeyError, TypeError):
-                raise InputError(
-                    f"c: the graph has no vertex {label!r}. "
-                    f"Use its own labels: {listing(self._labels.own, 5)}"
-                ) from None
-        return np.array(vertices, np.int64), np.array([SIGNS[d] for d in dirs], np.int64)
 
 
 def read_tables(folder: str | PathLike[str]) -> Tables:
@@ -231,5 +290,5 @@ def read_tables(folder: str | PathLike[str]) -> Tables:
     return Tables(manifest, frames, rows_in(place, manifest), Labels.read(frames["vertices"]))
 
 
-def _is_within(number: object, stop: int) -> bool:
+def _is_within(number: object, stop: float) -> bool:
     return isinstance(number, Integral) and not isinstance(number, bool) and 0 <= int(number) < stop

@@ -13,7 +13,7 @@ from scipy.spatial.distance import pdist
 
 import msrdc_tab as mt
 from msrdc_tab.base.network import Network
-from msrdc_tab.plot.layout import positions
+from msrdc_tab.explorer.layout import positions
 from tests.tables.support import tables_of, village
 
 

@@ -1,4 +1,4 @@
-"""Where to draw each vertex: on its coordinates, or so that the picture keeps the distances.
+"""Where the page and the pictures draw each vertex of a network and each node of a tree.
 
 Points are complex numbers here, which makes turning and scaling a multiplication.
 """
@@ -20,7 +20,7 @@ _TERMS = 400_000
 
 
 def positions(network: Network) -> Floats:
-    """An (x, y) for every vertex. Known coordinates are kept exactly."""
+    """An (x, y) for every vertex. Known coordinates are kept, and otherwise the distances."""
     given = np.full((network.size, 2), np.nan) if network.positions is None else network.positions
     known = np.isfinite(given[:, 0]) & np.isfinite(given[:, 1])
     if known.all():
@@ -30,6 +30,25 @@ def positions(network: Network) -> Floats:
     if known.any():
         points = _pinned(points, _as_points(given[known]), known, edges)
     return np.column_stack([points.real, points.imag])
+
+
+def tree_positions(parent: Ints) -> Floats:
+    """Leaves side by side, and each other node above its larger child. Children come first."""
+    above, count = parent.tolist(), len(parent)
+    size, leaves, offset, heaviest = [1] * count, [0] * count, [0] * count, [-1] * count
+    for node, up in enumerate(above[:-1]):
+        offset[node] = leaves[up]
+        leaves[up] += leaves[node] or 1
+        size[up] += size[node]
+        if heaviest[up] < 0 or size[node] > size[heaviest[up]]:
+            heaviest[up] = node
+    x, y = [0] * count, [0] * count
+    for node in reversed(range(count - 1)):
+        x[node], y[node] = x[above[node]] + offset[node], y[above[node]] - 1
+    for node, child in enumerate(heaviest):
+        if child >= 0:
+            x[node] = x[child]
+    return np.column_stack([x, y]).astype(np.float64)
 
 
 def _drawable(network: Network) -> Edges:

@@ -1,0 +1,128 @@
+// One node's table, sorted and filtered. Only a page of its rows is in the document at a time.
+
+const PAGE = 100;
+const COMPARISONS = {
+  "<=": (a, b) => a <= b,
+  ">=": (a, b) => a >= b,
+  "<": (a, b) => a < b,
+  ">": (a, b) => a > b,
+  "=": (a, b) => a === b,
+};
+
+// A column has a name, a row's text, a row's value to sort by, and a `test` that turns what the
+// user typed into a filter on rows, or into null if that makes no sense.
+
+function numberColumn(name, values, text = number) {
+  const test = (typed) => {
+    const [, sign = "=", digits] = typed.replaceAll(",", "").match(/^(<=|>=|<|>|=)?(.*)$/);
+    if (!digits.trim() || Number.isNaN(Number(digits))) return null;
+    return (row) => COMPARISONS[sign](Number(values[row].toPrecision(15)), Number(digits));
+  };
+  return { name, hint: "<= 5", text: (row) => text(values[row]), value: (row) => values[row], test };
+}
+
+function textColumn(name, hint, text, value = text) {
+  return { name, hint, text, value, test: (typed) => (row) => text(row).includes(typed) };
+}
+
+/** Slots sort from the largest demand to the largest offer, which is from worst to best. */
+function slotColumn(vertex, place) {
+  const worth = ({ dir, distance }) => ({ up: 1, down: -1, none: 0 })[dir] * (distance + 1);
+  const text = (row) => slotText(slotAt(row, place));
+  const column = textColumn(`at ${label(vertex)}`, "up", text, (row) => worth(slotAt(row, place)));
+  return { ...column, style: (row) => slotAt(row, place).dir };
+}
+
+function columnsOf(node) {
+  const isProved = (row) => (proved.includes(rows.k[row]) ? "yes" : "no");
+  return [
+    numberColumn("row", rows.row, String),
+    ...nodes.bag[node].map(slotColumn),
+    numberColumn("k", rows.k),
+    numberColumn("cost", rows.cost),
+    node === root && textColumn("proved", "yes", isProved),
+    traced.length && textColumn("result", "yes", (row) => (row === traced[node] ? "yes" : "")),
+  ].filter(Boolean);
+}
+
+class Table {
+  constructor(pick) {
+    this.pick = pick;
+    byId("earlier").onclick = () => this.turnTo(this.page - 1);
+    byId("later").onclick = () => this.turnTo(this.page + 1);
+  }
+
+  /** Shows a node with a row picked. Sorting and filters last while the row is among those left. */
+  show(node, row) {
+    this.row = row;
+    if (node !== this.node || !this.listed.includes(row)) {
+      Object.assign(this, { node, columns: columnsOf(node), sorted: null, sign: 1 });
+      this.listed = rowsOf[node];
+      byId("head").replaceChildren(element("tr", {}, ...this.columns.map((c) => this.heading(c))));
+    }
+    this.turnTo(Math.floor(Math.max(this.listed.indexOf(row), 0) / PAGE));
+    byId("body").querySelector("[aria-selected=true]")?.scrollIntoView({ block: "nearest" });
+  }
+
+  heading(column) {
+    const sort = () => {
+      this.sign = this.sorted === column ? -this.sign : 1;
+      this.sorted = column;
+      for (const other of this.columns) other.cell.ariaSort = null;
+      column.cell.ariaSort = this.sign > 0 ? "ascending" : "descending";
+      this.arrange();
+    };
+    column.input = element("input", { size: 4, placeholder: "filter" });
+    column.input.title = column.input.ariaLabel = `Filter ${column.name}, such as: ${column.hint}`;
+    column.input.oninput = () => this.arrange();
+    column.cell = element("th", {}, element("button", { onclick: sort }, column.name), column.input);
+    return column.cell;
+  }
+
+  arrange() {
+    this.listed = [...rowsOf[this.node]];
+    for (const { input, test, name, hint } of this.columns) {
+      const keeps = input.value.trim() ? test(input.value.trim()) : () => true;
+      input.setCustomValidity(keeps ? "" : `Filter ${name} by a number, or as in ${hint}`);
+      if (keeps) this.listed = this.listed.filter(keeps);
+    }
+    const value = this.sorted?.value;
+    if (value) this.listed.sort((a, b) => this.sign * ((value(a) > value(b)) - (value(a) < value(b))));
+    this.turnTo(0);
+  }
+
+  /** Picks the row some steps down from the picked one, in the order shown. */
+  move(steps) {
+    const row = this.listed[Math.max(this.listed.indexOf(this.row) + steps, 0)];
+    if (row !== undefined) this.pick(row);
+  }
+
+  turnTo(page) {
+    const shown = this.listed.slice(page * PAGE, (page + 1) * PAGE);
+    const line = (row) => {
+      const cells = this.columns.map((c) => element("td", { className: c.style?.(row) ?? "" }, c.text(row)));
+      const ariaSelected = String(row === this.row);
+      return element("tr", { ariaSelected, onclick: () => this.pick(row) }, ...cells);
+    };
+    byId("body").replaceChildren(...shown.map(line));
+    if (page !== this.page) byId("scroller").scrollTop = 0;
+    this.page = page;
+    byId("earlier").hidden = page === 0;
+    byId("later").hidden = (page + 1) * PAGE >= this.listed.length;
+    byId("count").textContent = this.count(page * PAGE, shown.length);
+  }
+
+  count(before, shown) {
+    const [all, kept] = [nodes.rows[this.node], rowsOf[this.node].length];
+    const listed = this.listed.length;
+    if (all === null) return "This node has no table, since the run stopped before it.";
+    const parts = [
+      `${plural(all, "row")}.`,
+      kept < all && `This page keeps ${number(kept)}.`,
+      listed < kept && `The filters leave ${number(listed)}.`,
+      shown < listed && `Showing ${number(before + 1)} to ${number(before + shown)}.`,
+      ...this.columns.map((column) => column.input.validationMessage),
+    ];
+    return parts.filter(Boolean).join(" ");
+  }
+}

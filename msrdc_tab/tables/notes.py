@@ -1,0 +1,51 @@
+"""What a reader must be told so that a set of tables does not mislead."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from msrdc_tab.tables.manifest import Manifest
+
+_WHOLE = "solve with --prune dominance (prune='dominance' in Python), which suits small networks"
+
+
+def notes_on(manifest: Manifest, frames: Mapping[str, pl.DataFrame]) -> list[str]:
+    """A few sentences for each thing that the tables lack."""
+    nodes, result = frames["nodes"], manifest["result"]
+    if nodes.is_empty():
+        return [_why_none(manifest)]
+    notes = [_on_bounds(frames["vertices"])] if manifest["prune"] == "bounds" else []
+    if manifest["partial"]:
+        notes.append(
+            f"The tables are partial, since the run stopped early ({result['reason']}). "
+            f"Of {nodes.height:,} tables it finished {nodes['rows'].count():,}, "
+            "and no row is proved."
+        )
+    if result["status"] == "infeasible":
+        notes.append(f"The trace is empty, since there is no solution: {result['reason']}.")
+    elif frames["trace"].is_empty():
+        notes.append("The trace is empty, since no row of the root stands for the result.")
+    return notes
+
+
+def _why_none(manifest: Manifest) -> str:
+    status, reason = manifest["result"]["status"], manifest["result"]["reason"]
+    if status == "limit":
+        return f"There are no tables, since the run stopped before it began any ({reason})."
+    found = f"there is no solution: {reason}" if status == "infeasible" else "its result is optimal"
+    why = f"There are no tables, since the run needed none to prove that {found}."
+    return f"{why} To get tables, {_WHOLE}." if manifest["prune"] == "bounds" else why
+
+
+def _on_bounds(vertices: pl.DataFrame) -> str:
+    working, clients = vertices["working_client"].sum(), vertices["client"].sum()
+    cover = (
+        f"cover only {working:,} of the {clients:,} clients (the working clients), and "
+        if working != clients
+        else ""
+    )
+    return (
+        f"These tables {cover}hold only the rows that the bounds could not rule out. "
+        "A row of the root is proved only if it stands for an optimal result. "
+        f"For full tables, {_WHOLE}."
+    )
