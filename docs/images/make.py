@@ -1,12 +1,39 @@
-"""Draws the pictures of the README and of docs/tables.md: python docs/images/make.py"""
+"""Draws the pictures of the README and of docs/tables.md: python docs/images/make.py
 
+The screenshot needs the extra `test`, and Chromium.
+"""
+
+import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import networkx as nx
 
 import msrdc_tab as mt
 
 HERE = Path(__file__).parent
+sys.path.insert(0, str(HERE.parents[1]))
+
+from tests.browser import browser_tab, painted  # noqa: E402
+
+
+def screenshot() -> None:
+    """The explorer at the result's row that has most to show."""
+    network = mt.read_graph(HERE.parents[1] / "examples" / "surfnet.csv")
+    instance = mt.Instance(network, k=5, cost=mt.Power(alpha=2))
+    tables = mt.solve(instance, "dominance", keep_tables=True).tables
+
+    def interest(row: dict[str, object]) -> tuple[int, object]:
+        return len({"up", "down"}.intersection(map(str, row.values()))), row["k"]
+
+    node = max(tables.trace().iter_rows(named=True), key=interest)["node"]
+    with TemporaryDirectory() as folder, browser_tab(1280, 860) as tab:
+        tables.write_html(page := Path(folder, "tables.html"))
+        tab.goto(page.as_uri())
+        tab.fill("#node-number", str(node))
+        tab.keyboard.press("Enter")
+        painted(tab)
+        tab.screenshot(path=HERE / "explorer.png")
 
 
 def main() -> None:
@@ -25,3 +52,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    screenshot()

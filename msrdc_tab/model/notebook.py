@@ -68,5 +68,5 @@ def _members(network: Network, vertices: Ints) -> str:
 
 def _setting(value: object) -> object:
     if isinstance(value, Mapping):
-        return f"set for each of {len(value):,} facilities"
+        return "set by facility"
     return getattr(value, "__name__", value)

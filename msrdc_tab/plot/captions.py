@@ -96,10 +96,12 @@ class _Room:
         faults += 2 * _overlap(centres[:, None] - self._lines, np.array(half)).any(axis=1)
         middle, reach = (self._low + self._high) / 2, (self._high - self._low) / 2
         faults += 8 * ~_overlap(centres - middle, reach - half)
+        tried = np.argsort(faults, kind="stable")[:72]
         lines = own + steps[:, None] * np.linspace(0, 1, 24)
         if pointed:
-            faults += _overlap(lines[..., None] - taken, 0.8 * halves).any(axis=1).sum(axis=1)
-        best = int(faults.argmin())
+            crossed = _overlap(lines[tried, :, None] - taken, 0.8 * halves).any(axis=1)
+            faults[tried] += crossed.sum(axis=1)
+        best = int(tried[faults[tried].argmin()])
         if faults[best] and not pointed:
             return None
         self._centres = np.append(self._centres, centres[best])

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.errors import InputError
@@ -50,23 +51,32 @@ def clusters(instance: Instance, result: Result, *, ax: "Axes | None" = None) ->
         draw_lines(ax, xy[tails[within == number]], xy[heads[within == number]], shade, width)
         size = area if number >= 0 else area / 3
         draw_points(ax, xy[colour == number], s=size, color=shade, linewidths=0, zorder=2)
-    star = float(np.clip(8000 / max(len(centres), 1), 30, 260))
     shades = [_COLOURS[number] for number in palette]
-    draw_points(ax, xy[centres], s=star, c=shades, marker="*", edgecolors=INK, zorder=4)
+    sizes = _star_sizes(xy[centres], xy)
+    draw_points(ax, xy[centres], s=sizes, c=shades, marker="*", edgecolors=INK, zorder=4)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
     ax.set_title(_title(result))
     radii, names = result.balls["radius"].to_numpy(), []
-    for ball in np.argsort(-radii, kind="stable")[:_STARS_UP_TO]:
-        radius = f" (r = {radii[ball]:.6g})" if len(centres) <= _RADII_UP_TO else ""
-        names.append(
-            Caption(xy[centres[ball]], short(network.labels[centres[ball]]) + radius, True)
-        )
+    named = np.argsort(-radii, kind="stable")[:_STARS_UP_TO]
+    for centre, radius in zip(centres[named], radii[named], strict=True):
+        suffix = f" (r = {radius:.6g})" if len(centres) <= _RADII_UP_TO else ""
+        names.append(Caption(xy[centre], short(network.labels[centre]) + suffix, True))
     if network.size <= _NAMED_UP_TO:
-        others = np.flatnonzero(ball_at < 0)
+        others = np.flatnonzero(ball_at < 0).tolist()
         names += [Caption(xy[v], short(network.labels[v]), False) for v in others]
-    write_captions(ax, names, xy[centres])
+    write_captions(ax, names, xy[centres[named]])
     return figure
+
+
+def _star_sizes(stars: Floats, points: Floats) -> Floats:
+    """The area of each star. Stars that stand close are small, so that none hides another."""
+    full = float(np.clip(8000 / max(len(stars), 1), 30, 260))
+    if len(stars) < 2:
+        return np.full(len(stars), full)
+    apart = np.asarray(KDTree(stars).query(stars, [2])[0])[:, 0]
+    on_paper = 700 * apart / (np.ptp(points, axis=0).max() or 1)  # Roughly, in points.
+    return np.asarray(np.clip(on_paper**2, min(full, 60), full))
 
 
 def _colouring(centres: Floats, one: Ints, other: Ints) -> Ints:

@@ -20,6 +20,8 @@ _MARKERS = {"leaf": "s", "introduce": "^", "forget": "v", "join": "o"}
 _SHADES = ["#b5dd8a", "#35b779", "#26828e", "#3e4989", "#2b0136"]
 _NAMED_UP_TO = 40
 """In a tree of up to this many nodes, each shows its bag, its rows and its traced cost."""
+_STARS_UP_TO = 60
+"""This many of the balls are named."""
 
 
 def decomposition(tables: Tables, *, ax: "Axes | None" = None) -> "Figure":
@@ -51,7 +53,7 @@ def decomposition(tables: Tables, *, ax: "Axes | None" = None) -> "Figure":
     _draw_legend(ax, traced=trace.height > 0)
     ax.update_datalim([(-0.4, 0.5), (xy[:, 0].max() + 0.9, 0.5)])
     captions = [Caption(xy[at], text, bold) for at, text, bold in _captions(nodes, trace, opened)]
-    write_captions(ax, captions, xy[opened])
+    write_captions(ax, captions, xy[opened[:_STARS_UP_TO]])
     return figure
 
 
@@ -105,7 +107,7 @@ def _captions(
     """Each (node, text, bold), in the order of their claim to room."""
     balls = [
         (node, f"{short(trace['facility'][node])} (r = {trace['radius'][node]:.6g})", True)
-        for node in opened[:40].tolist()
+        for node in opened[:_STARS_UP_TO].tolist()
     ]
     rows = nodes["rows"].fill_null(0)
     if nodes.height > _NAMED_UP_TO:

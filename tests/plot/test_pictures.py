@@ -9,11 +9,12 @@ import numpy as np
 import polars as pl
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from scipy.spatial.distance import pdist
 
 import msrdc_tab as mt
 from msrdc_tab.base.network import Network
-from msrdc_tab.explorer.layout import positions
+from msrdc_tab.explorer.layout import positions, tree_positions
 from tests.tables.support import tables_of, village
 
 
@@ -38,6 +39,25 @@ def test_clients_take_their_centres_colour_on_their_coordinates():
     members = {tuple(each.get_facecolor()[0]): list(each.get_offsets()[:, 0]) for each in dots}
     assert [members[tuple(colour)] for colour in stars.get_facecolor()] == [[0, 1, 2], [3, 4]]
     assert ax.get_title() == "optimal: cost 5 with 2 balls"
+
+
+@pytest.mark.parametrize("count", [20, 70])
+def test_each_star_of_a_crowd_has_its_own_caption_with_a_line_to_it(count):
+    graph = nx.empty_graph(count)
+    spread = np.where(np.arange(count) % 2, 1, 8)[:, None]
+    places = np.random.default_rng(0).normal(size=(count, 2)) * spread
+    for vertex, (x, y) in enumerate(places):
+        graph.nodes[vertex].update(x=x, y=y)
+    instance = mt.Instance(graph, count)
+    ax = rendered(mt.plot.clusters(instance, mt.solve(instance)))
+    ax.figure.draw_without_rendering()
+    pointed = {int(t.get_text().split()[0]): list(t.xy) for t in ax.texts if t.arrow_patch}
+    assert pointed == dict(enumerate(places.tolist()))
+    boxes = [Text.get_window_extent(text) for text in ax.texts]
+    stars = ax.transData.transform(places)
+    for box in boxes:
+        assert (box.count_overlaps(boxes), box.count_contains(stars)) == (1, 0)
+        assert ax.figure.bbox.count_contains(box.corners()) == 4
 
 
 def test_labels_stay_text():
@@ -80,6 +100,11 @@ def test_a_grid_is_laid_out_as_a_grid(side):
     grid = nx.grid_2d_graph(side, side)
     xy = positions(network_of(nx.convert_node_labels_to_integers(grid)))
     assert np.corrcoef(pdist(xy), pdist(np.array(grid.nodes)))[0, 1] > 0.98
+
+
+def test_a_tree_is_laid_out_whatever_the_order_of_its_leaves():
+    xy = tree_positions(np.array([4, 5, 4, 5, 6, 6, -1]))
+    assert xy.tolist() == [[0, -2], [2, -2], [1, -2], [3, -2], [0, -1], [2, -1], [0, 0]]
 
 
 def test_components_and_twins_stand_apart():

@@ -1,5 +1,9 @@
 """Small instances, and what it means for two sets of tables to be the same."""
 
+import json
+import shutil
+from pathlib import Path
+
 import networkx as nx
 
 import msrdc_tab as mt
@@ -16,6 +20,20 @@ def village(labels="abcde", k=2, last=1):
 
 def tables_of(instance, prune="dominance", **options):
     return mt.solve(instance, prune, keep_tables=True, **options).tables
+
+
+def manual_tables():
+    """The example of docs/tables.md, whose node ids are fixed."""
+    bags = nx.Graph([(frozenset("ab"), frozenset("bcd")), (frozenset("bcd"), frozenset("de"))])
+    return tables_of(village(), decomposition=bags)
+
+
+def edited_fixture(folder, **changes):
+    """The export of format 1, copied, with other values in its manifest."""
+    shutil.copytree(Path(__file__).parent / "export_v1", folder, dirs_exist_ok=True)
+    manifest = folder / "manifest.json"
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | changes))
+    return mt.read_tables(folder)
 
 
 def content(tables):

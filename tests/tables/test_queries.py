@@ -1,19 +1,21 @@
 """Each ready query answers its question on polars and on DuckDB; and the command runs them."""
 
 import json
+import re
 from collections import Counter
 from pathlib import Path
 
 import duckdb
+import networkx as nx
 import pytest
 from click.testing import CliRunner
 
 import msrdc_tab as mt
 from msrdc_tab.cli import main
 from msrdc_tab.dp.subproblem import RULES
-from msrdc_tab.tables.manifest import FRAMES
 from msrdc_tab.tables.sql import ready_queries, run_query
-from tests.tables.support import village
+from tests.shared import ROOT
+from tests.tables.support import MODES, edited_fixture, village
 
 NAMES = [name for name in ready_queries() if not name.startswith("batch_")]
 
@@ -34,11 +36,13 @@ def on_polars(folder, name, other=None, **parameters):
 
 
 def on_duckdb(folder, name, other=None, **parameters):
-    files = {name: f"{name}.parquet" for name in FRAMES} | {"rows": "rows/*.parquet"}
+    """Runs the manual's own lines, so that they are what is tested."""
+    manual = (ROOT / "docs/tables.md").read_text("utf-8")
+    views = manual.partition("```sql views.sql\n")[2].partition("```")[0]
     with duckdb.connect() as database:
         for prefix, place in (("", folder), ("other_", other or folder)):
-            for view, file in files.items():
-                database.read_parquet(str(place / file)).create_view(prefix + view)
+            lines = views.replace("'free/", f"'{place}/")
+            database.execute(re.sub(r"VIEW (\w+)", rf"VIEW {prefix}\1", lines))
         return database.execute(ready_queries()[name], parameters).fetchall()
 
 
@@ -64,7 +68,7 @@ def test_queries_over_nodes(ask, home):
 def test_queries_over_rows(ask, home):
     folder = home / "none"
     tables = mt.read_tables(folder)
-    assert ask(folder, "cost_by_k") == [(1, 25), (2, 5)]
+    assert ask(folder, "cost_by_k") == [(1, 25, True), (2, 5, True)]
     trace = tables.trace().select("node", "kind", "bag", "k", "cost", "facility", "radius")
     assert [row[:3] + row[4:] for row in ask(folder, "trace")] == trace.rows()
     node = tables.nodes["bag"].list.len().eq(1).arg_true()[-1]
@@ -74,6 +78,33 @@ def test_queries_over_rows(ask, home):
     found = ask(folder, "cheapest_rows", node=node)
     assert Counter(row[1:] for row in found) == expected
     assert [row[3] for row in found] == tables[node]["cost"].to_list()
+
+
+@pytest.mark.parametrize("prune", MODES)
+@pytest.mark.parametrize("fixed", [0, 30])
+def test_a_proved_cost_is_the_optimum_for_its_k(prune, fixed, tmp_path):
+    graph = nx.path_graph(7)
+    nx.set_edge_attributes(graph, {(v, v + 1): 1 + v * 5 % 4 for v in range(6)}, "weight")
+    instance = mt.Instance(graph, 4, cost=mt.Power(2, fixed))
+    optimum = dict(mt.curve(instance)["k", "cost"].rows())
+    result = mt.solve(instance, prune, tables_dir=tmp_path)
+    answer = on_polars(tmp_path, "cost_by_k")
+    assert answer == on_duckdb(tmp_path, "cost_by_k")
+    assert sorted(result.tables.show(result.tables.root).rows.drop("row").rows()) == answer
+    if prune == "bounds":
+        assert [cost for _, cost, proved in answer if proved] == [result.cost]
+    else:
+        assert [row[2] for row in answer] == [cost == optimum[k] for k, cost, _ in answer]
+    if prune == "none" and fixed:
+        assert not answer[-1][2]
+
+
+@pytest.mark.parametrize(
+    ("change", "proved"), [({"prune": "bounds"}, [False, True]), ({"partial": True}, [False] * 2)]
+)
+def test_old_exports_are_judged_by_their_manifest(ask, change, proved, tmp_path):
+    edited_fixture(tmp_path, **change)
+    assert [row[2] for row in ask(tmp_path, "cost_by_k")] == proved
 
 
 @pytest.mark.parametrize("other", ["dominance", "longer"])
@@ -107,12 +138,45 @@ def query(*arguments):
 
 def test_the_command_lists_and_runs_queries(home, tmp_path):
     assert [line.split()[0] for line in query().output.splitlines()] == list(ready_queries())
-    assert query(home / "none", "cost_by_k").output.split() == ["k", "cost", "1", "25", "2", "5"]
-    assert query(home / "none", "cost-by-k", "--csv").output == "k,cost\n1,25.0\n2,5.0\n"
+    words = query(home / "none", "cost_by_k").output.split()
+    assert " ".join(words) == "k cost proved 1 25 True 2 5 True"
+    csv = query(home / "none", "cost-by-k", "--csv").output
+    assert csv == "k,cost,proved\n1,25.0,true\n2,5.0,true\n"
     file = tmp_path / "mine.sql"
     file.write_text("-- $no\nSELECT weight, '$no' AS text, $x AS x FROM edges WHERE u = $u")
     answer = query(home / "none", file, "-p", "u=a", "-p", "x=it's", "--json")
     assert json.loads(answer.output) == [{"weight": 2, "text": "$no", "x": "it's"}]
+
+
+def test_the_command_says_what_the_tables_lack(home):
+    answer = query(home / "empty", "trace", "--json")
+    assert answer.stdout == "[]\n"
+    assert answer.stderr.splitlines() == mt.read_tables(home / "empty").notes
+    compared = query(home / "none", "first_difference", "--other", home / "empty")
+    assert compared.stderr.startswith(f"{home / 'empty'}: There are no tables")
+
+
+def test_csv_is_utf_8_with_a_guarded_header_whatever_the_terminal(home):
+    sql = """SELECT 'Łódź' AS "=1+1", '@x' AS "a,\nż", 2 AS "-" FROM nodes LIMIT 1"""
+    answer = CliRunner(charset="cp1252").invoke(main, ["query", str(home / "none"), sql, "--csv"])
+    assert answer.stdout_bytes.decode() == """'=1+1,"a,\nż",'-\nŁódź,'@x,2\n"""
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        ("INTERVAL '90 minutes'", "PT1H30M"),
+        ("CAST('ab' AS BYTEA)", "6162"),
+        ("DATE '2020-01-02'", "2020-01-02"),
+        ("ARRAY[1, 2]", '"[1, 2]"'),
+        ("NULL", ""),
+    ],
+)
+def test_a_column_of_any_type_prints_in_every_form(home, value, text):
+    sql = f"SELECT node, {value} AS v FROM nodes LIMIT 1"
+    assert query(home / "none", sql, "--csv").output == f"node,v\n0,{text}\n"
+    assert list(json.loads(query(home / "none", sql, "--json").output)[0]) == ["node", "v"]
+    assert query(home / "none", sql).output.split()[:3] == ["node", "v", "0"]
 
 
 def test_the_command_reads_a_batch_folder(tmp_path):

@@ -83,6 +83,21 @@ class Canvas {
     this.project();
   }
 
+  /** Zooms so that some points fill the picture. */
+  frame(points) {
+    this.reset();
+    this.project();
+    const [across, up] = [this.x, this.y].map((places) => {
+      const sorted = points.map((point) => places[point]).sort((a, b) => a - b);
+      return { middle: (sorted[0] + sorted.at(-1)) / 2, span: sorted.at(-1) - sorted[0] };
+    });
+    const fit = 0.75 * Math.min(this.width / across.span, this.height / up.span);
+    this.zoom = Math.min(Math.max(fit, 1), Math.sqrt(this.x.length));
+    this.shiftX = this.width / 2 - across.middle * this.zoom;
+    this.shiftY = this.height / 2 - up.middle * this.zoom;
+    this.redraw();
+  }
+
   shows(point) {
     const [x, y] = [this.x[point], this.y[point]];
     return x > -10 && y > -10 && x < this.width + 10 && y < this.height + 10;
@@ -161,7 +176,8 @@ class Canvas {
     for (const point of points.filter((each) => this.shows(each))) {
       const whole = textOf(point);
       const text = whole.length > 32 ? `${whole.slice(0, 31)}…` : whole;
-      const [width, gap, y] = [pen.measureText(text).width, 2 * this.size + 5, this.y[point]];
+      const [width, gap] = [pen.measureText(text).width, this.size + 5];
+      const y = this.y[point] - gap - 3;
       const x = [this.x[point] + gap, this.x[point] - gap - width].find((left) => {
         const clashes = (b) => Math.abs(b.y - y) < 12 && left < b.x + b.width && b.x < left + width;
         return left >= 0 && left + width <= this.width && !taken.some(clashes);

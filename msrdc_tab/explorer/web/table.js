@@ -18,7 +18,8 @@ function numberColumn(name, values, text = number) {
     if (!digits.trim() || Number.isNaN(Number(digits))) return null;
     return (row) => COMPARISONS[sign](Number(values[row].toPrecision(15)), Number(digits));
   };
-  return { name, hint: "<= 5", text: (row) => text(values[row]), value: (row) => values[row], test };
+  const value = (row) => values[row];
+  return { name, hint: "<= 5", text: (row) => text(value(row)), value, test };
 }
 
 function textColumn(name, hint, text, value = text) {
@@ -75,7 +76,8 @@ class Table {
     column.input = element("input", { size: 4, placeholder: "filter" });
     column.input.title = column.input.ariaLabel = `Filter ${column.name}, such as: ${column.hint}`;
     column.input.oninput = () => this.arrange();
-    column.cell = element("th", {}, element("button", { onclick: sort }, column.name), column.input);
+    const button = element("button", { onclick: sort }, column.name);
+    column.cell = element("th", {}, button, column.input);
     return column.cell;
   }
 
@@ -87,7 +89,8 @@ class Table {
       if (keeps) this.listed = this.listed.filter(keeps);
     }
     const value = this.sorted?.value;
-    if (value) this.listed.sort((a, b) => this.sign * ((value(a) > value(b)) - (value(a) < value(b))));
+    const order = (a, b) => (value(a) > value(b)) - (value(a) < value(b));
+    if (value) this.listed.sort((a, b) => this.sign * order(a, b));
     this.turnTo(0);
   }
 
@@ -100,7 +103,8 @@ class Table {
   turnTo(page) {
     const shown = this.listed.slice(page * PAGE, (page + 1) * PAGE);
     const line = (row) => {
-      const cells = this.columns.map((c) => element("td", { className: c.style?.(row) ?? "" }, c.text(row)));
+      const cell = ({ style, text }) => element("td", { className: style?.(row) ?? "" }, text(row));
+      const cells = this.columns.map(cell);
       const ariaSelected = String(row === this.row);
       return element("tr", { ariaSelected, onclick: () => this.pick(row) }, ...cells);
     };

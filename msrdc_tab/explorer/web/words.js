@@ -1,7 +1,7 @@
 // What the page says. It all reaches the document as text, never as markup.
 
 const RULES = {
-  budget: "they need more than k balls, or balls that the bounds show to be too dear together",
+  budget: "they need more than k balls, or balls too dear to go together",
   duplicate: "another row has the same slots and the same k, and costs no more",
   supplier: "they make a demand that no ball outside can meet",
   bound: "any solution that uses them costs more than the target of the pass",
@@ -65,8 +65,8 @@ function meaning({ node, row, balls }) {
     return own.map((s) => `within ${number(s.distance)} of ${label(s.vertex)}`).join(" or ");
   };
   if (sets("up")) sentences.push(`It offers to cover the clients ${sets("up")}.`);
-  if (sets("down")) sentences.push(`It demands a ball from outside for the clients ${sets("down")}.`);
-  else if (node !== root) sentences.push("It demands nothing from outside.");
+  const demand = sets("down") && `that balls from outside cover the clients ${sets("down")}`;
+  if (node !== root) sentences.push(`It demands ${demand || "nothing from outside"}.`);
   if (node === root) {
     const claim = `the least cost with at most ${plural(rows.k[row], "ball")}`;
     sentences.push(`That is ${proved.includes(rows.k[row]) ? "" : "not "}proved to be ${claim}.`);
@@ -78,6 +78,7 @@ function droppedAt(node) {
   if (nodes.rows[node] === null) return ["The run stopped before it finished this node."];
   const lines = Object.entries(nodes.dropped)
     .filter(([, counts]) => counts[node])
-    .map(([rule, counts]) => `${number(counts[node])} by ${rule}: ${RULES[rule] ?? "see the manual"}`);
+    .map(([rule, counts]) => [`${number(counts[node])} by ${rule}`, RULES[rule] ?? []].flat())
+    .map((parts) => parts.join(": "));
   return lines.length ? lines : ["None."];
 }

@@ -1,0 +1,245 @@
+"""The page in real Chromium, used as a person would."""
+
+import os
+import re
+from importlib.util import find_spec
+
+import networkx as nx
+import pytest
+
+import msrdc_tab as mt
+from msrdc_tab.base.limits import Stopped
+from msrdc_tab.tables import recording
+from tests.browser import browser_tab, chromium_path, painted
+from tests.tables.support import edited_fixture, manual_tables, tables_of, village
+
+needs_chromium = pytest.mark.skipif(
+    not (os.environ.get("MSRDC_CHROMIUM") or (chromium_path() and find_spec("playwright"))),
+    reason="the explorer's tests need Chromium on the PATH (or in MSRDC_CHROMIUM), and playwright",
+)
+pytestmark = [needs_chromium, pytest.mark.xdist_group("one browser")]
+BAG, INSIDE, BALL = [255, 196, 0], [33, 102, 196], [138, 43, 184]
+
+
+class Page:
+    def __init__(self, tab, path):
+        self.tab, self.path = tab, path
+
+    def open(self, tables, **options):
+        tables.write_html(self.path, **options)
+        self.tab.goto(self.path.as_uri())
+        return self
+
+    def text(self, name):
+        return self.tab.text_content(f"#{name}")
+
+    def press(self, *keys):
+        for key in keys:
+            self.tab.keyboard.press(key)
+
+    def go(self, node):
+        self.tab.fill("#node-number", str(node))
+        self.press("Enter")
+
+    def place(self):
+        """The picked node and row."""
+        return tuple(int(re.search(r"\d+", self.text(f"{x}-title"))[0]) for x in ("node", "row"))
+
+    def cells(self):
+        read = "lines => lines.map(line => [...line.cells].map(cell => cell.textContent))"
+        return self.tab.eval_on_selector_all("#body tr", read)
+
+    def spot(self, canvas, point):
+        painted(self.tab)
+        return self.tab.evaluate(f"({{x: {canvas}.x[{point}], y: {canvas}.y[{point}]}})")
+
+    def colour(self, vertex):
+        pixel = "({x, y}) => [...network.pen.getImageData(x, y, 1, 1).data].slice(0, 3)"
+        return self.tab.evaluate(pixel, self.spot("network", vertex))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    faults = []
+    with browser_tab() as tab:
+        tab.set_default_timeout(20_000)
+        tab.on("pageerror", faults.append)
+        tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        tab.on("request", lambda asked: asked.is_navigation_request() or faults.append(asked.url))
+        yield tab, faults
+
+
+@pytest.fixture
+def page(browser, tmp_path):
+    """Every test also shows that the page raises no error and loads nothing."""
+    tab, faults = browser
+    faults.clear()
+    yield Page(tab, tmp_path / "tables.html")
+    painted(tab)
+    assert faults == []
+
+
+@pytest.fixture(scope="module")
+def tables():
+    return manual_tables()
+
+
+def test_a_click_lights_up_a_node_and_explains_its_row(page, tables):
+    page.open(tables).tab.click("#tree", position=page.spot("tree", 12))
+    assert page.text("node-title") == "Node 12: forget b, bag {c, d}"
+    assert [page.colour(vertex) for vertex in range(5)] == [INSIDE, BALL, BAG, BAG, INSIDE]
+    assert page.text("meaning") == (
+        "This row pays 4 for 1 ball inside: b with radius 2. It opens b here. "
+        "It offers to cover the clients within 3 of c. "
+        "It demands that balls from outside cover the clients within 1 of d."
+    )
+    assert re.findall(r"\d+", page.text("network-key")) == ["2", "3", "1", "3", "2", "5"]
+    dropped = tables.nodes.select("^dropped_.*$").row(12, named=True)
+    shown = re.findall(r"(\d+) by (\w+):", page.text("dropped"))
+    assert {f"dropped_{r}": int(n) for n, r in shown} == {r: n for r, n in dropped.items() if n}
+    page.tab.click("#network", position=page.spot("network", 0))
+    assert page.text("node-title") == "Node 3: forget a, bag {b}"
+
+
+def test_a_table_is_sorted_and_filtered_under_its_bags_names(page, tables):
+    page.open(tables).go(3)
+    names = page.tab.locator("th button")
+    assert names.all_text_contents() == ["row", "at b", "k", "cost", "result"]
+    assert [row[1] for row in page.cells()] == tables.show(3).rows["at b"].to_list()
+    names.nth(1).click()
+    assert [row[1] for row in page.cells()][:3] == ["down a (2)", "none", "up b (0)"]
+    names.nth(3).dblclick()
+    assert [row[3] for row in page.cells()] == ["64", "49", "9", "4", "0", "0"]
+    page.tab.get_by_label("Filter at b").fill("up")
+    page.tab.get_by_label("Filter cost").fill("<= 49")
+    assert [row[3] for row in page.cells()] == ["49", "9", "4"]
+    page.tab.click("#body tr")
+    page.press("ArrowDown")
+    assert page.text("meaning").startswith("This row pays 9 for 1 ball inside: a with radius 3")
+    assert page.text("count") == "6 rows. The filters leave 3."
+    page.tab.get_by_label("Filter k").fill("many")
+    assert "Filter k by a number" in page.text("count")
+
+
+def test_keys_walk_along_the_optimum_and_down_to_a_rows_origins(page, tables):
+    steps = tables.trace()["node", "row"].rows()
+    page.open(tables).press("Home")
+    for step in steps:
+        assert page.place() == step
+        page.press("ArrowRight")
+    assert "That is proved to be the least cost with at most 2 balls" in page.text("meaning")
+    page.press("Home", "n", "ArrowLeft", "ArrowLeft", "ArrowDown")
+    node, row = page.place()
+    assert (node, row) == (10, steps[10][1] + 1)
+    for key, origin in zip("12", tables.origins(row)["node", "row"].rows(), strict=True):
+        page.press(key)
+        assert page.place() == origin
+        page.press("b")
+    page.press("p")
+    assert page.place() == steps[11]
+
+
+def test_the_wheel_zooms_about_the_pointer_and_a_drag_moves(page, tables):
+    before = [page.open(tables).spot("network", vertex) for vertex in (1, 2)]
+    page.tab.hover("#network", position=before[0])
+    page.tab.mouse.wheel(0, -277)
+    page.tab.mouse.down()
+    page.tab.hover("#network", position={"x": before[0]["x"], "y": before[0]["y"] + 40})
+    page.tab.mouse.up()
+    b, c = (page.spot("network", vertex) for vertex in (1, 2))
+    assert (b["x"], b["y"] - 40) == pytest.approx(tuple(before[0].values()), abs=3)
+    assert c["x"] - b["x"] == pytest.approx(2 * (before[1]["x"] - before[0]["x"]), rel=0.01)
+    assert page.place()[0] == tables.root
+
+
+def test_the_sets_on_the_network_are_those_of_exact_distances(page):
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(2, 5))
+    for place, (u, v) in enumerate(graph.edges):
+        graph.edges[u, v].update(tenths=place * 7 % 4, weight=place * 7 % 4 / 10)
+    clients, far = {0, 2, 3, 5, 8, 9}, dict(nx.shortest_path_length(graph, weight="tenths"))
+    tables = tables_of(mt.Instance(graph, 2, clients, cost=mt.Power(2)))
+    node = tables.nodes["rows"].arg_max()
+    scenes = page.open(tables).tab.evaluate(f"rowsOf[{node}].map(row => sceneOf({node}, row))")
+    for row, scene in zip(tables[node].iter_rows(named=True), scenes, strict=True):
+        expected = {"up": set(), "down": set(), "none": set()}
+        for place, v in enumerate(tables.nodes["bag"][node]):
+            reach = far[v].get(row[f"c_{place}"], -1)
+            expected[row[f"dir_{place}"]] |= {c for c in clients if far[v][c] <= reach}
+        assert (set(scene["offered"]), set(scene["demanded"])) == (expected["up"], expected["down"])
+        assert sum(ball["distance"] ** 2 for ball in scene["balls"]) == pytest.approx(row["cost"])
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["</script><b id=x>", "<!--<script>", "$data ${script}", "<img src=x> &amp;", "Łódź\u2028"],
+        [2**62 + 1, 2**62 + 2, 0, -1, 4],
+    ],
+)
+def test_labels_stay_text(page, labels):
+    tables = tables_of(village(labels))
+    page.open(tables)
+    for node, vertex in tables.nodes.filter(kind="forget")["node", "vertex"].rows():
+        page.go(node)
+        assert page.text("node-title").startswith(f"Node {node}: forget {vertex}, bag")
+    assert f"{labels[1]} with radius 2" in page.text("meaning")
+    assert page.tab.locator("#x, img").count() == 0
+
+
+def test_an_export_of_format_1_opens_and_an_unproved_row_says_so(page, tmp_path):
+    old = edited_fixture(tmp_path / "old", prune="bounds")
+    page.open(old).press("ArrowDown")
+    assert page.text("notes") == old.notes[0]
+    assert [row[1:4] for row in page.cells()] == [["2", "5", "yes"], ["1", "25", "no"]]
+    assert "(1, 2) with radius 5. That is not proved" in page.text("meaning")
+
+
+def test_a_partial_export_opens_at_its_last_table(page, monkeypatch):
+    add, calls = recording.Recording.add, iter(range(99))
+
+    def stopping(*arguments):
+        if next(calls) == 4:
+            raise Stopped("the limit")
+        add(*arguments)
+
+    monkeypatch.setattr(recording.Recording, "add", stopping)
+    tables = tables_of(village())
+    assert page.open(tables).place()[0] == max(tables)
+    assert "partial, since the run stopped early (the limit)" in page.text("notes")
+    page.press("End")
+    assert page.cells() == []
+    assert "no table" in page.text("count")
+
+
+def test_runs_without_a_solution_or_tables_say_why(page):
+    tables = tables_of(village(k=0))
+    page.open(tables)
+    assert page.text("node-title").startswith(f"Node {tables.nodes['rows'].arg_min()}:")
+    assert "there is no solution" in page.text("notes")
+    page.open(tables_of(village(k=0), "bounds")).press("ArrowDown", "End")
+    assert page.text("notes").startswith("There are no tables")
+    assert (page.tab.is_visible("#network"), page.tab.is_visible("#tree")) == (True, False)
+    assert page.open(tables_of(mt.Instance(nx.Graph(), 1))).cells()[0][1:3] == ["0", "0"]
+
+
+def test_a_long_table_comes_in_pages_and_a_cut_one_says_so(page):
+    tables = tables_of(mt.Instance(nx.grid_2d_graph(3, 3), 3, weight=None), "none")
+    node = tables.nodes["rows"].arg_max()
+    numbers = [str(row) for row in tables.show(node).rows["row"]]
+    page.open(tables).go(node)
+    page.tab.click("th button")
+    page.tab.click("#later")
+    assert [row[0] for row in page.cells()] == numbers[100:200] != []
+    page.open(tables, max_rows=200).go(node)
+    assert "more than this page's limit of 200" in page.text("notes")
+    assert f"{len(numbers):,} rows. This page keeps {len(page.cells())}." == page.text("count")
+    assert page.cells()[0][0] == numbers[0]
+
+
+def test_a_row_can_be_zoomed_to(page):
+    instance = mt.Instance(nx.path_graph(30), 1, clients=[0, 1], facilities=[0], weight=None)
+    before = [page.open(tables_of(instance)).spot("network", vertex)["x"] for vertex in (0, 1)]
+    page.press("z")
+    after = [page.spot("network", vertex)["x"] for vertex in (0, 1)]
+    assert (after[1] - after[0]) / (before[1] - before[0]) > 4
+    assert page.colour(0) == BALL
