@@ -25,7 +25,7 @@ def large_tables(size: int) -> mt.Instance:
 
 def many_nodes(size: int) -> mt.Instance:
     network = networks.spanning_tree(50 * size)
-    few = list(network.labels[:: 10 * size])
+    few = list(network.labels[:: 3 * size])
     return mt.Instance(network, 3, clients=few, facilities=few, cost=mt.Power(2))
 
 

@@ -20,14 +20,14 @@ from tests.browser import browser_tab, painted  # noqa: E402
 def screenshot() -> None:
     """The explorer at the result's row that has most to show."""
     network = mt.read_graph(HERE.parents[1] / "examples" / "surfnet.csv")
-    instance = mt.Instance(network, k=5, cost=mt.Power(alpha=2))
+    instance = mt.Instance(network, k=3, cost=mt.Power(alpha=2))
     tables = mt.solve(instance, "dominance", keep_tables=True).tables
 
     def interest(row: dict[str, object]) -> tuple[int, object]:
         return len({"up", "down"}.intersection(map(str, row.values()))), row["k"]
 
     node = max(tables.trace().iter_rows(named=True), key=interest)["node"]
-    with TemporaryDirectory() as folder, browser_tab(1280, 860) as tab:
+    with TemporaryDirectory() as folder, browser_tab(1400, 900) as tab:
         tables.write_html(page := Path(folder, "tables.html"))
         tab.goto(page.as_uri())
         tab.fill("#node-number", str(node))

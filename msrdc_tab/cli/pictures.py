@@ -23,17 +23,10 @@ def check_picture(path: Path | None, option: str) -> None:
     if path.suffix.lower() not in _SUFFIXES:
         raise InputError(f"{option}: {path} must end in one of {', '.join(_SUFFIXES)}")
     require("matplotlib", "plot")
-    check_writable(_located(path), option)
-
-
-def _located(path: Path) -> Path:
-    from msrdc_tab.tables.folder import located
-
-    return located(path)
+    check_writable(path, option)
 
 
 def save_picture(figure: "Figure", path: Path) -> None:
-    path = _located(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

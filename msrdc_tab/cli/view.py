@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from msrdc_tab.base.errors import InputError
-from msrdc_tab.cli.options import FILE, FOLDER
+from msrdc_tab.cli.options import FILE
 from msrdc_tab.cli.output import check_writable, printable
 from msrdc_tab.explorer.page import MAX_ROWS
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 @click.command("view")
-@click.argument("folder", metavar="DIR", type=FOLDER)
+@click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
 @click.option("--out", type=FILE, required=True, help="The .html file to write.")
 @click.option(
     "--max-rows",
@@ -31,11 +31,10 @@ def command(folder: Path, out: Path, max_rows: int) -> None:
     DIR comes from `solve --tables DIR`. The page is one file, and needs no server or network.
     """
     from msrdc_tab.tables import read_tables
-    from msrdc_tab.tables.folder import located
 
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out: {out} must end in .html, so that a browser opens it")
-    check_writable(located(out), "--out")
+    check_writable(out, "--out")
     tables = read_tables(folder)
     tables.write_html(out, max_rows=max_rows)
     print_notes(tables)

@@ -59,9 +59,10 @@ def clusters(instance: Instance, result: Result, *, ax: "Axes | None" = None) ->
     ax.set_title(_title(result))
     radii, names = result.balls["radius"].to_numpy(), []
     named = np.argsort(-radii, kind="stable")[:_STARS_UP_TO]
-    for centre, radius in zip(centres[named], radii[named], strict=True):
-        suffix = f" (r = {radius:.6g})" if len(centres) <= _RADII_UP_TO else ""
-        names.append(Caption(xy[centre], short(network.labels[centre]) + suffix, True))
+    for ball in named.tolist():
+        suffix = f" (r = {radii[ball]:.6g})" if len(centres) <= _RADII_UP_TO else ""
+        text = short(network.labels[centres[ball]]) + suffix
+        names.append(Caption(xy[centres[ball]], text, True, shades[ball]))
     if network.size <= _NAMED_UP_TO:
         others = np.flatnonzero(ball_at < 0).tolist()
         names += [Caption(xy[v], short(network.labels[v]), False) for v in others]

@@ -1,7 +1,6 @@
 """Writing an export so that it replaces an earlier one whole or not at all, and nothing else."""
 
 import json
-import os
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -12,6 +11,7 @@ import polars as pl
 from filelock import FileLock, Timeout
 
 from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.base.paths import user_path
 from msrdc_tab.tables.manifest import MANIFEST, Manifest, file_names, part_name, read_manifest
 
 _WORKSHOP = ".msrdc-tab-writing"
@@ -57,15 +57,10 @@ class Draft:
             shutil.rmtree(place, ignore_errors=True)
 
 
-def located(place: str | PathLike[str]) -> Path:
-    """The absolute path, with a leading `~` as the home folder. `~name` of no user stays."""
-    return Path(os.path.expanduser(place)).absolute()  # noqa: PTH111
-
-
 @contextmanager
 def drafting(place: str | PathLike[str]) -> Iterator[Draft]:
     """Checks and locks a folder. Unless the draft is committed, the folder stays as it was."""
-    folder = located(place)
+    folder = user_path(place).absolute()
     workshop, existed = folder / _WORKSHOP, folder.exists()
     lock, draft = FileLock(workshop / "lock", timeout=0), Draft(folder)
     if not workshop.exists():
@@ -95,7 +90,7 @@ def drafting(place: str | PathLike[str]) -> Iterator[Draft]:
 
 def existing_export(place: str | PathLike[str]) -> tuple[Path, Manifest]:
     """An export's folder and manifest, after undoing a commit whose process was killed."""
-    folder = located(place)
+    folder = user_path(place).absolute()
     if not (folder / MANIFEST).exists() and (folder / _WORKSHOP / "old").exists():
         with drafting(folder):
             pass

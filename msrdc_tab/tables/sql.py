@@ -7,7 +7,8 @@ from pathlib import Path
 import polars as pl
 
 from msrdc_tab.base.errors import InputError
-from msrdc_tab.tables.folder import existing_export, located
+from msrdc_tab.base.paths import user_path
+from msrdc_tab.tables.folder import existing_export
 from msrdc_tab.tables.manifest import FRAMES, MANIFEST, Manifest
 from msrdc_tab.tables.rows import part_paths, scan
 
@@ -40,7 +41,7 @@ def run_query(
 
 def is_batch(folder: Path) -> bool:
     """Whether a folder holds a batch's results rather than tables."""
-    folder = located(folder)
+    folder = user_path(folder)
     return (folder / "results.parquet").is_file() and not (folder / MANIFEST).exists()
 
 
@@ -59,7 +60,8 @@ def _manifest_frame(manifest: Manifest) -> pl.DataFrame:
 
 def _frames(folder: Path) -> dict[str, pl.LazyFrame]:
     if is_batch(folder):
-        return {name: scan(located(folder) / f"{name}.parquet") for name in ("results", "balls")}
+        place = user_path(folder).absolute()
+        return {name: scan(place / f"{name}.parquet") for name in ("results", "balls")}
     folder, manifest = existing_export(folder)
     return {
         "rows": scan(part_paths(folder, manifest)),
@@ -70,9 +72,9 @@ def _frames(folder: Path) -> dict[str, pl.LazyFrame]:
 
 def _text(query: str) -> str:
     ready = ready_queries()
-    if query.endswith(".sql") and located(query).is_file():
+    if query.endswith(".sql") and user_path(query).is_file():
         try:
-            return located(query).read_text("utf-8-sig")
+            return user_path(query).read_text("utf-8-sig")
         except UnicodeDecodeError:
             raise InputError(f"{query} is not UTF-8 text: save it as that") from None
     if len(query.split()) > 1:

@@ -12,11 +12,12 @@ import polars as pl
 
 from msrdc_tab.base.arrays import Ints
 from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.paths import user_path
 from msrdc_tab.explorer.page import MAX_ROWS, write_page
 from msrdc_tab.model.outcome import Prune
 from msrdc_tab.tables.browsing import page_content
 from msrdc_tab.tables.entries import Entry, Geometry, all_entries
-from msrdc_tab.tables.folder import drafting, existing_export, located
+from msrdc_tab.tables.folder import drafting, existing_export
 from msrdc_tab.tables.keys import read_key
 from msrdc_tab.tables.labels import Labels
 from msrdc_tab.tables.manifest import FRAMES, Manifest
@@ -206,7 +207,7 @@ class Tables:
         """
         if not _is_within(max_rows, math.inf):
             raise InputError(f"max_rows is {max_rows!r}: give a whole number of at least 0")
-        if (place := located(path)).is_dir():
+        if (place := user_path(path)).is_dir():
             raise InputError(f"{place} is a folder: name a file, such as {place / 'tables.html'}")
         content = page_content(self._manifest, self._frames, self._rows, self._labels, max_rows)
         write_page(place, content | {"proved": self._proved})

@@ -90,8 +90,8 @@ def test_a_click_lights_up_a_node_and_explains_its_row(page, tables):
     assert [page.colour(vertex) for vertex in range(5)] == [INSIDE, BALL, BAG, BAG, INSIDE]
     assert page.text("meaning") == (
         "This row pays 4 for 1 ball inside: b with radius 2. It opens b here. "
-        "It offers to cover the clients within 3 of c. "
-        "It demands that balls from outside cover the clients within 1 of d."
+        "It offers to cover the clients within 3 of vertex c. "
+        "It demands that balls from outside cover the clients within 1 of vertex d."
     )
     assert re.findall(r"\d+", page.text("network-key")) == ["2", "3", "1", "3", "2", "5"]
     dropped = tables.nodes.select("^dropped_.*$").row(12, named=True)
@@ -104,15 +104,15 @@ def test_a_click_lights_up_a_node_and_explains_its_row(page, tables):
 def test_a_table_is_sorted_and_filtered_under_its_bags_names(page, tables):
     page.open(tables).go(3)
     names = page.tab.locator("th button")
-    assert names.all_text_contents() == ["row", "at b", "k", "cost", "result"]
-    assert [row[1] for row in page.cells()] == tables.show(3).rows["at b"].to_list()
-    names.nth(1).click()
-    assert [row[1] for row in page.cells()][:3] == ["down a (2)", "none", "up b (0)"]
-    names.nth(3).dblclick()
-    assert [row[3] for row in page.cells()] == ["64", "49", "9", "4", "0", "0"]
+    assert names.all_text_contents() == ["row", "k", "cost", "result", "at b"]
+    assert [row[4] for row in page.cells()] == tables.show(3).rows["at b"].to_list()
+    names.nth(4).click()
+    assert [row[4] for row in page.cells()][:3] == ["down a (2)", "none", "up b (0)"]
+    names.nth(2).dblclick()
+    assert [row[2] for row in page.cells()] == ["64", "49", "9", "4", "0", "0"]
     page.tab.get_by_label("Filter at b").fill("up")
     page.tab.get_by_label("Filter cost").fill("<= 49")
-    assert [row[3] for row in page.cells()] == ["49", "9", "4"]
+    assert [row[2] for row in page.cells()] == ["49", "9", "4"]
     page.tab.click("#body tr")
     page.press("ArrowDown")
     assert page.text("meaning").startswith("This row pays 9 for 1 ball inside: a with radius 3")

@@ -38,11 +38,11 @@ function columnsOf(node) {
   const isProved = (row) => (proved.includes(rows.k[row]) ? "yes" : "no");
   return [
     numberColumn("row", rows.row, String),
-    ...nodes.bag[node].map(slotColumn),
     numberColumn("k", rows.k),
     numberColumn("cost", rows.cost),
     node === root && textColumn("proved", "yes", isProved),
     traced.length && textColumn("result", "yes", (row) => (row === traced[node] ? "yes" : "")),
+    ...nodes.bag[node].map(slotColumn), // Last, since a wide bag runs off the screen.
   ].filter(Boolean);
 }
 

@@ -51,7 +51,7 @@ function rowSummary(row) {
 
 function meaning({ node, row, balls }) {
   const ball = ({ vertex, distance }) => `${label(vertex)} with radius ${number(distance)}`;
-  const named = balls.slice(0, NAMED_BALLS).map(ball).join(", ");
+  const named = balls.slice(0, NAMED_BALLS).map(ball).join("; ");
   const more = balls.length > NAMED_BALLS ? ` and ${number(balls.length - NAMED_BALLS)} more` : "";
   const cost = number(rows.cost[row]);
   const sentences = [
@@ -62,7 +62,8 @@ function meaning({ node, row, balls }) {
   if (rows.facility[row] >= 0) sentences.push(`It opens ${label(rows.facility[row])} here.`);
   const sets = (dir) => {
     const own = slotsOf(row).filter((slot) => slot.dir === dir);
-    return own.map((s) => `within ${number(s.distance)} of ${label(s.vertex)}`).join(" or ");
+    const set = ({ vertex, distance }) => `within ${number(distance)} of vertex ${label(vertex)}`;
+    return own.map(set).join(" or ");
   };
   if (sets("up")) sentences.push(`It offers to cover the clients ${sets("up")}.`);
   const demand = sets("down") && `that balls from outside cover the clients ${sets("down")}`;
