@@ -13,11 +13,13 @@ from msrdc_tab.tables import recording
 from tests.browser import browser_tab, chromium_path, painted
 from tests.tables.support import edited_fixture, manual_tables, tables_of, village
 
-needs_chromium = pytest.mark.skipif(
-    not (os.environ.get("MSRDC_CHROMIUM") or (chromium_path() and find_spec("playwright"))),
-    reason="the explorer's tests need Chromium on the PATH (or in MSRDC_CHROMIUM), and playwright",
-)
-pytestmark = [needs_chromium, pytest.mark.xdist_group("one browser")]
+if not (os.environ.get("MSRDC_CHROMIUM") or (chromium_path() and find_spec("playwright"))):
+    pytest.skip(
+        "the explorer's tests need Chromium on the PATH (or in MSRDC_CHROMIUM), and playwright",
+        allow_module_level=True,
+    )
+
+pytestmark = pytest.mark.xdist_group("one_browser")
 BAG, INSIDE, BALL = [255, 196, 0], [33, 102, 196], [138, 43, 184]
 
 

@@ -24,11 +24,12 @@ function element(tag, properties, ...children) {
 }
 
 function headline() {
-  const { status, cost } = manifest.result;
+  const { instance, prune, result } = manifest;
+  const { status, cost } = result;
   const found = cost === null ? "no solution" : `cost ${number(cost)}`;
   const total = manifest.parts.reduce((a, b) => a + b, 0);
   const size = `${plural(root + 1, "node")}, ${plural(total, "row")}`;
-  return `${status}: ${found} with k = ${manifest.instance.k} · ${size} · prune ${manifest.prune}`;
+  return `${status}: ${found} with k = ${instance.k} · ${size} · prune ${prune}`;
 }
 
 function stepOf(node) {
