@@ -44,7 +44,7 @@ ROLES["existing"] = ("existing", *ROLES["facilities"])
 _VERTEX = re.compile(r".*(node|vertex|bus|junction|knoten)|nodes|vertices|buses|junctions|osm")
 _GENERAL = ("label", "labels", "name", "names", "id", "v")
 _QUANTITY = re.compile(
-    r"[xyz]|[pq]?[mk](w|var)|(.*(demand|population|people|weight|count|capacity|cost|price|radius"
+    r"[xyz]|[pq]?[mk](w|var)|(.*(demand|population|people|weight|(?<!ac)count$|capacity|cost|price|radius"
     r"|penalty|amount|quantity|volume|priority|elevation|inservice|status).*)"
     r"|load|pop|size|fixed|scale|alpha|type|class|year|active"
 )
@@ -110,6 +110,8 @@ def vertex_rank(name: str, role: str) -> Rank:
 
 def length_names(names: Sequence[str]) -> list[int]:
     """The places of the usual names of a length. "weight" beats the others."""
+    if list(names).count("weight") == 1:
+        return [names.index("weight")]
     exact = [i for i, name in enumerate(names) if name.strip().casefold() == "weight"]
     return exact or [i for i, name in enumerate(names) if is_length(name)]
 

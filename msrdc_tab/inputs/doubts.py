@@ -40,7 +40,7 @@ def doubt_service(names: Sequence[str], column: Callable[[int], pl.Series], plac
                     warn(
                         f"{place(rows[0])}{shown(name)} is {shown(values[rows[0]])}, but this "
                         f"entry{more} will be used all the same: remove what is out of service, "
-                        f"or remove {shown(name)}"
+                        "or mark it as in service"
                     )
 
 

@@ -95,6 +95,8 @@ def array_network(array: Any, reading: Reading) -> Network:
 def list_network(items: Iterable[Any], reading: Reading) -> Network:
     """The network of edges such as (u, v), (u, v, length), (u, v, attributes) or records."""
     edges = list(items)
+    if isinstance(items, Mapping):  # networkx's view of edges. A third item is a key, no length.
+        edges = [(*key[:2], items[key]) if isinstance(key, tuple) else key for key in edges]
     if edges and all(isinstance(edge, Mapping) for edge in edges):
         keys = list(dict.fromkeys(key for edge in edges for key in edge))
         columns = [series_of(str(key), [edge.get(key) for edge in edges]) for key in keys]

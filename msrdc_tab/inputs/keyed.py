@@ -4,6 +4,7 @@ Lists, arrays, and Series of pandas, polars and Arrow all become plain lists and
 """
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,11 @@ def label_list(network: Network, given: Iterable[Hashable], role: str) -> list[H
         raise InputError(
             f"{role} holds True and False, and such a mask does not say which vertices it is "
             "about: give the vertices themselves, as in nodes[mask] or mask.index[mask]"
+        )
+    if len(labels) == network.size > 2 and all(isinstance(v, Real) and v in (0, 1) for v in labels):
+        warn(
+            f"{role} holds a 0 or 1 for each vertex, and these are taken as labels, not as a "
+            "mask: give each vertex that is meant once"
         )
     if is_pandas(given, "Series"):
         _doubt_index(given, role)

@@ -1,5 +1,6 @@
 """Matrices of distances. Each entry becomes an edge."""
 
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,13 +10,17 @@ import numpy as np
 from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.errors import InputError, listing, warn
 from msrdc_tab.base.network import Network
-from msrdc_tab.inputs.columns import Rank, is_index, vertex_rank
+from msrdc_tab.inputs.columns import Rank, is_index, plain, vertex_rank
 from msrdc_tab.inputs.lengths import assemble, number, shown
 from msrdc_tab.inputs.reading import Reading
 
 ASK = (
     "If this is a matrix of distances, give --matrix (matrix=) as 'facility-rows' or "
     "'client-rows', to say what its rows are, or as 'square' if they are its columns too"
+)
+_NO_PLACE = re.compile(
+    r"(grand|sub)?totals?|sum|summe|gesamt|all|mean|average|min|max"
+    r"|demand|population|people|capacity|weight|fixed|(fixed|opening)?cost|lat(itude)?|lon(gitude)?"
 )
 _DETOUR_STEPS = 300_000_000
 """How many edges the search for detours may visit: enough for every row of 660 by 660."""
@@ -121,6 +126,11 @@ def _network(
         )
         return replace(network, origin=origin | {"ends": "the rows and columns of a square matrix"})
     _check_labels(rows, columns)
+    if odd := [label for label in (*rows, *columns) if _NO_PLACE.fullmatch(plain(str(label)))]:
+        warn(
+            f"the row or column {listing(odd)} is taken as a vertex, though its name suggests "
+            "that it holds no distances: remove or rename it"
+        )
     roles = ("facility", "client") if reading.matrix == "facility-rows" else ("client", "facility")
     labels = [*rows, *columns]
     if not set(map(str, rows)).isdisjoint(map(str, columns)):

@@ -69,9 +69,9 @@ def as_table(frame: Any) -> Table | None:
     if hasattr(frame, "column_names") and hasattr(frame, "column"):
         names = frame.column_names
         return Table(names, cache(lambda i: pl.Series(frame.column(i)).alias(names[i])))
-    # A Series is an Arrow stream too, but has neither of these.
-    has_columns = hasattr(frame, "columns") or hasattr(frame, "schema")
-    if has_columns and hasattr(frame, "__arrow_c_stream__"):
+    # A single column is an Arrow stream too, but has one type.
+    is_column = any(hasattr(type(frame), name) for name in ("dtype", "type"))
+    if hasattr(frame, "__arrow_c_stream__") and not is_column:
         try:
             whole = frame if isinstance(frame, pl.DataFrame) else pl.DataFrame(frame)
         except pl.exceptions.PolarsError as error:

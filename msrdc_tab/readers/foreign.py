@@ -68,13 +68,12 @@ def refuse_binary(data: bytes, suffix: str) -> None:
 
 
 def refuse_text(text: str, head: str, reading: Reading) -> None:
-    """Raises if this text is in another format, unless the user has said how to read it."""
-    if reading.source is not None and reading.target is not None:
-        return
+    """Raises if this text is in another format, unless options make a table of it."""
+    has_ends = reading.source is not None and reading.target is not None
     for name, beginning in _BEGINNINGS.items():
-        if beginning.match(head):
+        if beginning.match(head) and not (has_ends and "TNTP" in name):
             raise _refusal(name)
-    if reading.matrix is None and _is_metis(text):
+    if not has_ends and reading.matrix is None and _is_metis(text):
         raise _refusal("in METIS format")
 
 

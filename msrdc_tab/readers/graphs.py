@@ -27,8 +27,10 @@ from msrdc_tab.readers import (
     td,
     xlsx,
 )
+from msrdc_tab.readers.delimited import SAMPLE, Row
 from msrdc_tab.readers.files import AnyPath, decode, naming, read_bytes
 from msrdc_tab.readers.graphml import read_graphml
+from msrdc_tab.readers.matrix import is_square_matrix, resembles_matrix
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -116,11 +118,7 @@ def _read(path: AnyPath, reading: Reading) -> Network | Attributed | str:
     if parquet.is_parquet(data):
         content = parquet.read_parquet(data, reading)
     elif data.startswith(xlsx.MAGIC):
-        sheets = xlsx.read_sheets(data)
-        likely = [name for name in sheets if plain(name) in ("edges", "links", "arcs")] or [
-            name for name, rows in sheets.items() if any(end_pairs(r.cells) for r in rows[:20])
-        ]
-        content = edgelist.read_rows(xlsx.only_sheet(sheets, likely), reading)
+        content = edgelist.read_rows(_graph_sheet(xlsx.read_sheets(data), reading), reading)
     else:
         content = _read_text(decode(data, reading.encoding), suffix, reading)
     if isinstance(content, Attributed):
@@ -132,11 +130,22 @@ def _read(path: AnyPath, reading: Reading) -> Network | Attributed | str:
     return content
 
 
+def _graph_sheet(sheets: dict[str, list[Row]], reading: Reading) -> list[Row]:
+    """The rows of the sheet whose name, header or shape says that it holds the graph."""
+    usual = ("distances", "matrix") if reading.matrix else ("edges", "links", "arcs")
+    likely = [name for name in sheets if plain(name) in usual]
+    if not (likely or reading.matrix):
+        likely = [n for n, rows in sheets.items() if any(end_pairs(r.cells) for r in rows[:20])]
+    is_matrix = resembles_matrix if reading.matrix else is_square_matrix
+    likely = likely or [name for name, rows in sheets.items() if is_matrix(rows[:SAMPLE])]
+    return xlsx.only_sheet(sheets, likely)
+
+
 def _read_text(text: str, suffix: str, reading: Reading) -> Network | Attributed | str:
     head = text[:_HEAD]
     lower = head.lower()
     foreign.refuse_text(text, head, reading)
-    if epanet.START.match(head):
+    if epanet.START.match(head) or (suffix == ".inp" and "[JUNCTIONS]" in text):
         return epanet.read_epanet(text)
     # Each search for a word spares a table the pattern behind it.
     if lower.lstrip().startswith(("<?xml", "<!", "<graphml")) or suffix in (".graphml", ".xml"):

@@ -44,10 +44,11 @@ def is_square_matrix(sample: Sequence[Row]) -> bool:
 
 
 def resembles_matrix(sample: Sequence[Row]) -> bool:
-    """Whether all is numbers, but for the first row and the first column."""
+    """Whether nearly all is numbers, but for the first row and the first column."""
     body = _trimmed(sample)[1:]
     entries = [cell for row in body for cell in row.cells[1:] if not _is_empty(cell)]
-    return any(len(row.cells) > 2 for row in body) and all(map(looks_numeric, entries))
+    is_numbers = 4 * sum(map(looks_numeric, entries)) >= 3 * len(entries)
+    return is_numbers and any(len(row.cells) > 2 for row in body)
 
 
 def read_matrix(every_row: Sequence[Row], separator: str, reading: Reading) -> Network:

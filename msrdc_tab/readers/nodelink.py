@@ -48,7 +48,8 @@ def read_nodelink(text: str) -> Attributed:
 
 def _by_id(ends: list[Hashable], ids: list[Hashable]) -> list[Hashable]:
     """The ends as ids. d3 also lets links give the positions of their nodes, from 0."""
-    places = [end for end in ends if isinstance(end, int) and 0 <= end < len(ids)]
+    numbers = [end for end in ends if isinstance(end, int | float) and 0 <= end < len(ids)]
+    places = [int(end) for end in numbers if end == int(end)]
     if len(places) < len(ends) or set(ends) <= set(ids):
         return ends
     if not set(map(str, ids)).isdisjoint(map(str, ends)):

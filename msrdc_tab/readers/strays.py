@@ -7,7 +7,9 @@ import numpy as np
 
 from msrdc_tab.base.errors import warn
 from msrdc_tab.base.network import Network
+from msrdc_tab.inputs.columns import Rank, vertex_rank
 from msrdc_tab.inputs.lengths import shown
+from msrdc_tab.inputs.matrices import ASK
 from msrdc_tab.inputs.table import Table
 from msrdc_tab.readers.delimited import Row, make_row
 from msrdc_tab.readers.values import looks_numeric
@@ -40,6 +42,9 @@ def doubt_first_row(first: Row, table: Table, ends: tuple[int, int]) -> None:
     if sources.dtype.is_integer() or pair[0] == pair[1] or all(map(looks_numeric, pair)):
         return
     labels = sources[1:].append(targets[1:])
+    if vertex_rank(cells[0], "existing") >= Rank.ROLE and not (labels == cells[0]).any():
+        warn(f"line {first.line}: {spelled} is read as an edge, but may be a header. {ASK}")
+        return
     stands_out = len(cells) == 2 or all(map(looks_numeric, labels.drop_nulls().head(100)))
     if (stands_out or cells[0].startswith(_MARKS)) and not labels.is_in(pair).any():
         warn(

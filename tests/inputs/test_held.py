@@ -1,5 +1,7 @@
 """What people hold in Python: frames, sparse matrices, lists, Series and arrays."""
 
+from types import SimpleNamespace
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -28,13 +30,15 @@ HALF = sparse.coo_array(([2.5, 4], ([0, 1], [1, 2])), shape=(3, 3))
         FRAME.set_axis([7, 3]).rename(columns={"u": "here", "v": "there"}),
         pd.DataFrame(ROWS),
         pa.table(FRAME).append_column("tags", pa.array([["x"], []])),
-        pa.table(FRAME).to_reader(),
+        SimpleNamespace(__arrow_c_stream__=pa.table(FRAME).__arrow_c_stream__),
         pl.from_pandas(FRAME).with_columns(tags=[1, 2]),
         FRAME.to_dict("records"),
         ROWS,
         np.array(ROWS).tolist(),
         [(u, v, {"length": w}) for u, v, w in ROWS],
         nx.from_pandas_edgelist(FRAME, "u", "v", "length"),
+        nx.MultiGraph([(u, v, {"weight": w}) for u, v, w in ROWS]).edges,
+        nx.Graph([(u, v, {"weight": w, "Weight": 9}) for u, v, w in ROWS]),
         HALF,
         sparse.csr_matrix(HALF + HALF.T),
         sparse.bsr_array((HALF + HALF.T).toarray(), blocksize=(3, 3)),
@@ -92,7 +96,7 @@ def test_x_and_y_are_degrees_if_the_crs_says_so(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "kind", [np.array, pd.Series, pd.Index, pl.Series, pa.array, pd.DataFrame, pl.DataFrame, iter]
+    "kind", [np.array, pd.Series, pd.Index, pl.Series, pa.array, lambda values: pa.chunked_array([values]), pd.DataFrame, pl.DataFrame, iter]
 )
 def test_collections_of_vertices(kind):
     instance = mt.Instance(ROWS, 2, kind([2, 1]), kind([0]), existing=kind([2]))
@@ -111,6 +115,8 @@ def test_a_mask_is_refused(kind, role):
 def test_a_frame_or_series_that_leaves_the_vertices_open():
     with pytest.raises(mt.InputError, match="frame with the columns '0', '1'"):
         mt.Instance(ROWS, 1, pd.DataFrame([[2, 2]]))
+    with pytest.warns(mt.InputWarning, match="not as a mask"):
+        mt.Instance(ROWS, 1, np.array([1, 0, 1]))
     with pytest.warns(mt.InputWarning, match="its index could hold them"):
         mt.Instance(ROWS, 1, pd.Series([1, 1], [0, 2], name="demand"))
 

@@ -135,7 +135,7 @@ def test_results_call_vertices_as_the_lists_do(tmp_path):
 
 
 def test_links_by_position_among_integer_ids_are_a_guess(tmp_path):
-    links = [{"source": 0, "target": 1, "weight": 3}]
+    links = [{"source": 0, "target": 1.0, "weight": 3}]
     with pytest.warns(mt.InputWarning, match="positions"):
         graph = read(tmp_path, json.dumps({"nodes": [{"id": 1}, {"id": 2}], "links": links}))
     assert edges_of(graph) == edges((1, 2, 3))

@@ -35,6 +35,7 @@ def test_spellings_of_a_square_matrix(text, tmp_path):
 
 def test_a_square_matrix_in_a_workbook_in_parquet_and_in_frames(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        book.add_worksheet("Read me").write("A1", "Distances in km")
         sheet = book.add_worksheet()
         for i, row in enumerate([["", *FRAME], *FRAME.itertuples()]):
             sheet.write_row(i + 1, 1, row)
@@ -89,6 +90,8 @@ def test_arrays_count_from_0():
         (",x,y\nf,1,9\ng,1,1\n", "facility-rows", "'f' to 'y' is 9.*only 3"),
         (",x,y\nf,1,\ng,1,1\n", "client-rows", "'y' to 'f' is empty.*only 3"),
         ("0,1,2\n1,0,1\n2,1,0\n", "square", "line 1.*leave the corner empty"),
+        (",x,y\nf,1,2\nTotal,1,2\n", "facility-rows", "'Total' is taken as a vertex"),
+        ("site,1,2\nf,4,5\ng,6,7\n", None, "line 1.*may be a header.*--matrix"),
         ("x,y\n1,2\n3,2\n", "facility-rows", "first column, 'x', is taken as labels"),
     ],
 )
@@ -101,7 +104,7 @@ def test_doubts(text, kind, doubt, tmp_path):
     ("text", "kind", "cause"),
     [
         (",a,b\na,0,1\nb,2,0\n", None, "reverse has 2.*--undirected"),
-        (",a,b\na,0,far\nb,2,0\n", "square", "line 2.*under 'b' is 'far'"),
+        (",a,b\na,0,far\nb,2,0\n", None, "line 2.*under 'b' is 'far'"),
         (",a,b\na,0,1\nc,1,0\n", "square", "'b', 'c' is only among"),
         (",x,y\nf,1,-2\n", "facility-rows", "line 2.*'-2'"),
         (",x,y\nf,1,2\nf,1,2\n", "facility-rows", "row 2.*repeats"),
