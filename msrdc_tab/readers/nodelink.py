@@ -52,7 +52,7 @@ def _by_id(ends: list[Hashable], ids: list[Hashable]) -> list[Hashable]:
     places = [int(end) for end in numbers if end == int(end)]
     if len(places) < len(ends) or set(ends) <= set(ids):
         return ends
-    if not set(map(str, ids)).isdisjoint(map(str, ends)):
+    if not set(map(str, ids)).isdisjoint(map(str, places)):
         warn(
             "the ends of the links are taken as positions in the list of nodes, since not all are "
             "ids: if they are meant as ids, declare every node with an id of the same type"

@@ -96,7 +96,18 @@ def test_x_and_y_are_degrees_if_the_crs_says_so(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "kind", [np.array, pd.Series, pd.Index, pl.Series, pa.array, lambda values: pa.chunked_array([values]), pd.DataFrame, pl.DataFrame, iter]
+    "kind",
+    [
+        np.array,
+        pd.Series,
+        pd.Index,
+        pl.Series,
+        pa.array,
+        lambda values: pa.chunked_array([values]),
+        pd.DataFrame,
+        pl.DataFrame,
+        iter,
+    ],
 )
 def test_collections_of_vertices(kind):
     instance = mt.Instance(ROWS, 2, kind([2, 1]), kind([0]), existing=kind([2]))
