@@ -57,6 +57,24 @@ def test_every_option_of_solve_has_a_column(here):
     assert results("width")[-1] == (2,)
 
 
+def test_cases_take_the_reading_options_and_show_their_warnings(here):
+    (here / "depots.csv").write_text(",x,y\nnorth,1,5\nsouth,4,3\n")
+    (here / "two.csv").write_text("p,q\na,c\nb,d\n")
+    (here / "split.csv").write_text("u,v,weight\nBonn,b,1\nb,BONN,2\n")
+    (here / "cases.csv").write_text(
+        "name,graph,k,matrix,clients,client-column,facilities,facility_column\n"
+        "matrix,depots.csv,1,facility-rows,,,,\ncolumns,path.csv,1,,two.csv,p,two.csv,q\n"
+        "doubt,split.csv,1,,,,,\n"
+    )
+    run = batch("cases.csv")
+    assert run.exit_code == 0, run.output
+    assert results("cost") == [(4,), (3,), (2,)]
+    *clean, (doubt,) = results("warnings")
+    assert clean == [(None,), (None,)]
+    assert doubt.startswith("split.csv") and "'BONN'" in doubt
+    assert f"warning in doubt: {doubt}" in run.stderr
+
+
 def test_a_rows_own_limits_replace_the_commands(here):
     (here / "cases.csv").write_text(
         "name,graph,k,time_limit,memory_limit\nown,path.csv,1,0.5,2GB\nusual,path.csv,1,,\n"

@@ -167,7 +167,7 @@ def test_a_damaged_journal_is_named(tmp_path):
         mt.solve_many([], out=tmp_path)
 
 
-@pytest.mark.parametrize("version", [1])
+@pytest.mark.parametrize("version", [1, 2])
 def test_a_folder_of_each_format_opens_and_resumes(version, tmp_path):
     """Each fixture was written once, when late.csv was missing. Never write one again."""
     shutil.copytree(Path(__file__).parent / f"format_{version}", tmp_path, dirs_exist_ok=True)
