@@ -1,6 +1,7 @@
-"""Three exact MILP solvers on HiGHS: the baselines that speed is measured against.
+"""Four exact MILP models on HiGHS: the baselines that speed is measured against.
 
 They take connected graphs with vertices 0 to n - 1, whole weights and g(r) = fixed + r**alpha.
+`local` is for cases with a largest radius, and the other three for those without.
 """
 
 import time
@@ -28,6 +29,9 @@ class Case:
     def __init__(self, folder: Path, row: dict[str, str], seconds: float) -> None:
         self.deadline = time.perf_counter() + seconds
         u, v, w = np.loadtxt(folder / row["graph"], delimiter=",", skiprows=1, ndmin=2).T
+        w = np.ones(len(w)) if row.get("hops") == "true" else w
+        self.max_radius = float(row.get("max_radius") or "inf")
+        self.penalty = float(row.get("client_penalty") or "inf")
         self.n = int(max(u.max(), v.max())) + 1
         ends = np.r_[u, v].astype(int), np.r_[v, u].astype(int)
         self.graph = csr_matrix((np.r_[w, w], ends), shape=(self.n, self.n))
@@ -262,4 +266,51 @@ def priced(case: Case) -> float:
             gap = min(max(2 * gap, 0.002 * bound), (best - bound) * (1 + 1e-9) + 1e-9)
 
 
-SOLVERS = {"textbook": textbook, "lazy": lazy, "priced": priced}
+def near_pairs(case: Case) -> list[Array]:
+    """Facility, client and distance of all pairs within the largest radius.
+
+    scipy returns a dense row for each source, even with a limit. So the facilities are taken a
+    cell at a time, on the part of the graph that the cell can reach.
+    """
+    graph, sites, limit = case.graph, case.facilities, case.max_radius
+    hubs = np.random.default_rng(0).choice(sites, len(sites) // 200 + 1, replace=False)
+    cell = dijkstra(graph, indices=hubs, min_only=True, return_predecessors=True)[2][sites]
+    is_client, parts = np.isin(np.arange(case.n), case.clients), []
+    for hub in np.unique(cell):
+        own = sites[cell == hub]
+        case.left()
+        area = np.flatnonzero(dijkstra(graph, indices=own, min_only=True, limit=limit) < np.inf)
+        d = dijkstra(graph[area][:, area], indices=np.searchsorted(area, own), limit=limit)
+        f, c = np.nonzero((d < np.inf) & is_client[area])
+        parts.append((own[f], area[c], d[f, c]))
+    return [np.concatenate(values) for values in zip(*parts, strict=True)]
+
+
+def local(case: Case) -> float:
+    """The textbook model on sparse distances. With a constant cost it is plain set cover.
+
+    With a penalty, each client has one more binary, which covers it at that cost.
+    """
+    f, c, d = near_pairs(case)
+    d = d if case.alpha else np.zeros(len(d))
+    balls, ball = np.unique(f * (int(d.max()) + 1) + d.astype(np.int64), return_inverse=True)
+    centre, radius = np.divmod(balls, int(d.max()) + 1)
+    first = np.r_[True, centre[1:] != centre[:-1]]
+    m, later = len(case.clients), np.flatnonzero(~first)
+    chain, fined = m + 1 + np.arange(len(later)), np.arange(m if case.penalty < np.inf else 0)
+    cost = case.g(radius) - np.where(first, 0, np.roll(case.g(radius), 1))
+    cost = np.r_[cost, np.full(len(fined), case.penalty)]
+    entries = [
+        (np.searchsorted(np.sort(case.clients), c), ball, 1),
+        (np.full(first.sum(), m), np.flatnonzero(first), -1),
+        (chain, later - 1, 1),
+        (chain, later, -1),
+        (fined, len(balls) + fined, 1),
+    ]
+    i, j, value = np.hstack([np.broadcast_arrays(*entry) for entry in entries])
+    at_least = np.r_[np.ones(m), -case.k, np.zeros(len(later))]
+    matrix = csr_matrix((value, (i, j)), shape=(len(at_least), len(cost)))
+    return cost[binary_program(case, cost, matrix, at_least)].sum()
+
+
+SOLVERS = {"textbook": textbook, "lazy": lazy, "priced": priced, "local": local}

@@ -1,4 +1,4 @@
-"""Runs this solver and three MILP baselines in turn on each case, and checks every answer.
+"""Runs this solver and MILP baselines in turn on each case, and checks every answer.
 
     python benchmarks/compare.py [CASES.csv] [--limit 20] [--out times.csv] [--plot times.png]
 
@@ -8,6 +8,7 @@ Without a cases file it uses bundled and generated networks. Use an otherwise id
 import argparse
 import csv
 import math
+import re
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -17,7 +18,7 @@ from timing import OURS, Row, Runner, Timing
 
 from msrdc_tab.readers import read_network
 
-BASELINES = ("textbook", "lazy", "priced")
+BASELINES = ("textbook", "lazy", "priced", "local")
 LARGE = 200
 OWN_PROCESS_FROM = 10_000
 """From this many vertices each run gets a new process, so that its peak memory is its own."""
@@ -29,19 +30,17 @@ def measure(folder: Path, rows: list[Row], options: argparse.Namespace) -> pl.Da
     for row in rows:
         vertices, timings = read_network(folder / row["graph"]).size, {}
         for solver, runner in runners.items():
+            if solver != OURS and (solver == "local") != bool(row.get("max_radius")):
+                continue
             if vertices >= OWN_PROCESS_FROM:
                 runner.stop()
             limit = options.own_limit if solver == OURS else options.limit
             timings[solver] = runner.time(folder, row, limit)
-        check(row, timings)
-        shown = (
-            f"{s} {t.seconds:7.3f}{' ' if t.optimum is not None else '+'}"
-            + (f"{t.megabytes:5.0f} MB" if vertices >= OWN_PROCESS_FROM and t.megabytes else "")
-            for s, t in timings.items()
-        )
-        print(f"{row['name']:34}", *shown, sep="  ", flush=True)
+        check(row, timings, options.own_limit)
+        print(f"{row['name']:34}", *map(shown, timings.items()), sep="  ", flush=True)
         records += [
-            {"name": row["name"], "vertices": vertices, "solver": solver, **vars(timing)}
+            {"name": row["name"], "vertices": vertices, "kind": kind(row, vertices)}
+            | {"solver": solver, **vars(timing), "gap": timing.gap}
             for solver, timing in timings.items()
         ]
     for runner in runners.values():
@@ -49,42 +48,69 @@ def measure(folder: Path, rows: list[Row], options: argparse.Namespace) -> pl.Da
     return pl.DataFrame(records, infer_schema_length=None)
 
 
-def check(row: Row, timings: dict[str, Timing]) -> None:
+def kind(row: Row, vertices: int) -> str:
+    """The group that a case is averaged in."""
+    if row.get("max_radius"):
+        return "small balls, alpha " + ("above 0" if float(row["alpha"]) else "0")
+    return f"{LARGE} vertices or more" if vertices >= LARGE else "fewer vertices"
+
+
+def shown(item: tuple[str, Timing]) -> str:
+    """A plus marks a run that its limit stopped."""
+    solver, timing = item
+    text = f"{solver} {timing.seconds:7.3f}{' ' if timing.optimum is not None else '+'}"
+    text += f"{timing.megabytes:5.0f} MB" if timing.megabytes else " " * 8
+    return text + (f" gap {timing.gap:.3%}" if timing.gap else "")
+
+
+def check(row: Row, timings: dict[str, Timing], limit: float) -> None:
     """All optima must agree, with the listed one too, and lie within our bounds."""
     optima = {s: t.optimum for s, t in timings.items() if t.optimum is not None}
     if row.get("optimum"):
         optima["listed"] = float(row["optimum"])
     ours = timings[OURS]
     low, high = ours.lower_bound or 0, math.inf if ours.cost is None else ours.cost
+    is_wrong = low > float(row.get("best_known") or "inf") * (1 + 1e-9)
     for optimum in optima.values():
         agree = math.isclose(optimum, min(optima.values()), rel_tol=1e-9)
-        if not (agree and low * (1 - 1e-9) <= optimum <= high * (1 + 1e-9)):
-            raise SystemExit(f"{row['name']}: wrong answer: {optima}, bounds {low} to {high}")
+        is_wrong |= not (agree and low * (1 - 1e-9) <= optimum <= high * (1 + 1e-9))
+    if is_wrong:
+        raise SystemExit(f"{row['name']}: wrong answer: {optima}, bounds {low} to {high}")
+    if ours.cost is None or ours.seconds > 1.1 * limit + 1:
+        print(f"{row['name']} broke its time limit or found no solution: {ours}")
+
+
+def with_penalty(row: Row, share: float) -> Row:
+    """The case with every client optional, at a share of what the largest ball costs."""
+    largest = float(row["fixed"]) + float(row["max_radius"]) ** float(row["alpha"])
+    return row | {"client_penalty": str(share * largest), "optimum": "", "best_known": ""}
 
 
 def speed_ups(times: pl.DataFrame) -> pl.DataFrame:
     """For each case, each baseline's time over ours. A time-out counts as its limit."""
-    wide = times.pivot("solver", index=["name", "vertices"], values="seconds")
-    if {"textbook", "lazy"} <= set(wide.columns):
-        wide = wide.with_columns(pl.min_horizontal("textbook", "lazy").alias("better of first two"))
-    return wide.select("name", "vertices", pl.exclude("name", "vertices", OURS) / pl.col(OURS))
+    wide = times.pivot("solver", index=["name", "kind"], values="seconds")
+    return wide.select("name", "kind", pl.exclude("name", "kind", OURS) / pl.col(OURS))
 
 
 def summarise(times: pl.DataFrame) -> None:
     solved = times.group_by("solver", maintain_order=True).agg(
-        proved=pl.col("optimum").count(), of=pl.len(), slowest=pl.col("seconds").max().round(2)
+        proved=pl.col("optimum").count(),
+        of=pl.len(),
+        slowest=pl.col("seconds").max().round(2),
+        megabytes=pl.col("megabytes").max().round(),
+        largest_gap=pl.col("gap").max(),
     )
-    ratios = pl.exclude("name", "vertices")
     means = (
         speed_ups(times)
-        .group_by((pl.col("vertices") >= LARGE).alias(f"{LARGE}+ vertices"), maintain_order=True)
-        .agg(pl.len().alias("cases"), ratios.log().mean().exp().round(2))
+        .group_by("kind", maintain_order=True)
+        .agg(pl.len().alias("cases"), pl.exclude("name", "kind").log().mean().exp().round(2))
     )
     with pl.Config(tbl_hide_column_data_types=True, tbl_hide_dataframe_shape=True):
         print(solved, "Speed-up over each baseline, as a geometric mean:", means, sep="\n")
     print(f"The tables were filled in {times.filter(pl.col('passes') > 0).height} cases.")
     for baseline in set(BASELINES) & set(times["solver"]):
-        wins = speed_ups(times).filter(pl.col(baseline) < 1)
+        proved = times.filter(pl.col("optimum").is_not_null(), solver=baseline)["name"].implode()
+        wins = speed_ups(times).filter(pl.col(baseline) < 1, pl.col("name").is_in(proved))
         print(f"{baseline} is faster in {wins.height}:", ", ".join(wins["name"]))
 
 
@@ -108,9 +134,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("cases", nargs="?", type=Path)
     parser.add_argument("--limit", type=float, default=20, help="seconds for each baseline")
-    parser.add_argument("--own-limit", type=float, default=60, help="seconds for this solver")
-    parser.add_argument("--baselines", nargs="+", choices=BASELINES, default=BASELINES)
-    parser.add_argument("--only", default="", help="take the cases with this in their name")
+    parser.add_argument("--own-limit", type=float, default=30, help="seconds for this solver")
+    parser.add_argument("--baselines", nargs="*", choices=BASELINES, default=BASELINES)
+    parser.add_argument("--only", default="", help="take the cases whose name has this pattern")
+    parser.add_argument("--penalty", type=float, help="as a share of the largest ball's cost")
     parser.add_argument("--out", type=Path, help="write every timing to this CSV file")
     parser.add_argument("--plot", type=Path)
     options = parser.parse_args()
@@ -120,7 +147,10 @@ def main() -> None:
                 folder, rows = options.cases.parent, list(csv.DictReader(lines))
         else:
             folder, rows = Path(scratch), own_cases(Path(scratch))
-        times = measure(folder, [row for row in rows if options.only in row["name"]], options)
+        rows = [row for row in rows if re.search(options.only, row["name"])]
+        if options.penalty:
+            rows = [with_penalty(row, options.penalty) for row in rows if row.get("max_radius")]
+        times = measure(folder, rows, options)
     if options.out:
         times.write_csv(options.out)
     summarise(times)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 from timing import EXAMPLES, Row
 
@@ -9,9 +10,9 @@ from msrdc_tab.base.network import Network
 from msrdc_tab.generate import networks
 
 
-def case(name: str, graph: Path, k: int, alpha: int) -> Row:
-    numbers = {"k": str(k), "alpha": str(alpha), "fixed": "0"}
-    return {"name": name, "graph": str(graph), **numbers, "clients": "", "facilities": ""}
+def case(name: str, graph: Path, k: int, alpha: int, **more: object) -> Row:
+    row = {"name": name, "graph": graph, "k": k, "alpha": alpha, "fixed": 0} | more
+    return {"clients": "", "facilities": ""} | {key: str(value) for key, value in row.items()}
 
 
 def saved(network: Network, path: Path) -> Path:
@@ -21,11 +22,37 @@ def saved(network: Network, path: Path) -> Path:
 
 
 def own_cases(folder: Path) -> list[Row]:
-    graphs = sorted(EXAMPLES.glob("*.csv"))
-    graphs += [
-        saved(networks.spanning_tree(1000, loops=0.04), folder / "loops_1000.csv"),
-        saved(networks.partial_k_tree(500, 3), folder / "3_tree_500.csv"),
-        saved(networks.grid(4, 60), folder / "grid_4x60.csv"),
+    """A few large balls, many small ones, optional clients, and kinds on which the LP is weak."""
+
+    def graph(name: str, network: Network) -> Path:
+        return saved(network, folder / f"{name}.csv")
+
+    loops = graph("loops_1000", networks.spanning_tree(1000, loops=0.04))
+    graphs = [
+        *sorted(EXAMPLES.glob("*.csv")),
+        loops,
+        graph("3_tree_500", networks.partial_k_tree(500, 3)),
     ]
     settings = {"radii": (5, 1), "area": (10, 2), "many": (25, 2)}
-    return [case(f"{g.stem}-{name}", g, *settings[name]) for g in graphs for name in settings]
+    cases = [case(f"{g.stem}-{name}", g, *settings[name]) for g in graphs for name in settings]
+    for size in (10_000, 100_000):
+        network = networks.spanning_tree(size, loops=0.04)
+        path, radius = graph(f"loops_{size}", network), int(4 * np.median(network.weights))
+        cases.append(case(f"{path.stem}-cover", path, size, 0, max_radius=radius))
+        if size == 10_000:
+            cases += [
+                case(
+                    f"{path.stem}-optional", path, size, 0, max_radius=radius, client_penalty=0.25
+                ),
+                case(f"{path.stem}-masts", path, size, 2, max_radius=radius, fixed=radius**2 // 4),
+                case(f"{path.stem}-budget", path, size // 6, 2, max_radius=radius),
+            ]
+    grid = graph("grid_6x60", networks.grid(6, 60))
+    return [
+        *cases,
+        case("grid_6x60-dominate", grid, 360, 0, max_radius=1, hops="true"),
+        case("grid_6x60-steep", grid, 15, 3),
+        case("loops_1000-steep", loops, 60, 3),
+        case("loops_1000-linear", loops, 100, 1),
+        case("path_2000-area", graph("path_2000", networks.grid(1, 2000)), 10, 2),
+    ]

@@ -35,6 +35,10 @@ class Timing:
     passes: int | None = None
     width: int | None = None
 
+    @property
+    def gap(self) -> float | None:
+        return 1 - self.lower_bound / self.cost if self.cost else None
+
 
 class Runner:
     """A process that runs one solver. It is replaced after an overrun, and on request."""
@@ -76,7 +80,8 @@ class Runner:
 
 
 def _serve(solver: str, pipe: Connection) -> None:
-    _solve(solver, EXAMPLES, _WARM_UP, 60)  # Imports and thread pools are not timed.
+    """Imports and thread pools are not timed, so a small case comes first."""
+    _solve(solver, EXAMPLES, _WARM_UP | ({"max_radius": "99"} if solver == "local" else {}), 60)
     pipe.send(None)
     while True:
         pipe.send(_solve(solver, *pipe.recv()))
@@ -98,8 +103,15 @@ def _solve(solver: str, folder: Path, row: Row, limit: float) -> Timing:
 
     start = perf_counter()
     lists = {role: folder / row[role] for role in ("clients", "facilities") if row[role]}
-    costs = {name: float(row[name]) for name in ("alpha", "fixed")}
-    instance = load_instance(folder / row["graph"], int(row["k"]), **costs, **lists)
+    names = {
+        "alpha": "alpha",
+        "fixed": "fixed",
+        "max_radius": "max_radius",
+        "penalty": "client_penalty",
+    }
+    numbers = {name: float(row[column]) for name, column in names.items() if row.get(column)}
+    hops = row.get("hops") == "true"
+    instance = load_instance(folder / row["graph"], int(row["k"]), hops=hops, **numbers, **lists)
     result = mt.solve(instance, time_limit=limit)
     seconds, stats = perf_counter() - start, result.stats
     optimum = result.cost if result.status == "optimal" else None

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from numbers import Real
 from os import PathLike
 from typing import TYPE_CHECKING, Any, get_args
 
@@ -10,14 +11,14 @@ import polars as pl
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.limits import Limits, Stopped
 from msrdc_tab.graph.given import check_decomposition
-from msrdc_tab.graph.metric import Metric
 from msrdc_tab.model.instance import Instance, indexed
-from msrdc_tab.model.outcome import Progress, Prune, Status
+from msrdc_tab.model.outcome import Progress, Prune
 from msrdc_tab.problem.problem import Problem
 from msrdc_tab.result import Result
+from msrdc_tab.search.curve import settle_all
 from msrdc_tab.search.driver import Driver, Infeasible
 from msrdc_tab.search.precision import sharpened
-from msrdc_tab.search.report import make_result
+from msrdc_tab.search.report import make_result, points_of
 from msrdc_tab.search.state import Run, State
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ def solve(
     time_limit: float | None = None,
     memory_limit: float | None = None,
     *,
+    gap: float | None = None,
     decomposition: "nx.Graph[Any] | str | PathLike[str] | None" = None,
     keep_tables: bool = False,
     tables_dir: str | PathLike[str] | None = None,
@@ -44,27 +46,28 @@ def solve(
             "dominance" uses no LP and works on the whole graph. "none" keeps every reachable key.
         time_limit: Seconds, after which the best solution so far is returned as "limit".
         memory_limit: Bytes that the run may add to the process; by default half the machine's.
+        gap: Stop, as "limit", once the solution is proved this close to the optimum: 0.01 is 1%.
         decomposition: A networkx tree of bags or a PACE .td file, in place of the one found.
         keep_tables: Keep the tables, as `result.tables`.
         tables_dir: Write the tables to this folder as they are finished.
-        progress: Called with a `Progress` whenever a bound moves or a pass starts.
+        progress: Called with a `Progress` whenever a bound moves or a pass goes on.
         catch_interrupt: Treat Ctrl-C as a limit, rather than raising `KeyboardInterrupt`.
 
     Raises:
         InputError: If an argument cannot be used, or the cost turns out to decrease.
     """
-    problem, run = _prepare(instance, prune, time_limit, memory_limit, progress)
+    problem, run = _prepare(instance, prune, time_limit, memory_limit, gap, progress)
     if decomposition is not None:
         run.given = check_decomposition(problem.instance.network, decomposition)
+    state = State(problem, run, gap=gap or 0)
     if not keep_tables and tables_dir is None:
-        state = sharpened(State(problem, run))
-        return make_result(state, *_settle(Driver(state.problem, run), state, catch_interrupt))
+        return _solved(sharpened(state), catch_interrupt)
 
     from msrdc_tab.tables.recording import recording
 
     with recording(problem, prune, keep=keep_tables, folder=tables_dir) as recorder:
-        run.recorder, state = recorder, State(problem, run)
-        result = make_result(state, *_settle(Driver(problem, run), state, catch_interrupt))
+        run.recorder = recorder
+        result = _solved(state, catch_interrupt)
         return replace(result, tables=recorder.finish(result, state.traced))
 
 
@@ -74,6 +77,7 @@ def curve(
     time_limit: float | None = None,
     memory_limit: float | None = None,
     *,
+    gap: float | None = None,
     progress: Callable[[Progress], None] | None = None,
     catch_interrupt: bool = False,
 ) -> pl.DataFrame:
@@ -81,17 +85,10 @@ def curve(
 
     The limits hold for the whole curve. The other arguments are those of `solve`.
     """
-    problem, run = _prepare(instance, prune, time_limit, memory_limit, progress)
-    driver, rows, best, stopped = Driver(problem, run), [], None, False
-    last = State(problem, run)
-    for k in range(1, instance.k + 1):
-        if not stopped and best is not None and len(best.centres) < k - 1 and last.best is None:
-            # A facility went unused, so the curve may be flat from here. The last k will tell.
-            stopped = _settle(driver, last, catch_interrupt)[0] == "limit"
-        state = State(problem.with_k(k), run, best, min(last.lower, last.upper))
-        status, reason = ("limit", None) if stopped else _settle(driver, state, catch_interrupt)
-        result, best, stopped = make_result(state, status, reason), state.best, status == "limit"
-        rows.append((k, result.status, result.cost, result.lower_bound))
+    problem, run = _prepare(instance, prune, time_limit, memory_limit, gap, progress)
+    states = [State(problem.with_k(k), run) for k in range(1, instance.k + 1)]
+    _stop_of(lambda: settle_all(Driver(problem, run), states, gap or 0), catch_interrupt)
+    rows = [(k, *point) for k, point in enumerate(points_of(states), 1)]
     schema = {"k": pl.Int64, "status": pl.String, "cost": pl.Float64, "lower_bound": pl.Float64}
     return pl.DataFrame(rows, schema, orient="row")
 
@@ -101,26 +98,38 @@ def _prepare(
     prune: Prune,
     time_limit: float | None,
     memory_limit: float | None,
+    gap: float | None,
     progress: Callable[[Progress], None] | None,
 ) -> tuple[Problem, Run]:
     if prune not in get_args(Prune):
         raise InputError(f"prune is {prune!r}: choose 'bounds', 'dominance' or 'none'")
+    if gap is not None and (isinstance(gap, bool) or not isinstance(gap, Real) or not 0 <= gap < 1):
+        raise InputError(f"gap is {gap!r}: give a share from 0 to below 1, such as 0.01 for 1%")
     data, limits = indexed(instance), Limits(time_limit, memory_limit)
-    problem = Problem(data, Metric(data.network, limits), limits, 0).with_k(data.k)
-    return problem, Run(prune, progress=progress)
+    problem = Problem.of(data, limits)
+    return problem, Run(prune, progress=progress, k=data.k)
 
 
-def _settle(driver: Driver, state: State, catch_interrupt: bool) -> tuple[Status, str | None]:
+def _solved(state: State, catch_interrupt: bool) -> Result:
     try:
-        driver.settle(state)
+        stop = _stop_of(lambda: Driver(state.problem, state.run).settle(state), catch_interrupt)
     except Infeasible as proof:
-        return "infeasible", str(proof)
+        return make_result(state, "infeasible", str(proof))
+    if stop is None and state.is_proved:
+        return make_result(state, "optimal", None)
+    return make_result(state, "limit", stop or f"the gap of {100 * state.gap:.6g}% was reached")
+
+
+def _stop_of(work: Callable[[], None], catch_interrupt: bool) -> str | None:
+    """Does some work. Returns what stopped it, if anything did."""
+    try:
+        work()
     except Stopped as limit:
-        return "limit", str(limit)
+        return str(limit)
     except MemoryError:
-        return "limit", "the machine ran out of memory"
+        return "the machine ran out of memory"
     except KeyboardInterrupt:
         if not catch_interrupt:
             raise
-        return "limit", "interrupted"
-    return "optimal", None
+        return "interrupted"
+    return None

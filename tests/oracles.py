@@ -26,6 +26,7 @@ class Case:
     cost: object
     max_radius: object = None
     existing: list = field(default_factory=list)
+    penalty: dict = field(default_factory=dict)
 
     def instance(self):
         return mt.Instance(
@@ -36,6 +37,7 @@ class Case:
             self.cost,
             max_radius=self.max_radius,
             existing=self.existing,
+            penalty=self.penalty or None,
         )
 
     @cached_property
@@ -55,6 +57,10 @@ class Case:
         if radius == math.inf or (limit is not None and radius > limit):
             return math.inf
         return float((self.cost[facility] if isinstance(self.cost, dict) else self.cost)(radius))
+
+    def fine(self, covered):
+        """The penalties of the clients that are not among `covered`."""
+        return sum(self.penalty.get(c, math.inf) for c in self.clients if c not in covered)
 
     def ball(self, centre, radius):
         return frozenset(c for c in self.clients if self.distance(centre, c) <= radius)
@@ -78,19 +84,21 @@ def brute_force(case):
             if used < case.k and paid + cost < after.get(key, math.inf):
                 after[key] = paid + cost
         best = after
-    wanted = frozenset(case.clients)
-    return min((cost for (covered, _), cost in best.items() if covered == wanted), default=None)
+    totals = (cost + case.fine(covered) for (covered, _), cost in best.items())
+    return min((total for total in totals if total < math.inf), default=None)
 
 
 def by_milp(case):
     """The optimum, or None, with one binary for each ball."""
     balls = [(f, cost, ball) for f in case.facilities for _, cost, ball in case.balls_of(f)]
+    opened = np.ones(len(balls))
+    balls += [(None, cost, {c}) for c, cost in case.penalty.items() if cost < math.inf]
     if not balls:
         return None if case.clients else 0.0
     rows = [[c in ball for _, _, ball in balls] for c in case.clients]
     rows += [[f == site for f, _, _ in balls] for site in case.existing]
     costs = np.array([cost for _, cost, _ in balls])
-    constraints = [LinearConstraint(np.ones(len(balls)), 0, case.k)]
+    constraints = [LinearConstraint(np.pad(opened, (0, len(balls) - len(opened))), 0, case.k)]
     if rows:
         constraints.append(LinearConstraint(np.array(rows, float), 1, np.inf))
     found = milp(
@@ -122,8 +130,11 @@ def check_solution(case, result):
     assert set(case.existing) <= set(radius) <= set(case.facilities)
     costs = [case.price(facility, r) for facility, r in radius.items()]
     assert result.balls["cost"].to_list() == pytest.approx(costs, rel=1e-12)
-    assert result.cost == pytest.approx(sum(costs), rel=1e-12)
-    assert sorted(result.assignment["client"], key=repr) == sorted(case.clients, key=repr)
+    covered = frozenset().union(*(case.ball(*ball) for ball in radius.items()))
+    assert result.cost == pytest.approx(sum(costs) + case.fine(covered), rel=1e-12)
+    assert sorted(result.assignment["client"], key=repr) == sorted(covered, key=repr)
+    left = {c: case.penalty[c] for c in case.clients if c not in covered}
+    assert dict(result.uncovered.iter_rows()) == left
     for client, facility, distance in result.assignment.iter_rows():
         assert distance == case.distance(facility, client) <= radius[facility]
 
@@ -207,6 +218,64 @@ def gap_case(seed):
         case.existing = rng.sample(case.facilities, 2)
     if seed % 7 == 0:
         case.cost = {f: mt.Power(2, rng.randint(0, 30), rng.randint(2, 3)) for f in graph}
+    return case
+
+
+def fractional_case(seed):
+    """Odd cycles, grids, nearly equal weights and steep costs, which make the LP fractional."""
+    rng = random.Random(seed)
+    if seed % 3 == 0:
+        graph = nx.grid_2d_graph(rng.randint(3, 5), rng.randint(4, 9))
+    elif seed % 3 == 1:
+        graph = nx.cycle_graph(rng.choice([5, 7, 9]))
+        for _ in range(rng.randint(3, 9)):
+            ends, new = (
+                rng.sample(list(graph), 2),
+                range(len(graph), len(graph) + rng.randint(2, 5)),
+            )
+            nx.add_path(graph, [ends[0], *new, ends[1]])
+    else:
+        graph = nx.random_regular_graph(3, 2 * rng.randint(8, 14), seed)
+    graph = weighted(nx.convert_node_labels_to_integers(graph), lambda: rng.randint(20, 26))
+    cost = rng.choice([mt.Power(3), mt.Power(3), mt.Power(2), mt.Power(2, 400), mt.Power(2.5)])
+    size = len(graph)
+    return Case(graph, rng.randint(size // 8, size // 3), list(graph), list(graph), cost)
+
+
+def local_case(seed):
+    """Many small balls: mixed largest radii, existing facilities, and a k that may bind."""
+    rng = random.Random(seed)
+    size = rng.randint(20, 70)
+    graph = random_graph(rng, size, rng.choice([3, 12, 25]))
+    weights = sorted(w for _, _, w in graph.edges(data="weight"))
+    usual = rng.choice([1, 1, 2]) * weights[rng.randrange(len(weights) // 2, len(weights))]
+    cost = rng.choice(
+        [mt.Power(0), mt.Power(0), mt.Power(2), mt.Power(2, usual**2), mt.Power(1, 1)]
+    )
+    clients = [v for v in graph if rng.random() < rng.choice([1, 1, 0.8])]
+    k = rng.choice([size, size, rng.randint(size // 5, size // 2)])
+    case = Case(graph, k, clients, list(graph), cost, usual)
+    if rng.random() < 0.4:
+        case.max_radius = {f: rng.choice([0, usual, usual, 2 * usual]) for f in graph}
+    if rng.random() < 0.3:
+        case.cost = {f: mt.Power(cost.alpha, rng.randint(0, 3), rng.randint(1, 2)) for f in graph}
+    if rng.random() < 0.3:
+        case.existing = rng.sample(case.facilities, rng.randint(1, 4))
+    return case
+
+
+def with_penalties(case, seed):
+    """Some or all clients become optional, at about what it costs to cover one."""
+    rng = random.Random(seed)
+    longest = max((w for _, _, w in case.graph.edges(data="weight")), default=1)
+    usual = max((min(case.price(f, longest), 1e4) for f in case.facilities[:3]), default=1)
+    share, scale = rng.choice([1, 1, 0.5]), rng.choice([0.1, 0.5, 3]) * usual
+    whole = rng.choice([math.ceil, float])
+    case.penalty = {
+        c: whole(rng.choice([0, 1, 1, 1, 1, rng.random(), 5]) * scale)
+        for c in case.clients
+        if rng.random() < share
+    }
     return case
 
 

@@ -1,14 +1,38 @@
 """Names for the array types of the package, and helpers for ragged data."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
 Words = NDArray[np.uint64]
+Incidence: TypeAlias = "csr_array[np.int8]"
+"""Sets as the rows of a sparse matrix of ones."""
+
+
+def incidence(sizes: Ints, members: Ints, universe: int) -> Incidence:
+    """Sets of these sizes, whose members stand end to end."""
+    from scipy.sparse import csr_array
+
+    parts = (
+        np.ones(len(members), np.int8),
+        members.astype(np.int32),
+        offsets(sizes).astype(np.int32),
+    )
+    return csr_array(parts, shape=(len(sizes), universe))
+
+
+def offsets(sizes: Ints) -> Ints:
+    """Where each of some runs starts if they stand end to end, and where the last one stops."""
+    starts = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=starts[1:])
+    return starts
 
 
 def spans(starts: Ints, counts: Ints) -> Ints:
@@ -49,3 +73,12 @@ def earliest(values: NDArray[Any]) -> Ints:
     """The positions at which a value appears for the first time, ascending."""
     order = np.argsort(values, kind="stable")
     return np.sort(order[firsts(values[order])])
+
+
+def slices(sizes: Ints, most: int) -> list[slice]:
+    """Cuts items into runs whose sizes add up to about `most`. There is at least one run."""
+    ends = np.cumsum(sizes)
+    if not len(ends) or ends[-1] <= most:
+        return [slice(0, len(ends))]
+    cuts = [0, *(np.flatnonzero(np.diff(ends // most)) + 1).tolist(), len(ends)]
+    return list(map(slice, cuts, cuts[1:]))

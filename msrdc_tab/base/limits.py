@@ -52,7 +52,7 @@ class Limits:
         now = perf_counter()
         if now - self._started >= self._time_limit:
             raise Stopped(f"the time limit of {self._time_limit:g} s was reached")
-        if now - self._measured > 0.01:
+        if now - self._measured > 0.02:
             self._measured, self._grown = now, self._process.memory_info().rss - self._resident
         if self._grown + about_to_allocate > self._memory_limit:
             raise Stopped(f"the memory limit of {self._memory_limit / 1e6:,.4g} MB was reached")

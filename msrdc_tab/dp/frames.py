@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
@@ -38,12 +37,3 @@ def put(rows: pl.DataFrame, **columns: NDArray[Any]) -> pl.DataFrame:
         else:
             rows.insert_column(rows.width, pl.Series(name, values))
     return rows
-
-
-def slices(pairs: Ints) -> list[slice]:
-    """Cuts rows into runs that form about `PAIRS` pairs, given how many each row forms."""
-    ends = np.cumsum(pairs)
-    if not len(ends) or ends[-1] <= PAIRS:
-        return [slice(0, len(ends))]
-    cuts = [0, *(np.flatnonzero(np.diff(ends // PAIRS)) + 1).tolist(), len(ends)]
-    return list(map(slice, cuts, cuts[1:]))

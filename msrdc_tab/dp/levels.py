@@ -1,71 +1,103 @@
 """The geometry of the tables: which clients lie within each level of each vertex."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import polars as pl
 
-from msrdc_tab.base.arrays import Bools, Floats, Ints
+from msrdc_tab.base.arrays import Floats, Ints, offsets, spans
 from msrdc_tab.base.limits import Limits
+from msrdc_tab.dp.frames import collect, column, frame
+from msrdc_tab.graph.areas import searched
+from msrdc_tab.graph.edges import Edges
+from msrdc_tab.graph.nearby import Nearby
 
 
 class Levels:
-    """The distinct finite distances from each vertex to the clients, numbered from 1.
+    """The distinct distances from each vertex to the clients within its reach, numbered from 1.
 
-    Levels pass between vertices by containment of client sets. Subtracting an edge's length
-    from a level's distance instead would lose coverage.
+    Level 0 holds nothing. Levels pass between vertices by containment of client sets:
+    subtracting an edge's length from a level's distance instead would lose coverage.
     """
 
-    def __init__(self, distances: Floats, limits: Limits) -> None:
-        """`distances` has a row for each vertex and a column for each client."""
-        size, clients = distances.shape
-        limits.check(12 * distances.size)
-        self.beyond = clients + 1
+    def __init__(self, edges: Edges, clients: Ints, reach: Floats, limits: Limits) -> None:
+        """`reach` says for each vertex how far beyond it any ball can cover."""
+        everyone = np.arange(edges.size)
+        self.near = near = Nearby.of(searched(edges, everyone, reach, clients, limits), reach)
+        """Each vertex's clients, by their places in `clients`."""
+        limits.check(48 * len(near.target))
+        last, self._vertex = near.last_of_ties(), near.lists
+        vertex = self._vertex[last]
+        self.top = np.bincount(vertex, minlength=edges.size)
+        """The highest level of each vertex."""
+        self.beyond = int(self.top.max(initial=0)) + 1
         """Above every level: that of a client out of reach."""
         self.dtype: type[np.signedinteger[Any]] = (
             np.int16 if 2 * self.beyond < np.iinfo(np.int16).max else np.int32
         )
-        self.of_client: Ints = np.empty((size, clients), self.dtype)
-        """For each vertex and client, the lowest level that holds the client."""
-        self.distance: Floats = np.full((size, clients + 2), np.inf)
-        """For each vertex and level, the distance. Level 0 holds nothing, at -infinity."""
-        for block in limits.blocks(size, 4 * clients):
-            order = np.argsort(distances[block], axis=1)
-            vertex = np.arange(len(order))[:, None]
-            ascending = distances[block][vertex, order]
-            steps = np.ones(order.shape, self.dtype)
-            steps[:, 1:] = ascending[:, 1:] != ascending[:, :-1]
-            level: Ints = np.cumsum(steps, axis=1, dtype=self.dtype)
-            level[np.isinf(ascending)] = self.beyond
-            self.of_client[block][vertex, order] = level
-            self.distance[block][vertex, level] = ascending
-        self.distance[:, 0] = -np.inf
-        self.top: Ints = np.isfinite(self.distance).sum(axis=1).astype(self.dtype)
-        """The highest level of each vertex."""
+        self._base = offsets(self.top + 1)
+        place = np.arange(len(last)) + vertex + 1
+        self._distance, self._size = (
+            np.full(self._base[-1], -1.0),
+            np.zeros(self._base[-1], np.int64),
+        )
+        self._distance[place], self._size[place] = (
+            near.distance[last],
+            last + 1 - near.starts[vertex],
+        )
+        self.level = np.repeat(place - self._base[vertex], np.diff(last, prepend=-1))
 
-    def members(self, vertices: Ints, levels: Ints) -> Bools:
-        """B(v, j) for each pair, as a row of flags over the clients."""
-        return self.of_client[vertices] <= levels.astype(self.dtype)[:, None]
+    def distance(self, vertices: Ints, levels: Ints) -> Floats:
+        """The distance at each level, or -1 at level 0."""
+        return np.asarray(self._distance[self._base[vertices] + levels])
 
-    def carry(self, sources: Ints, levels: Ints, targets: Ints) -> Ints:
-        """The largest level i with B(target, i) within B(source, level), or 0."""
-        held = self.members(sources, levels) * self.dtype(self.beyond)
-        nearest_left_out = np.maximum(self.of_client[targets], held).min(1, initial=self.beyond)
-        return np.asarray(np.minimum(nearest_left_out - 1, self.top[targets]))
-
-    def push(self, clients: Bools, targets: Ints) -> Ints:
-        """The smallest level i with B(target, i) holding the flagged clients, or `beyond`."""
-        return np.asarray((self.of_client[targets] * clients).max(axis=1, initial=0))
-
-    def within(self, vertices: Ints, distances: Floats) -> Ints:
-        """The highest level of each vertex at no more than the distance, or 0."""
-        low = np.zeros(len(vertices), np.int64)
-        for bit in reversed(range(self.beyond.bit_length())):
-            probe = np.minimum(low + (1 << bit), self.beyond)
-            low = np.where(self.distance[vertices, probe] <= distances, probe, low)
-        return low
+    def size(self, vertices: Ints, levels: Ints) -> Ints:
+        """How many clients each B(v, j) holds. They are the first of the list of v."""
+        return np.asarray(self._size[self._base[vertices] + levels])
 
     def first_client(self, vertices: Ints, levels: Ints) -> Ints:
         """The paper's c: the first client at exactly each level, which must be above 0."""
-        if not len(vertices):
-            return np.zeros(0, np.int64)
-        return np.asarray((self.of_client[vertices] == levels[:, None]).argmax(axis=1))
+        return np.asarray(
+            self.near.target[self.near.starts[vertices] + self.size(vertices, levels - 1)]
+        )
+
+    def within(self, vertices: Ints, distances: Floats) -> Ints:
+        """The highest level of each vertex at no more than the distance, or 0."""
+        low = base = self._base[vertices]
+        top = base + self.top[vertices]
+        for bit in reversed(range(self.beyond.bit_length())):
+            probe = np.minimum(low + (1 << bit), top)
+            low = np.where(self._distance[probe] <= distances, probe, low)
+        return low - base
+
+    def holding(self, sources: Ints, targets: Ints, span: tuple[Ints, Ints, Ints] | None) -> Ints:
+        """For each pair and each level j of its source, from 0: the lowest level of the target
+        that holds B(source, j), or `beyond`. The pairs' answers stand end to end.
+
+        With a `span` of (rank by client, low by pair, high by pair), only the clients whose rank
+        is from low to high need be held.
+        """
+        sizes = self.near.sizes[sources]
+        pair = np.repeat(np.arange(len(sources)), sizes)
+        client = self.near.target[spans(self.near.starts[sources], sizes)]
+        counts = np.ones(len(pair), np.bool_)
+        if span is not None:
+            counts = (span[1][pair] <= span[0][client]) & (span[0][client] <= span[2][pair])
+        wanted = frame(pair=pair, key=targets[pair] << 32 | client, counts=counts)
+        # The pair's number leads, so one running maximum starts afresh with each pair.
+        level = pl.col("level").fill_null(self.beyond) * pl.col("counts")
+        query = (
+            wanted.lazy()
+            .join(self._lists.lazy(), on="key", how="left", maintain_order="left")
+            .select(level=(pl.col("pair") * 2**32 + level).cum_max() % 2**32)
+        )
+        running = np.append(column(collect(query), "level"), 0)
+        held = self._size[spans(self._base[sources], self.top[sources] + 1)]
+        entry = np.repeat(offsets(sizes)[:-1], self.top[sources] + 1) + held - 1
+        return np.asarray(running[np.where(held > 0, entry, -1)].astype(self.dtype))
+
+    @cached_property
+    def _lists(self) -> pl.DataFrame:
+        """The level of each client in each vertex's list, under one key for the two."""
+        return frame(key=self._vertex << 32 | self.near.target, level=self.level)

@@ -6,39 +6,48 @@ import polars as pl
 from msrdc_tab.base.arrays import Bools, Ints, spans
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp.frames import frame
-from msrdc_tab.dp.slots import demand, demanded, offer, offered, slot_names
+from msrdc_tab.dp.moves import Moves
+from msrdc_tab.dp.slots import demand, demanded, offer, offered
 from msrdc_tab.dp.subproblem import Subproblem
 
 
 class Lookups:
     def __init__(self, subproblem: Subproblem, limits: Limits) -> None:
-        self._subproblem, self._tree, self._levels = subproblem, subproblem.tree, subproblem.levels
-        self._limits = limits
+        self._tree, self._levels = subproblem.tree, subproblem.levels
+        self._balls, self._columns = subproblem.balls, subproblem.columns
+        self._moves = Moves(subproblem, limits)
         self._radix = 2 * subproblem.levels.beyond
         self._is_client = np.zeros(len(subproblem.vertices), np.int64)
         self._is_client[subproblem.clients] = 1
-        self._ball_keys = subproblem.balls.centre * self._radix + subproblem.balls.level
-        self._column_names = pl.Series("column", slot_names(subproblem.columns))
-        self.balls_at = np.bincount(subproblem.balls.centre, minlength=len(subproblem.vertices))
+        self._ball_keys = self._balls.centre * self._radix + self._balls.level
+        self.balls_at = np.bincount(self._balls.centre, minlength=len(subproblem.vertices))
+        # For each vertex, the lowest level that holds a client inside its forget node.
+        near, tree = self._levels.near, self._tree
+        vertex = near.lists
+        inside = tree.inside(tree.forgotten_at[vertex], subproblem.clients[near.target])
+        self._owing_from = np.full(len(subproblem.vertices), self._levels.beyond)
+        np.minimum.at(self._owing_from, vertex[inside], self._levels.level[inside])
 
-    def carry(self, node: Ints, slots: Ints) -> pl.DataFrame:
-        """For each offer in rows that enter introduce nodes, what it offers at new vertices."""
-        tree, columns = self._tree, self._subproblem.columns
+    def carries(self, node: Ints, slots: Ints, left: Ints) -> pl.DataFrame:
+        """For each offer of each row that enters an introduce node: the row's `left`, and what
+        that offer makes of the new vertices' slots."""
+        tree = self._tree
         source, row = np.nonzero(slots & 1)
-        keys = np.unique((node[row] * columns + source) * self._radix + slots[source, row])
-        node, source = np.divmod(keys // self._radix, columns)
-        slot = (keys % self._radix).astype(slots.dtype)
+        keys = (node[row] * self._columns + source) * self._radix + slots[source, row]
+        keys, case = np.unique(keys, return_inverse=True)
+        node, source = np.divmod(keys // self._radix, self._columns)
         new = tree.bag[node] != tree.bag[tree.children[node, 0]]
-        gains = self._carried(node, tree.bag[node, source], offered(slot), new)
-        return frame(gains, node=node, offer=slot).hstack([self._column_names.gather(source)])
+        gains = self._carried(node, tree.bag[node, source], offered(keys % self._radix), new)
+        useful = np.count_nonzero(gains, axis=0)[case] > 0
+        return frame(gains.take(case[useful], axis=1), left=left[row[useful]])
 
     def choices(self, node: Ints, slots: Ints) -> tuple[Ints, pl.DataFrame]:
         """The case of each row that enters a forget node, and the options in each case.
 
-        An option has a `ball` (-1 for none) with its `k`, `cost` and `excess`, slots to merge
-        into the row, and the column that is `going`.
+        An option has a `ball` (-1 for none) with its `k`, `cost` and `reduced` cost, slots to
+        merge into the row, and the column that is `going`.
         """
-        tree, balls = self._tree, self._subproblem.balls
+        tree, balls = self._tree, self._balls
         own = slots[tree.column[tree.vertex[node]], np.arange(len(node))]
         keys, case_of_row = np.unique(node * self._radix + own, return_inverse=True)
         node, own = np.divmod(keys, self._radix)
@@ -53,33 +62,25 @@ class Lookups:
             ball=np.concatenate([nothing - 1, ball]),
             k=np.concatenate([nothing, balls.uses[ball]], dtype=np.int32),
             cost=np.concatenate([nothing, balls.cost[ball]]),
-            excess=np.concatenate([nothing, balls.excess[ball]]),
+            reduced=np.concatenate([nothing, balls.reduced[ball]]),
         )
 
     def _closed(self, node: Ints, own: Ints) -> tuple[Ints, Ints]:
         """One option for each bag vertex that a demand can be pushed to, or one that is idle."""
-        tree, levels, clients = self._tree, self._levels, self._subproblem.clients
-        vertex = tree.vertex[node]
+        tree, vertex = self._tree, self._tree.vertex[node]
         level = demanded(np.maximum(own, demand(self._is_client[vertex])))
-        case, target = np.nonzero((tree.bag[node] >= 0) & (level > 0)[:, None])
-        pushed: Ints = np.zeros(len(case), levels.dtype)
-        owing = np.zeros(len(node), np.bool_)
-        for block in self._limits.blocks(len(node), len(clients) * self._subproblem.columns):
-            owed = levels.members(vertex[block], level[block])
-            owed &= tree.inside(node[block, None], clients)
-            owing[block] = owed.any(axis=1)
-            part = slice(*np.searchsorted(case, [block.start, block.stop]))
-            onto = tree.bag[node[case[part]], target[part]]
-            pushed[part] = levels.push(owed[case[part] - block.start], onto)
-        real = np.flatnonzero(owing[case] & (pushed < levels.beyond))
+        owing = level >= self._owing_from[vertex]
+        case, target = np.nonzero((tree.bag[node] >= 0) & owing[:, None])
+        pushed = self._moves.push(node[case], level[case], target)
+        real = np.flatnonzero(pushed < self._levels.beyond)
         cases = np.concatenate([case[real], np.flatnonzero(~owing)])
-        pushes = np.zeros((self._subproblem.columns, len(cases)), levels.dtype)
+        pushes = np.zeros((self._columns, len(cases)), self._levels.dtype)
         pushes[target[real], np.arange(len(real))] = demand(pushed[real])
         return cases, pushes
 
     def _open(self, node: Ints, own: Ints) -> tuple[Ints, Ints, Ints]:
         """One option for each ball that settles the demand. A smaller ball would be wasted."""
-        tree, balls = self._tree, self._subproblem.balls
+        tree, balls = self._tree, self._balls
         lowest = tree.vertex[node] * self._radix
         start, stop = np.searchsorted(
             self._ball_keys, [lowest + demanded(own), lowest + self._radix]
@@ -92,11 +93,7 @@ class Lookups:
 
     def _carried(self, node: Ints, vertex: Ints, level: Ints, wanted: Bools) -> Ints:
         """The offers that each B(vertex, level) makes in the wanted columns of its node's bag."""
-        which, target = np.nonzero(wanted)
-        offers = np.zeros((self._subproblem.columns, len(node)), self._levels.dtype)
-        for block in self._limits.blocks(len(which), len(self._subproblem.clients)):
-            i, j = which[block], target[block]
-            offers[j, i] = offer(
-                self._levels.carry(vertex[i], level[i], self._tree.bag[node[i], j])
-            )
+        i, j = np.nonzero(wanted)
+        offers = np.zeros((self._columns, len(node)), self._levels.dtype)
+        offers[j, i] = offer(self._moves.carry(vertex[i], level[i], self._tree.bag[node[i], j]))
         return offers

@@ -2,6 +2,7 @@
 
 A frame holds the rows of many nodes, told apart by `node`, which on the way in names the node
 being computed. `left` is then the number of the child's row, and stays as the back-pointer.
+`reduced` is at most the row's reduced cost, and `room` the most that a row of its node may have.
 """
 
 from functools import cache
@@ -20,50 +21,49 @@ def leaf(nodes: pl.LazyFrame, columns: int, slot_type: pl.DataType) -> pl.LazyFr
         *(pl.lit(0, slot_type).alias(name) for name in slot_names(columns)),
         k=pl.lit(0, pl.Int32),
         cost=pl.lit(0.0),
-        excess=pl.lit(0.0),
+        reduced=pl.lit(0.0),
         left=_NO_ROW,
         right=_NO_ROW,
         ball=_NO_ROW,
     )
 
 
-def introduce(rows: pl.LazyFrame, carry: pl.LazyFrame, columns: int) -> pl.LazyFrame:
-    """A new vertex's slot is the best offer carried over from the other slots."""
-    slots = slot_names(columns)
-    best = (
-        rows.unpivot(slots, index=["node", "left"], variable_name="column", value_name="offer")
-        .join(carry, on=["node", "column", "offer"])
-        .group_by("left")
-        .agg(pl.col(slots).max())
-    )
+def introduce(rows: pl.LazyFrame, carries: pl.LazyFrame, columns: int) -> pl.LazyFrame:
+    """A new vertex's slot is the best offer carried over from the other slots.
+
+    `carries` has what each offer of a row makes of the new slots, under the row's `left`.
+    """
+    best = carries.group_by("left").agg(pl.col(slot_names(columns)).max())
     return rows.join(best, on="left", how="left", maintain_order="left").select(
-        "node", *_merged(columns), "k", "cost", "excess", "left", right=_NO_ROW, ball=_NO_ROW
+        "node", *_merged(columns), "k", "cost", "reduced", "left", right=_NO_ROW, ball=_NO_ROW
     )
 
 
-def forget(
-    rows: pl.LazyFrame, choices: pl.LazyFrame, columns: int, k: int, allowance: float
-) -> pl.LazyFrame:
-    """The vertex opens a ball, or stays closed and pushes its demand on; then its slot goes.
+def forget(rows: pl.LazyFrame, choices: pl.LazyFrame, columns: int, k: int) -> pl.LazyFrame:
+    """The vertex opens a ball, pays its penalty, or pushes its demand on; then its slot goes.
 
     `choices` lists the options for each `case`: a node, and a value of the slot that goes.
     """
     return (
         rows.join(choices, on="case", maintain_order="left_right")
-        .filter(_affordable(k, allowance))
+        .filter(_affordable(k))
         .select("node", *_projected(columns), *_totals(), "left", right=_NO_ROW, ball="ball")
         .pipe(cheapest, columns)
     )
 
 
 def join(
-    left: pl.LazyFrame, right: pl.LazyFrame, columns: int, k: int, allowance: float
+    pairs: pl.LazyFrame, left: pl.LazyFrame, right: pl.LazyFrame, columns: int, k: int
 ) -> pl.LazyFrame:
-    """Every pair of rows of the two children, merged slot by slot, with k' = k1 + k2."""
+    """Pairs of rows of the two children, merged slot by slot, with k' = k1 + k2.
+
+    `pairs` has the numbers `left` and `right` of all pairs of a node that no rule has ruled out.
+    """
     return (
-        left.join(right, on="node", maintain_order="left_right")
-        .filter(_affordable(k, allowance))
-        .select("node", *_merged(columns), *_totals(), "left", right="left_right", ball=_NO_ROW)
+        pairs.join(left, on="left", maintain_order="left")
+        .join(right, left_on="right", right_on="left", maintain_order="left")
+        .filter(_affordable(k))
+        .select("node", *_merged(columns), *_totals(), "left", "right", ball=_NO_ROW)
         .pipe(cheapest, columns)
     )
 
@@ -73,14 +73,14 @@ def cheapest(rows: pl.LazyFrame, columns: int) -> pl.LazyFrame:
     return rows.group_by("node", *slot_names(columns), "k", maintain_order=True).agg(_winner())
 
 
-def _affordable(k: int, allowance: float) -> pl.Expr:
-    balls, _, excess = _totals()
-    return (balls <= k) & (excess <= allowance)
+def _affordable(k: int) -> pl.Expr:
+    balls, _, reduced = _totals()
+    return (balls <= k) & (reduced <= pl.col("room"))
 
 
 @cache
 def _totals() -> list[pl.Expr]:
-    return [pl.col(name) + pl.col(f"{name}_right") for name in ("k", "cost", "excess")]
+    return [pl.col(name) + pl.col(f"{name}_right") for name in ("k", "cost", "reduced")]
 
 
 @cache

@@ -15,15 +15,19 @@ RULES = ("budget", "duplicate", "supplier", "bound", "dominance", "cap")
 
 @dataclass(frozen=True, eq=False)
 class Balls:
-    """The balls that may open, sorted by centre. Ball i is B(centre[i], level[i])."""
+    """The balls that may open, sorted by centre. Ball i is B(centre[i], level[i]).
+
+    A client that may stay uncovered has a ball of level 0, which holds nothing and costs its
+    penalty.
+    """
 
     centre: Ints
     level: Ints
     cost: Floats
     uses: Ints
     """How much of k a ball takes: 1, or 0 at an existing facility."""
-    excess: Floats
-    """Any quantity of at least 0 that adds over balls and that `Subproblem.allowance` limits."""
+    reduced: Floats
+    """The reduced costs, or zeros where there are no duals."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,22 +44,20 @@ class Subproblem:
     levels: Levels
     balls: Balls
     k: int
-    allowance: float = float("inf")
 
     @property
     def columns(self) -> int:
         return self.tree.width + 1
 
 
-class RowFilter(Protocol):
-    """Judges rows by what lies outside them."""
+class RowBound(Protocol):
+    """Judges rows by what lies outside them. The rows of a node are adjacent."""
 
-    target: float
-    """Rows with a bound above this are dropped."""
-
-    def __call__(self, node: Ints, slots: Ints, k: Ints, cost: Floats) -> tuple[Ints, Floats]:
-        """For each row: its slots, with demands that it implies added, and a lower bound on
-        any solution that uses it. The bound is infinite if a demand cannot be met."""
+    def __call__(
+        self, node: Ints, slots: Ints, k: Ints, cost: Floats
+    ) -> tuple[Ints, Floats, Floats]:
+        """For each row: its slots, with the demands that it implies added; its reduced cost; and
+        the least that meeting its demands adds to that, which is infinite if no ball can."""
 
 
 class Recorder(Protocol):

@@ -1,17 +1,18 @@
 """The walk up the tree. All nodes of one kind whose children are done run as one query."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
-from msrdc_tab.base.arrays import Ints, firsts
+from msrdc_tab.base.arrays import Ints, firsts, slices
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp import steps
-from msrdc_tab.dp.frames import collect, column, frame, put, slices
+from msrdc_tab.dp.frames import PAIRS, collect, column, frame, put
 from msrdc_tab.dp.lookups import Lookups
+from msrdc_tab.dp.pairs import pairs
 from msrdc_tab.dp.pruning import Pruner, Rules
 from msrdc_tab.dp.slots import slot_matrix, slot_names
 from msrdc_tab.dp.subproblem import Recorder, Subproblem
@@ -34,38 +35,45 @@ class Filled:
 
     root: list[Entry]
     """Cheapest first, and of equal cost the one with fewer balls."""
-    least_capped: float
+    lost: float
+    """The least sum of reduced costs in a solution that the cap may have lost."""
     ancestry: Ancestry
+
+
+Report = Callable[[int, int], None]
+"""Is told after each wave how many nodes are done, and how many rows it kept."""
 
 
 def fill(
     subproblem: Subproblem,
     rules: Rules,
     limits: Limits,
-    ancestry: Ancestry,
+    report: Report,
     recorder: Recorder | None = None,
 ) -> Filled:
     """Fills every node's table, children first."""
-    tree = subproblem.tree
+    tree, ancestry, done = subproblem.tree, Ancestry(), 0
     waves = _Waves(subproblem, rules, limits)
+    ledger, shown = waves.pruner.ledger, ["node", *slot_names(subproblem.columns), "k", "cost"]
     if recorder:
         recorder.start(subproblem)
     order = np.argsort(tree.step, kind="stable")
     for nodes in np.split(order, np.flatnonzero(firsts(tree.step[order]))[1:]):
         limits.check()
+        ledger.begin(nodes)
         rows = waves.run(nodes)
-        number = ancestry.extend(rows)
-        counts = np.bincount(np.searchsorted(nodes, column(rows, "node")), minlength=len(nodes))
+        node, number = column(rows, "node"), ancestry.extend(rows)
+        ledger.end(nodes, node, column(rows, "reduced"))
+        counts = np.bincount(np.searchsorted(nodes, node), minlength=len(nodes))
+        report(done := done + len(nodes), rows.height)
         if recorder:
-            shown = rows.select(
-                "node", *slot_names(subproblem.columns), "k", "cost", *Ancestry.COLUMNS
-            )
-            recorder.add(put(shown, row=number), waves.pruner.dropped(nodes, counts))
+            kept = put(rows[[*shown, *Ancestry.COLUMNS]], row=number)
+            recorder.add(kept, waves.pruner.dropped(nodes, counts))
         elif not counts.all():  # An empty table empties all above it.
-            return Filled([], waves.pruner.least_capped, ancestry)
+            return Filled([], max(map(ledger.lost, nodes[counts == 0])), ancestry)
         waves.hand_up(nodes, counts, rows, number)
     root = map(Entry, rows["k"], rows["cost"], number.tolist())
-    return Filled(sorted(root, key=lambda e: (e.cost, e.k)), waves.pruner.least_capped, ancestry)
+    return Filled(sorted(root, key=lambda e: (e.cost, e.k)), ledger.lost(tree.root), ancestry)
 
 
 class _Waves:
@@ -78,7 +86,7 @@ class _Waves:
         parent = self._tree.parent
         is_right = self._tree.children[parent, 1] == np.arange(len(parent))
         self._address = 2 * self._tree.step[parent] + is_right
-        self._passed_on = ["node", *slot_names(subproblem.columns), "k", "cost", "excess", "left"]
+        self._passed_on = ["node", *slot_names(subproblem.columns), "k", "cost", "reduced", "left"]
 
     def run(self, nodes: Ints) -> pl.DataFrame:
         """The tables of the nodes of one step."""
@@ -116,41 +124,29 @@ class _Waves:
     def _introduce(self, rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
         columns = self._subproblem.columns
         for part in self._slices(rows, np.full(rows.height, columns)):
-            carry = self._lookups.carry(column(part, "node"), slot_matrix(part, columns))
-            yield collect(steps.introduce(part.lazy(), carry.lazy(), columns))
+            slots = slot_matrix(part, columns)
+            carries = self._lookups.carries(column(part, "node"), slots, column(part, "left"))
+            yield collect(steps.introduce(part.lazy(), carries.lazy(), columns))
 
     def _join(self, left: pl.DataFrame, right: pl.DataFrame) -> Iterator[pl.DataFrame]:
-        subproblem, node = self._subproblem, column(left, "node")
-        pairs = np.bincount(column(right, "node"), minlength=len(self._tree.kind))[node]
-        self.pruner.paired(node, pairs)
-        for part in self._slices(left, pairs):
-            yield collect(
-                steps.join(
-                    part.lazy(),
-                    right.lazy(),
-                    subproblem.columns,
-                    subproblem.k,
-                    subproblem.allowance,
-                )
-            )
+        columns, k = self._subproblem.columns, self._subproblem.k
+        rows = put(left, room=self.pruner.ledger.room[column(left, "node")]).lazy()
+        for some in pairs(left, right, self._subproblem, self.pruner, self._limits):
+            self._limits.check(some.height * (200 + 12 * columns))
+            yield collect(steps.join(some.lazy(), rows, right.lazy(), columns, k))
 
     def _forget(self, rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
-        subproblem = self._subproblem
-        most = self._lookups.balls_at[self._tree.vertex[column(rows, "node")]] + subproblem.columns
+        columns, k = self._subproblem.columns, self._subproblem.k
+        most = self._lookups.balls_at[self._tree.vertex[column(rows, "node")]] + columns
         for part in self._slices(rows, most):
             node = column(part, "node")
-            case, choices = self._lookups.choices(node, slot_matrix(part, subproblem.columns))
-            self.pruner.paired(
-                node, np.bincount(column(choices, "case"), minlength=len(case))[case]
-            )
-            cases = put(part, case=case).lazy()
-            yield collect(
-                steps.forget(
-                    cases, choices.lazy(), subproblem.columns, subproblem.k, subproblem.allowance
-                )
-            )
+            case, choices = self._lookups.choices(node, slot_matrix(part, columns))
+            options = np.bincount(column(choices, "case"), minlength=len(case))
+            self.pruner.paired(node, options[case])
+            cases = put(part, case=case, room=self.pruner.ledger.room[node])
+            yield collect(steps.forget(cases.lazy(), choices.lazy(), columns, k))
 
-    def _slices(self, rows: pl.DataFrame, pairs: Ints) -> Iterator[pl.DataFrame]:
-        for part in slices(pairs):
-            self._limits.check(int(pairs[part].sum()) * (200 + 12 * self._subproblem.columns))
+    def _slices(self, rows: pl.DataFrame, made: Ints) -> Iterator[pl.DataFrame]:
+        for part in slices(made, PAIRS):
+            self._limits.check(int(made[part].sum()) * (200 + 12 * self._subproblem.columns))
             yield rows.slice(part.start, part.stop - part.start)

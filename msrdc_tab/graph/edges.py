@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from msrdc_tab.base.arrays import Floats, Ints
 
@@ -32,6 +33,31 @@ class Edges:
         np.cumsum(np.bincount(sources, minlength=self.size), out=starts[1:])
         lengths = np.concatenate([self.lengths, self.lengths])[order]
         return csr_array((lengths, targets, starts), shape=(self.size, self.size))
+
+    def nearest(self, centres: Ints, radii: Floats | None = None) -> tuple[Floats, Ints]:
+        """For each vertex, the least d(centre, vertex) - radius, and that centre or -1.
+
+        This is one search however many centres there are.
+        """
+        size, matrix = self.size, self.matrix
+        if not len(centres):
+            return np.full(size, np.inf), np.full(size, -1)
+        top = 0.0 if radii is None else float(radii.max())
+        if radii is None or radii.min() == top:
+            far, _, owner = dijkstra(
+                matrix, indices=centres, min_only=True, return_predecessors=True
+            )
+            return far - top, np.maximum(owner, -1, dtype=np.int64)
+        # A new vertex for each centre, joined to it by what its radius lacks of the largest.
+        total, ends = size + len(centres), matrix.nnz + np.arange(1, len(centres) + 1)
+        parts = (
+            np.concatenate([matrix.data, top - radii]),
+            np.concatenate([matrix.indices, centres], dtype=np.int32),
+            np.concatenate([matrix.indptr, ends], dtype=np.int32),
+        )
+        extended, new = csr_array(parts, shape=(total, total)), np.arange(size, total)
+        far, _, source = dijkstra(extended, indices=new, min_only=True, return_predecessors=True)
+        return far[:size] - top, np.append(centres, -1)[np.maximum(source[:size] - size, -1)]
 
 
 def whole_lengths(weights: Floats, longest_path: float) -> tuple[Floats, float]:

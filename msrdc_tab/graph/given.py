@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from msrdc_tab.base.arrays import Ints
 from msrdc_tab.base.errors import InputError, listing
 from msrdc_tab.base.network import Network
-from msrdc_tab.graph.elimination import Bags
+from msrdc_tab.graph.decomposition import Bags
 
 if TYPE_CHECKING:
     import networkx as nx

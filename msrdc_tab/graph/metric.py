@@ -1,20 +1,24 @@
 """Exact distances in a network, computed when first asked for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import DTypeLike
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import connected_components, dijkstra, reverse_cuthill_mckee
 
-from msrdc_tab.base.arrays import Floats, Ints, firsts
+from msrdc_tab.base.arrays import Floats, Incidence, Ints, firsts
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.base.network import Network
+from msrdc_tab.graph.areas import Block, searched
 from msrdc_tab.graph.edges import Edges, whole_lengths
+from msrdc_tab.graph.nearby import covered
 from msrdc_tab.graph.shrink import shrink
 from msrdc_tab.graph.sweeps import Sweeps
 
+STORE, _ROWS = 1_000_000_000, (600, 5000)
+"""The bytes for whole rows of distances, and the least and most rows. Where more would be wanted,
+balls are small, and short searches are quicker than reading whole rows."""
 _ALL_PAIRS_UP_TO = 160
 """Up to this many vertices, one call for all distances is cheaper than many small ones."""
 _SWEEPS_FROM = 1500
@@ -47,57 +51,59 @@ class Metric:
         self._place = np.full(raw.size, -1)
         self._stored = 0
 
-    def between(self, sources: Ints, targets: Ints) -> Floats:
-        """A row for each source. Each source's distances are kept, so put the few there."""
-        if (unknown := np.count_nonzero(self._place[sources] < 0)) > len(targets):
-            return self.between(targets, sources).T
-        if unknown:
-            self._learn(sources)
-        self._limits.check(16 * len(sources) * len(targets))
-        if 4 * len(targets) < self.edges.size:
-            cells: Ints = self._place[sources][:, None] * self.edges.size + targets
-            return self._store.ravel()[cells]
-        rows: Floats = self._store[self._place[sources]]
-        in_order = len(targets) == self.edges.size and (targets[1:] > targets[:-1]).all()
-        return rows if in_order else rows.take(targets, axis=1)
+    def remember(self, sources: Ints) -> bool:
+        """Keeps all distances from these vertices if they fit the store. Says whether they do."""
+        size = self.edges.size
+        room = max(min(STORE // max(size * self._store.itemsize, 1), _ROWS[1]), _ROWS[0])
+        if len(sources) > room:
+            return False
+        if (self._place[sources] < 0).any():
+            sources = np.arange(size) if size <= _ALL_PAIRS_UP_TO else np.unique(sources)
+            if self._stored + np.count_nonzero(self._place[sources] < 0) > room:
+                self._place[:], self._stored = -1, 0
+            self._learn(sources[self._place[sources] < 0])
+        return True
 
-    def claim(self, sources: Ints, targets: Ints, owner: Ints, far: Floats, first: int = 0) -> None:
-        """Updates each target's `owner` and how `far` it is, where a source is nearer than that.
+    def knows(self, sources: Ints) -> bool:
+        return bool((self._place[sources] >= 0).all())
 
-        The sources are numbered from `first`, and the earliest wins a tie.
-        """
-        for block in self._limits.blocks(len(sources), len(targets)):
-            distances = self.between(sources[block], targets)
-            near = distances.min(axis=0, initial=np.inf)
-            closer = np.flatnonzero(near < far)
-            if len(closer):
-                owner[closer] = first + block.start + distances[:, closer].argmin(axis=0)
-                far[closer] = near[closer]
+    def blocks(self, sources: Ints, radii: Floats, targets: Ints) -> Iterator[Block]:
+        """Distances from each source to at least the targets within its radius: from the store
+        if it has either side, and else from searches that go no further than they must."""
+        forwards = self.knows(sources)
+        if not (forwards or self.knows(targets)):
+            yield from searched(self.edges, sources, radii, targets, self._limits)
+            return
+        live, named = np.flatnonzero(radii >= 0), np.arange(len(targets))
+        for block in self._limits.blocks(len(live), 4 * len(targets)):
+            own = sources[live[block]]
+            far = self._stored_between(*((own, targets) if forwards else (targets, own)))
+            yield live[block], named, far if forwards else far.T
+
+    def covers(self, centres: Ints, radii: Floats, targets: Ints) -> Incidence:
+        """A row for each ball, with the places of the targets that it holds."""
+        return covered(self.blocks(centres, radii, targets), radii, len(targets))
 
     def nearest(self, centres: Ints, radii: Floats | None = None) -> tuple[Floats, Ints]:
-        """For each vertex, the least d(centre, vertex) - radius, and that centre or -1.
+        """For each vertex, the least d(centre, vertex) - radius, and that centre or -1."""
+        return self.edges.nearest(centres, radii)
 
-        This is one search however many centres there are. They must be distinct.
-        """
-        size, matrix = self.edges.size, self.edges.matrix
-        top = 0.0 if radii is None else float(radii.max(initial=0))
-        delays = np.zeros(len(centres)) if radii is None else top - radii
-        # A new vertex for each centre, joined to it by the centre's delay.
-        total = size + len(centres)
-        extended = csr_array(
-            (
-                np.concatenate([matrix.data, delays]),
-                np.concatenate([matrix.indices, centres], dtype=np.int32),
-                np.concatenate([matrix.indptr, matrix.nnz + np.arange(1, len(centres) + 1)]).astype(
-                    np.int32
-                ),
-            ),
-            shape=(total, total),
-        )
-        far, _, source = dijkstra(
-            extended, indices=np.arange(size, total), min_only=True, return_predecessors=True
-        )
-        return far[:size] - top, np.append(centres, -1)[np.maximum(source[:size] - size, -1)]
+    def _stored_between(self, sources: Ints, targets: Ints) -> Floats:
+        if 4 * len(targets) < self.edges.size:
+            cells: Ints = self._place[sources][:, None] * self.edges.size + targets
+            return self._store.ravel().take(cells)
+        return np.asarray(self._store[self._place[sources]].take(targets, axis=1))
+
+    @cached_property
+    def walk(self) -> Ints:
+        """Each vertex's place in an order in which neighbours stay close, as along a path."""
+        order = reverse_cuthill_mckee(self.edges.matrix, symmetric_mode=True)
+        return np.argsort(order)
+
+    @cached_property
+    def bandwidth(self) -> int:
+        """The most places that an edge spans in `walk`. It is small in a long, thin network."""
+        return int(np.abs(self.walk[self.edges.tails] - self.walk[self.edges.heads]).max(initial=1))
 
     @cached_property
     def components(self) -> int:
@@ -112,9 +118,8 @@ class Metric:
                 return Sweeps(shrunk, self._store.dtype)
         return lambda sources: dijkstra(self.edges.matrix, indices=sources)
 
-    def _learn(self, sources: Ints) -> None:
-        new, size = sources[self._place[sources] < 0], self.edges.size
-        new = np.arange(size) if size <= _ALL_PAIRS_UP_TO else np.unique(new)
+    def _learn(self, new: Ints) -> None:
+        size = self.edges.size
         for block in self._limits.blocks(len(new), size):
             part = new[block]
             end = self._stored + len(part)

@@ -10,7 +10,7 @@ import numpy as np
 
 from msrdc_tab.base.arrays import Bools, Ints
 from msrdc_tab.base.limits import Limits
-from msrdc_tab.graph.elimination import Bags
+from msrdc_tab.graph.decomposition import Bags
 
 
 class Kind(IntEnum):

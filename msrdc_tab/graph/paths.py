@@ -1,40 +1,40 @@
-"""Distances in a small graph, and the part of it that some balls run through."""
+"""The part of a graph that some balls run through."""
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from msrdc_tab.base.arrays import Bools, Floats, Ints
+from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.limits import Limits
+from msrdc_tab.graph.areas import areas
 from msrdc_tab.graph.edges import Edges
 
 
-def distances_from(edges: Edges, sources: Ints, limits: Limits) -> Floats:
-    """A row for each source."""
-    limits.check(8 * len(sources) * edges.size)
-    distances = np.empty((len(sources), edges.size))
-    for block in limits.blocks(len(sources), 2 * edges.size):
-        distances[block] = dijkstra(edges.matrix, indices=sources[block])
-    return distances
+def along_paths(edges: Edges, sources: Ints, radii: Floats, targets: Ints, limits: Limits) -> Edges:
+    """Only the edges of one shortest path from each source to each target within its radius.
 
-
-def along_paths(edges: Edges, sources: Ints, targets: Ints, wanted: Bools, limits: Limits) -> Edges:
-    """Only the edges of one shortest path from each source to each target that it wants.
-
-    Those distances stay, and no other shrinks. `wanted` has a row for each source.
+    Those distances stay, and no other shrinks.
     """
-    keys = edges.tails * edges.size + edges.heads
-    used = np.zeros(len(keys), np.bool_)
-    for block in limits.blocks(len(sources), 2 * edges.size):
-        before = dijkstra(edges.matrix, indices=sources[block], return_predecessors=True)[1]
-        on_path = np.zeros(before.shape, np.bool_)
-        source, target = np.nonzero(wanted[block])
-        vertex = targets[target]
-        while len(source):
-            on_path[source, vertex] = True
-            vertex = before[source, vertex]
-            fresh = (vertex >= 0) & ~on_path[source, np.maximum(vertex, 0)]
-            source, vertex = source[fresh], vertex[fresh]
-        source, vertex = np.nonzero(on_path & (before >= 0))
-        ends = np.sort([vertex, before[source, vertex]], axis=0)
-        used |= np.isin(keys, ends[0] * edges.size + ends[1])
-    return Edges(edges.size, edges.tails[used], edges.heads[used], edges.lengths[used])
+    is_target = np.zeros(edges.size, np.bool_)
+    is_target[targets] = True
+    used = [np.zeros(0, np.int64)]
+    for area in areas(edges, sources, radii, np.ones(edges.size, np.int8), limits):
+        size, reach = len(area.vertices), radii[area.places]
+        for block in limits.blocks(len(reach), 2 * size):
+            far, tree = dijkstra(
+                area.matrix,
+                indices=area.sources[block],
+                limit=reach[block].max(),
+                return_predecessors=True,
+            )
+            on_path = ((far <= reach[block, None]) & is_target[area.vertices]).ravel()
+            before, cell = tree.ravel(), np.flatnonzero(on_path)
+            while len(cell := cell[before[cell] >= 0]):
+                cell += before[cell] - cell % size
+                cell = cell[~on_path[cell]]
+                on_path[cell] = True
+            cell = np.flatnonzero(on_path & (before >= 0))
+            ends = area.vertices[cell % size], area.vertices[before[cell]]
+            used.append(np.unique(np.minimum(*ends) * edges.size + np.maximum(*ends)))
+    keys = np.minimum(edges.tails, edges.heads) * edges.size + np.maximum(edges.tails, edges.heads)
+    kept = np.isin(keys, np.concatenate(used))
+    return Edges(edges.size, edges.tails[kept], edges.heads[kept], edges.lengths[kept])

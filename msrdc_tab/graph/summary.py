@@ -9,8 +9,8 @@ from scipy.sparse.csgraph import connected_components
 
 from msrdc_tab.base.limits import Limits, Stopped
 from msrdc_tab.base.network import Network
+from msrdc_tab.graph.decomposition import decompose
 from msrdc_tab.graph.edges import Edges
-from msrdc_tab.graph.elimination import decompose
 from msrdc_tab.graph.given import check_decomposition
 from msrdc_tab.graph.shrink import shrink
 
@@ -41,6 +41,6 @@ def summarise(
     limits = Limits(PATIENCE)
     try:
         core = shrink(edges, np.zeros(0, np.int64), limits).edges
-        return Summary(components, max(2, decompose(core, limits, shallow=False).width))
+        return Summary(components, max(2, decompose(core, limits, low=False).width))
     except Stopped:
         return Summary(components, None)

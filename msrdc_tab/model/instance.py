@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from msrdc_tab.base.arrays import Ints
+from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.errors import InputError, listing
 from msrdc_tab.base.network import Network
 from msrdc_tab.inputs.convert import as_network, to_networkx
 from msrdc_tab.inputs.keyed import by_label, label_list
 from msrdc_tab.model.ball_costs import BallCosts, Cost, MaxRadius, ball_costs
 from msrdc_tab.model.costs import CostFunction, Power
+from msrdc_tab.model.notebook import instance_html
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -32,6 +33,9 @@ class Indexed:
     facilities: Ints
     existing: Ints
     costs: BallCosts
+    penalties: Floats | None = None
+    """For each vertex, the cost of leaving it uncovered: infinite for a client that must be
+    covered, and for a vertex that is no client. None if all are infinite."""
 
 
 class Instance:
@@ -136,6 +140,9 @@ class Instance:
     @property
     def max_radius(self) -> MaxRadius:
         return self._max_radius
+
+    def _repr_html_(self) -> str:
+        return instance_html(self._indexed, self._cost, self._max_radius)
 
     def __repr__(self) -> str:
         data = self._indexed

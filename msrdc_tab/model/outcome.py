@@ -1,6 +1,6 @@
 """What a run reports: its progress while it lasts, and its outcome."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import polars as pl
@@ -44,7 +44,7 @@ class Outcome:
     status: Status
     """"optimal" and "infeasible" are proved; "limit" means stopped before a proof."""
     cost: float | None
-    """The cost of `balls`, or None with no solution."""
+    """The cost of `balls` and the penalties of `uncovered`, or None with no solution."""
     lower_bound: float
     """No solution costs less. Infinite if there is none."""
     reason: str | None
@@ -52,8 +52,10 @@ class Outcome:
     balls: pl.DataFrame
     """The open facilities: `facility`, `radius`, `cost`."""
     assignment: pl.DataFrame
-    """Each client with a facility that covers it: `client`, `facility`, `distance`."""
+    """Each covered client with a facility that covers it: `client`, `facility`, `distance`."""
     stats: Stats
+    uncovered: pl.DataFrame = field(default_factory=pl.DataFrame, kw_only=True)
+    """The clients that no ball covers, and what each costs: `client`, `penalty`."""
 
     @property
     def gap(self) -> float | None:

@@ -6,18 +6,20 @@ from functools import cached_property
 
 import numpy as np
 
+from msrdc_tab.base import settings as tuned
 from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.graph.metric import Metric
 from msrdc_tab.model.instance import Indexed
-
-CELL = 48
-"""The least number of facilities for each hub."""
+from msrdc_tab.problem.sites import Sites
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """Balls with radii in the metric's unit, and their cost without `Problem.base_cost`."""
+    """Balls with radii in the metric's unit, and their cost without `Problem.base_cost`.
+
+    The cost includes the penalties of the clients that they leave uncovered.
+    """
 
     centres: Ints
     radii: Floats
@@ -31,10 +33,19 @@ class Problem:
 
     instance: Indexed
     metric: Metric
+    sites: Sites
     limits: Limits
-    k: int
+    settings: tuned.Settings
+    k: int = 0
     counting: bool = False
-    """Count new facilities in place of their cost."""
+    """Count new facilities in place of their cost, and cover only the clients that must be."""
+
+    @staticmethod
+    def of(instance: Indexed, limits: Limits, ceiling: float = np.inf) -> "Problem":
+        """Edges longer than `ceiling` count as that long."""
+        metric = Metric(instance.network, limits, ceiling)
+        sites = Sites(instance, metric, limits)
+        return Problem(instance, metric, sites, limits, tuned.SETTINGS).with_k(instance.k)
 
     def with_k(self, k: int) -> "Problem":
         """The same problem with at most k facilities in all."""
@@ -46,7 +57,20 @@ class Problem:
 
     @property
     def facilities(self) -> Ints:
-        return self.instance.facilities if self.k > 0 else self.instance.existing
+        return self.instance.facilities
+
+    @cached_property
+    def penalties(self) -> Floats:
+        """For each vertex, the cost of leaving it uncovered. Infinite if that is not allowed."""
+        penalties = self.instance.penalties
+        if penalties is None:
+            return np.full(self.instance.network.size, np.inf)
+        return np.where(penalties < np.inf, 0.0, np.inf) if self.counting else penalties
+
+    @cached_property
+    def optional(self) -> Ints:
+        """The clients that have a penalty."""
+        return self.clients[self.penalties[self.clients] < np.inf]
 
     @cached_property
     def uses(self) -> Ints:
@@ -72,72 +96,37 @@ class Problem:
         powers = self.instance.costs.powers
         if self.counting:
             return True
-        return powers is not None and self.metric.scale <= 1 and not (powers % 1).any()
+        if powers is None or (powers % 1).any() or (self.penalties[self.optional] % 1).any():
+            return False
+        return self.metric.scale <= 1 or not (powers[0] * powers[2]).any()
+
+    @cached_property
+    def is_thin(self) -> bool:
+        """Whether the network is like a path, a cycle or a narrow strip."""
+        thin = self.settings.thin
+        return len(self.clients) >= thin**3 and self.metric.bandwidth <= min(
+            thin, len(self.clients) / thin**3
+        )
 
     def cost(self, centres: Ints, radii: Floats) -> Floats:
-        """The cost of each ball; infinite if it is not allowed. `centres` broadcasts to `radii`."""
-        lengths = np.divide(radii, self.metric.scale, dtype=np.float64)
-        if self.metric.components > 1:
-            apart = np.isinf(lengths)
-            costs = np.where(apart, np.inf, self._cost(centres, np.where(apart, 0, lengths)))
-            return np.asarray(costs)
-        return self._cost(centres, lengths)
+        """The cost of each ball; infinite if it is not allowed."""
+        costs = self.instance.costs(centres, radii / self.metric.scale)
+        if self.counting:
+            return np.where(np.isinf(costs), np.inf, self.uses[centres].astype(np.float64))
+        return np.maximum(costs - self.paid[centres], 0) if len(self.instance.existing) else costs
 
     def solution(self, centres: Ints, radii: Floats) -> Solution:
-        return Solution(centres, radii.astype(np.float64), math.fsum(self.cost(centres, radii)))
-
-    @cached_property
-    def reach(self) -> Floats:
-        """For each vertex, the largest radius allowed there: -1 if none, or if no facility."""
-        sites, longest = self.instance.facilities, self.metric.longest
-        low, high = np.full(len(sites), -1.0), np.full(len(sites), longest + 1)
-        probed = sites[:1] if self.instance.costs.is_uniform else sites
-        low, high, middle = low[: len(probed)], high[: len(probed)], np.full(len(probed), longest)
-        # Bisection, since a cost function may turn infinite anywhere. Mostly one look settles it.
-        while (unsettled := np.flatnonzero((low < middle) & (middle < high))).size:
-            allowed = np.isfinite(self.cost(probed[unsettled], middle[unsettled]))
-            low[unsettled[allowed]] = middle[unsettled[allowed]]
-            high[unsettled[~allowed]] = middle[unsettled[~allowed]]
-            middle = low + (high - low) // 2
-        reach = np.full(self.instance.network.size, -1.0)
-        reach[sites] = low
-        return reach
-
-    @cached_property
-    def cells(self) -> tuple[Ints, Floats]:
-        """For each facility, the nearest of a sample of *hubs*, and its distance.
-
-        The hub is -1 for an existing facility, and in a component with none.
-        """
-        sites = self.facilities
-        new = sites[self.uses[sites] > 0]
-        away, hub = self.metric.nearest(new[:: max(CELL, math.isqrt(len(new)) // 2)])
-        return np.where(self.uses[sites] > 0, hub[sites], -1), away[sites]
-
-    def distances(self, sites: Ints, clients: Ints) -> Floats:
-        """A row for each site. They are searched from the clients, unless those are many."""
-        if 2 * len(clients) > len(self.facilities):
-            return self.metric.between(sites, clients)
-        return self.metric.between(clients, sites).T
-
-    def nearest_facility(self, clients: Ints) -> tuple[Ints, Floats]:
-        """The nearest facility of each of some clients, and its distance."""
-        sites = self.facilities
-        if len(sites) == self.instance.network.size or not len(clients):
-            return clients, np.zeros(len(clients))
-        distances = self.metric.between(clients, sites)
-        return sites[distances.argmin(axis=1)], distances.min(axis=1)
+        """Balls that cover all clients without a penalty."""
+        costs = self.cost(centres, radii)
+        if len(self.optional):
+            left = self.optional[self.metric.nearest(centres, radii)[0][self.optional] > 0]
+            costs = np.append(costs, self.penalties[left])
+        return Solution(centres, radii, math.fsum(costs))
 
     def stretched(self, centres: Ints, radii: Floats) -> Floats:
         """The radii, or the largest allowed where that costs no more."""
         powers = self.instance.costs.powers
         if powers is not None and powers[[0, 2]].all() and not self.counting:
             return radii
-        reach = np.maximum(self.reach[centres], radii)
+        reach = np.maximum(self.sites.reach[centres], radii)
         return np.where(self.cost(centres, reach) <= self.cost(centres, radii), reach, radii)
-
-    def _cost(self, centres: Ints, lengths: Floats) -> Floats:
-        costs = self.instance.costs(centres, lengths)
-        if self.counting:
-            return np.where(np.isinf(costs), np.inf, self.uses[centres].astype(np.float64))
-        return np.maximum(costs - self.paid[centres], 0) if len(self.instance.existing) else costs

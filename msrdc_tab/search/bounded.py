@@ -1,103 +1,136 @@
-"""The default mode: LP prices, then passes of the tables until the bounds meet."""
+"""The default mode. docs/algorithm.md explains its stages in the same order."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
-from msrdc_tab.bounds.candidates import Candidates
-from msrdc_tab.bounds.pool import Pool
-from msrdc_tab.bounds.relaxation import Relaxation
-from msrdc_tab.bounds.rowbound import RowBound
+from msrdc_tab.base.arrays import Ints
 from msrdc_tab.dp.pruning import Rules
-from msrdc_tab.dp.waves import Filled
-from msrdc_tab.search.boards import shrunk_board
-from msrdc_tab.search.root import relax
+from msrdc_tab.dp.suppliers import Suppliers
+from msrdc_tab.duals.listing import pool_of
+from msrdc_tab.duals.pricing import promising
+from msrdc_tab.duals.relaxation import Relaxation
+from msrdc_tab.duals.rowbound import ReducedCosts
+from msrdc_tab.heuristics.repair import repaired
+from msrdc_tab.problem.balls import Balls
+from msrdc_tab.problem.pool import Cover, Pool
+from msrdc_tab.problem.presolve import presolved, without_dominated
+from msrdc_tab.problem.working import missed
+from msrdc_tab.search import subproblems
+from msrdc_tab.search.plan import Attempt, Plan
+from msrdc_tab.search.root import Root, price
 from msrdc_tab.search.state import State
-from msrdc_tab.search.targets import NARROW, Targets
-
-FIRST_CAP = 100
-"""The rows that a table may keep, until a pass shows that this is too few."""
-TRIFLE = 128
-"""Waves of fewer rows are not worth pruning, unless someone is to read them."""
-_SECONDS_A_ROW = 5e-5
-"""About what a pass costs. After one that overflowed its cap, thinning may take as long."""
 
 
-class BoundedSearch:
-    """Settles states of one instance, keeping its LP warm from one k to the next.
+def search(state: State) -> None:
+    """Closes the gap between the state's incumbent and its lower bound."""
+    phase = state.problem.limits.phase
+    with phase("pricing"):
+        root = price(state)
+    plan = Plan.first(state, root)
+    while not state.is_done:
+        with phase("pool"):
+            pool = _presolve(state, plan.pool or _pool(state, root, plan))
+        attempt = Attempt(pool, plan.cuts, plan.missed)
+        if pool.is_coverable:
+            with phase("cuts"):
+                lp = _strengthen(state, pool, plan)
+            with phase("rounding"):
+                attempt = _round(state, lp, root, plan)
+        if attempt.is_refuted:
+            state.prove(state.beyond(attempt.pool.target))
+        elif attempt.is_ripe and not state.is_done:
+            attempt = _pass(state, attempt, plan)
+        plan = plan.after(attempt, state, root)
 
-    A pass finds the best cover of the working clients within a target, or shows that there is
-    none. Then the working set, the target or the cap grows, whichever fell short.
-    """
 
-    def __init__(self) -> None:
-        self._relaxation: Relaxation | None = None
-        self._cap = FIRST_CAP
+def _pool(state: State, root: Root, plan: Plan) -> Pool:
+    """The columns that the root's duals leave for a solution within the plan's target."""
+    problem, duals, lowest = state.problem, root.duals, min(state.lower, state.ceiling)
+    target = max(lowest, min(plan.target, state.ceiling))
+    balls: Iterable[Balls] | None = root.balls
+    if balls is None:
+        problem.metric.remember(plan.working)
+        floor = duals.per_ball - duals.room(target)
+        balls = promising(problem, plan.working, duals.of(plan.working), floor)
+    pool = pool_of(problem, balls, plan.working, duals, (lowest, target), plan.entries)
+    return replace(pool, target=state.within(pool.target))
 
-    def settle(self, state: State) -> None:
-        lp = self._relaxation = self._relaxation or Relaxation(state.problem)
-        with state.problem.limits.phase("lp"):
-            quote = relax(state, lp)
-        if state.is_done:
-            return
-        working = lp.working.copy()
-        working.add(np.setdiff1d(quote.prices.clients, working.clients))
-        targets, self._cap = Targets(state, quote, working), FIRST_CAP
-        with state.problem.limits.phase("candidates"):
-            while not state.is_done:
-                pool = targets.pool()
-                if pool is not None and self._exhaust(state, targets, pool):
-                    targets.advance(pool)
 
-    def _exhaust(self, state: State, targets: Targets, pool: Pool) -> bool:
-        """Makes passes over a pool. Returns whether they show that it has nothing to offer."""
-        while not pool.is_refuted:
-            balls = targets.reduced(pool.survivors())
-            balls = balls.only(np.lexsort((balls.radii, balls.centres)))
-            filled, doubt = self._pass(state, targets, balls)
-            # A root value above the target is only an upper bound: better rows may have gone.
-            value = filled.root[0].cost if filled.root else math.inf
-            state.prove(min(value, state.beyond(pool.target), doubt))
-            if filled.root:
-                row = filled.root[0].row
-                cover = balls.only(filled.ancestry.balls(row))
-                if not targets.take(cover):
-                    return False
-                state.adopt(state.problem.solution(cover.centres, cover.radii), row)
-            if state.is_done:
-                return False
-            if math.isinf(doubt):
-                break
-            if not self._make_room(targets, pool, _SECONDS_A_ROW * filled.ancestry.rows):
-                return False
-        return True
+def _presolve(state: State, pool: Pool) -> Pool:
+    """Tables that people read keep every working client, so that a radius is always a level."""
+    return (without_dominated if state.run.recorder else presolved)(pool, state.problem.limits)
 
-    def _make_room(self, targets: Targets, pool: Pool, work: float) -> bool:
-        """After a pass that overflowed: more rows if they are cheap, and else fewer balls first.
 
-        Returns whether the pool is still the one to search.
-        """
-        if targets.is_narrow:
-            self._cap *= 16
-            return True
-        before = len(pool)
-        while targets.thin(pool, before // 3, work):
-            if pool.is_refuted:
-                return True
-            crowded = 2 * len(pool) > before
-            if not (crowded and targets.retreat(pool)):
-                self._cap *= 4 if crowded else 2
-                return True
-        return False
+def _strengthen(state: State, pool: Pool, plan: Plan) -> Relaxation:
+    """Cuts and probes for as long as that shrinks the work left for a pass: the columns that are
+    alive, times the room for their reduced costs."""
+    cuts = plan.cuts.renamed(pool.heirs, len(pool.clients))
+    lp = Relaxation(state.problem, pool, cuts, plan.per_ball)
+    work: list[float] = []
+    while True:
+        state.prove(min(lp.duals.proved, state.beyond(pool.target)))
+        room = lp.duals.room(pool.target)
+        work.append(room * lp.alive.sum())
+        if room < 0 or state.is_done or (len(work) > 2 and work[-1] >= plan.stall * work[-3]):
+            return lp
+        lp.cut()
+        if lp.duals.room(pool.target) > plan.stall**0.5 * room and lp.probing < plan.cap:
+            lp.probe()
 
-    def _pass(self, state: State, targets: Targets, balls: Candidates) -> tuple[Filled, float]:
-        """Fills the tables. Also gives the least cost of a solution that the cap may have lost."""
-        limits = state.problem.limits
-        with limits.phase("decomposition"):
-            subproblem, reach = shrunk_board(state.problem, state.run, balls)
-        targets.is_narrow = subproblem.tree.width <= NARROW
-        judge = RowBound(subproblem, balls.prices, reach, limits)
-        trifle = 0 if state.run.recorder else TRIFLE
-        filled = state.fill(subproblem, Rules(row_filter=judge, cap=self._cap, trifle=trifle))
-        rounding = judge.target - balls.target
-        return filled, filled.least_capped - rounding
+
+def _round(state: State, lp: Relaxation, root: Root, plan: Plan) -> Attempt:
+    """Dives for a better incumbent, and narrows the pool to what the duals then leave."""
+    pool, duals, problem = lp.pool, lp.duals, state.problem
+    wanted = [plan.missed, missed(problem, plan.working, *pool.support(lp.shares))]
+    # A cover far above the target is not worth the dive.
+    far = problem.settings.growth * (max(pool.target, duals.bound) - root.duals.bound)
+    chosen = None if state.is_done else lp.dive(min(state.ceiling, duals.bound + far))
+    is_stale = False
+    if chosen is not None:
+        wanted.append(_learn(state, plan, cover := pool.cover(chosen)))
+        is_stale = bool(len(wanted[-1])) and cover.cost <= pool.target
+    target = min(pool.target, state.ceiling)
+    narrow = pool.within(target, lp.reduced, duals.room(target))
+    # A pool that has lost half its columns gains more from presolve and cuts than from a pass.
+    is_ripe = not is_stale and 2 * len(narrow.columns) >= len(pool.columns)
+    cuts = duals.cuts.renamed(pool.clients, problem.instance.network.size)
+    return Attempt(narrow, cuts, np.unique(np.concatenate(wanted)), duals, is_ripe, is_stale)
+
+
+def _pass(state: State, attempt: Attempt, plan: Plan) -> Attempt:
+    """Fills the tables. That finds the best cover in the pool, unless the cap drops its rows."""
+    problem, pool, duals, limits = state.problem, attempt.pool, attempt.duals, state.problem.limits
+    assert duals is not None
+    with limits.phase("decomposition"):
+        # The dearer the pass may be, the more decompositions are worth a try.
+        tries = 1 + 4 * plan.cap // problem.settings.first_cap
+        subproblem, edges = subproblems.of_pool(problem, state.run, pool, tries)
+        suppliers = Suppliers(subproblem, edges, pool.columns.radii, limits)
+        bound = ReducedCosts(subproblem, duals, suppliers, limits)
+    few = 0 if state.run.recorder else problem.settings.few_rows
+    rules = Rules(True, pool.k_binds, bound, duals.room(pool.target), plan.cap, few)
+    filled = state.fill(subproblem, rules)
+    # A root value above the target is only an upper bound: better rows may have been dropped.
+    best = filled.root[0].cost + pool.paid if filled.root else math.inf
+    found, lost = min(best, state.beyond(pool.target)), duals.proved + filled.lost
+    state.prove(min(found, lost))
+    wanted = attempt.missed
+    if filled.root:
+        row = filled.root[0].row
+        new = _learn(state, plan, cover := pool.cover(filled.ancestry.balls(row)))
+        wanted = np.union1d(wanted, new)
+        if state.run.recorder and not len(new):
+            state.adopt(problem.solution(cover.centres, cover.radii), row)
+    return replace(attempt, missed=wanted, is_stale=True, overflowed=lost < found)
+
+
+def _learn(state: State, plan: Plan, cover: Cover) -> Ints:
+    """Offers a cover of the working clients as a solution. Returns other clients that it misses."""
+    if cover.cost > state.upper * (1 + 1e-9):
+        return plan.working[:0]
+    state.offer(repaired(state.problem, cover.centres, cover.radii))
+    whole = np.ones(len(cover.centres))
+    return missed(state.problem, plan.working, cover.centres, cover.radii, whole)

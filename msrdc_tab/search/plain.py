@@ -5,8 +5,8 @@ import math
 from msrdc_tab.dp.pruning import Rules
 from msrdc_tab.dp.subproblem import Subproblem
 from msrdc_tab.dp.waves import Filled
-from msrdc_tab.search.boards import whole_board
 from msrdc_tab.search.state import State
+from msrdc_tab.search.subproblems import whole
 
 
 class PlainSearch:
@@ -20,7 +20,7 @@ class PlainSearch:
         problem = state.problem
         if self._pass is None:
             with problem.limits.phase("decomposition"):
-                subproblem = whole_board(problem.with_k(self._most), state.run)
+                subproblem = whole(problem.with_k(self._most), state.run)
             self._pass = subproblem, state.fill(subproblem, Rules(state.run.prune == "dominance"))
         subproblem, filled = self._pass
         entry = next((entry for entry in filled.root if entry.k <= problem.k), None)
@@ -28,7 +28,8 @@ class PlainSearch:
             state.prove(math.inf)
         else:
             balls = filled.ancestry.balls(entry.row)
+            balls = balls[subproblem.balls.level[balls] > 0]
             centres = subproblem.balls.centre[balls]
-            radii = subproblem.levels.distance[centres, subproblem.balls.level[balls]]
-            state.best, state.traced = problem.solution(centres, radii), entry.row
+            radii = subproblem.levels.distance(centres, subproblem.balls.level[balls])
+            state.incumbent, state.traced = problem.solution(centres, radii), entry.row
             state.prove(state.upper)

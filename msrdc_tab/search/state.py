@@ -1,4 +1,4 @@
-"""What a run knows so far: its best solution and its best lower bound."""
+"""What a run knows so far: its incumbent, the best solution found, and its best lower bound."""
 
 import math
 from collections.abc import Callable
@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 from msrdc_tab.dp.pruning import Rules
 from msrdc_tab.dp.subproblem import Recorder, Subproblem
-from msrdc_tab.dp.traceback import Ancestry
 from msrdc_tab.dp.waves import Filled, fill
+from msrdc_tab.duals.duals import Duals
+from msrdc_tab.graph.decomposition import Bags
 from msrdc_tab.graph.edges import EXACT
-from msrdc_tab.graph.elimination import Bags
 from msrdc_tab.model.outcome import Progress, Prune
 from msrdc_tab.problem.problem import Problem, Solution
 
@@ -19,12 +19,14 @@ TOLERANCE = 1e-12
 
 @dataclass(eq=False)
 class Run:
-    """The settings of one call of `solve` or `curve`, and its tally of work."""
+    """The options of one call of `solve` or `curve`, and its tally of work."""
 
     prune: Prune
     given: Bags | None = None
     recorder: Recorder | None = None
     progress: Callable[[Progress], None] | None = None
+    k: int | None = None
+    """The k that progress is reported for."""
     width: int | None = None
     passes: int = 0
     rows: int = 0
@@ -34,86 +36,121 @@ class Run:
 class State:
     problem: Problem
     run: Run
-    best: Solution | None = None
+    incumbent: Solution | None = None
     lower: float = 0.0
+    gap: float = 0.0
+    """The search ends once the bounds are this close, relatively."""
     enough: float = -math.inf
     """A solution at most this dear ends the search without a proof."""
+    tangent: tuple[float, float] = field(default=(0.0, 0.0), init=False)
+    """A bound from duals, and their price of a ball: each further ball saves no more than that."""
     traced: int | None = field(default=None, init=False)
-    """The root row of the last pass that stands for `best`, if one does."""
+    """The root row of the last pass that stands for the incumbent, if one does."""
 
     @property
     def upper(self) -> float:
-        return math.inf if self.best is None else self.best.cost
+        return math.inf if self.incumbent is None else self.incumbent.cost
 
     @property
-    def is_whole(self) -> bool:
-        return self.problem.has_whole_costs and self.upper < EXACT
+    def is_proved(self) -> bool:
+        return self.lower >= self.upper * (1 - self._tolerance)
 
     @property
     def is_settled(self) -> bool:
-        return self.lower >= self.upper * (1 - self._tolerance) or self.upper <= self.enough
+        return self.is_proved or self.lower >= self._sufficient or self.upper <= self.enough
 
     @property
     def is_done(self) -> bool:
-        """Settled, and if tables are wanted, by a pass whose root holds the solution."""
-        return self.is_settled and not (self.run.recorder and self.traced is None)
+        """Settled. If tables are wanted, a proof must come with a pass that holds the solution."""
+        return self.is_settled and not (
+            self.run.recorder and self.is_proved and self.traced is None
+        )
 
     @property
     def ceiling(self) -> float:
-        """The highest cost of interest. With whole costs that is one below the best so far,
-        unless the tables are to show the best itself."""
-        return self.upper - (self.is_whole and not self.run.recorder)
+        """The highest cost of interest: the search is over if no solution costs so little. Tables
+        are to show the incumbent itself, though."""
+        if self.run.recorder:
+            return self.upper
+        return math.ceil(self._sufficient) - 1 if self._is_whole else self._sufficient
 
     def within(self, target: float) -> float:
         """The highest cost that a solution of at most `target` can have."""
-        return math.floor(target) if self.is_whole else target
+        return math.floor(target) if self._is_whole else target
 
     def beyond(self, target: float) -> float:
         """The lower bound that holds if no solution costs at most `target`."""
-        return math.floor(target) + 1 if self.is_whole else target
-
-    @property
-    def _tolerance(self) -> float:
-        return 0 if self.is_whole else TOLERANCE
+        return math.floor(target) + 1 if self._is_whole else target
 
     def offer(self, solution: Solution | None) -> None:
-        """Takes a solution that covers every client, if it is the best so far."""
+        """Takes a solution of the whole problem, if it is the best so far."""
         if solution is not None and solution.cost < self.upper:
-            self.best, self.traced = solution, None
+            self.incumbent, self.traced = solution, None
             self.report()
 
     def adopt(self, solution: Solution, row: int) -> None:
-        """Takes the solution behind a root row if it is as good as the best, so that the tables
-        and the result tell the same story."""
+        """Takes the solution behind a root row if it is as good as the incumbent, so that the
+        tables and the result tell the same story."""
         if solution.cost <= self.upper * (1 + self._tolerance):
-            self.best, self.traced = solution, row
+            self.incumbent, self.traced = solution, row
             self.report()
 
     def prove(self, bound: float) -> None:
         """Takes a lower bound on the optimum."""
-        if self.is_whole and math.isfinite(bound):
+        if self._is_whole and math.isfinite(bound):
             bound = math.ceil(bound)
         if bound > self.lower:
             self.lower = bound
             self.report()
 
+    def inherit(self, solution: Solution | None, bound: float) -> None:
+        """Takes a solution and a bound that were found for another k, and reports nothing."""
+        if solution is not None and solution.cost < self.upper:
+            self.incumbent = solution
+        self.lower = max(
+            self.lower, math.ceil(bound) if self._is_whole and math.isfinite(bound) else bound
+        )
+
+    def take(self, duals: Duals) -> None:
+        """Takes the bound of duals that hold for every ball."""
+        self.tangent = max(self.tangent, (duals.proved, duals.per_ball))
+        self.prove(duals.proved)
+
     def fill(self, subproblem: Subproblem, rules: Rules) -> Filled:
         """One pass, with its work counted even if a limit ends it."""
-        run, ancestry, self.traced = self.run, Ancestry(), None
+        run, limits, self.traced = self.run, self.problem.limits, None
         run.width, run.passes = max(run.width or 0, subproblem.tree.width), run.passes + 1
-        try:
-            with self.problem.limits.phase("tables"):
-                self.report()
-                return fill(subproblem, rules, self.problem.limits, ancestry, run.recorder)
-        finally:
-            run.rows += ancestry.rows
 
-    def report(self) -> None:
-        problem = self.problem
-        if self.run.progress is None:
+        def count(nodes: int, rows: int) -> None:
+            run.rows += rows
+            self.report((nodes, len(subproblem.tree.kind)))
+
+        with limits.phase("tables"):
+            count(0, 0)
+            return fill(subproblem, rules, limits, count, run.recorder)
+
+    def report(self, nodes: tuple[int, int] | None = None) -> None:
+        problem, run = self.problem, self.run
+        if run.progress is None:
             return
-        cost = None if self.best is None else self.upper + problem.base_cost
+        cost = None if self.incumbent is None else self.upper + problem.base_cost
         lower = min(self.lower, self.upper) + problem.base_cost
         if problem.counting:
             cost, lower = None, problem.base_cost
-        self.run.progress(Progress(problem.limits.current, problem.limits.elapsed, lower, cost))
+        limits = problem.limits
+        run.progress(Progress(limits.current, limits.elapsed, lower, cost, run.k, nodes))
+
+    @property
+    def _sufficient(self) -> float:
+        """The lower bound that would close the gap."""
+        if self.incumbent is None:
+            return math.inf
+        return self.upper - self.gap * (1 - 1e-9) * (self.upper + self.problem.base_cost)
+
+    @property
+    def _is_whole(self) -> bool:
+        return self.problem.has_whole_costs and self.upper < EXACT
+
+    @property
+    def _tolerance(self) -> float:
+        return 0 if self._is_whole else TOLERANCE

@@ -38,7 +38,7 @@ class Decoder:
         slots = []
         for place in range(subproblem.columns):
             slot = matrix[self._columns[node, place], each]
-            slots += self._slot(place, self._bag[node, place], slot, limits)
+            slots += self._slot(place, self._bag[node, place], slot)
         decoded = pl.DataFrame(
             [
                 rows["node"].cast(pl.Int64),
@@ -79,17 +79,12 @@ class Decoder:
             .sort("node")
         )
 
-    def _slot(self, place: int, vertex: Ints, slot: Ints, limits: Limits) -> list[pl.Series]:
+    def _slot(self, place: int, vertex: Ints, slot: Ints) -> list[pl.Series]:
         levels, clients = self.subproblem.levels, self.subproblem.clients
         level = np.maximum(offered(slot), demanded(slot))
-        held, radix = np.flatnonzero(level), len(clients) + 1
-        keys, position = np.unique(vertex[held] * radix + level[held], return_inverse=True)
-        first = [
-            levels.first_client(*np.divmod(keys[block], radix))
-            for block in limits.blocks(len(keys), len(clients))
-        ]
+        held = np.flatnonzero(level)
         c, distance = np.full(len(slot), -1), np.full(len(slot), np.nan)
-        c[held] = self._in_network[clients[np.concatenate(first)]][position]
+        c[held] = self._in_network[clients[levels.first_client(vertex[held], level[held])]]
         distance[held] = self._length(vertex[held], level[held])
         direction = (vertex >= 0).astype(np.uint32) + (level > 0) + (offered(slot) > 0)
         return [
@@ -117,7 +112,7 @@ class Decoder:
 
     def _length(self, vertex: Ints, level: Ints) -> Floats:
         return (
-            np.maximum(self.subproblem.levels.distance[vertex, level], 0)
+            np.maximum(self.subproblem.levels.distance(vertex, level), 0)
             / self._problem.metric.scale
         )
 

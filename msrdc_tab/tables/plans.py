@@ -1,7 +1,5 @@
 """The query of each kind of node: the engine's own step, called on empty frames."""
 
-import math
-
 import polars as pl
 
 from msrdc_tab.dp import steps
@@ -15,16 +13,17 @@ def step_query(kind: str, columns: int, k: int) -> pl.LazyFrame:
     whole, slots = pl.Int64(), dict.fromkeys(slot_names(columns), _SLOT)
     leaf = steps.leaf(pl.LazyFrame(schema={"node": whole}), columns, _SLOT)
     rows = leaf.drop("right", "ball").collect_schema()
-    sums = {name: rows[name] for name in ("k", "cost", "excess")}
+    sums, room = {name: rows[name] for name in ("k", "cost", "reduced")}, {"room": pl.Float64()}
     match kind:
         case "introduce":
-            carry = {"node": whole, "offer": _SLOT, **slots, "column": pl.String()}
-            return steps.introduce(rows.to_frame(eager=False), pl.LazyFrame(schema=carry), columns)
+            carries = pl.LazyFrame(schema={"left": whole, **slots})
+            return steps.introduce(rows.to_frame(eager=False), carries, columns)
         case "forget":
-            cases = pl.LazyFrame(schema={**rows, "case": whole})
+            cases = pl.LazyFrame(schema={**rows, "case": whole, **room})
             choices = {"case": whole, "going": pl.Int32(), "ball": whole, **sums, **slots}
-            return steps.forget(cases, pl.LazyFrame(schema=choices), columns, k, math.inf)
+            return steps.forget(cases, pl.LazyFrame(schema=choices), columns, k)
         case "join":
-            left, right = pl.LazyFrame(schema=rows), pl.LazyFrame(schema=rows)
-            return steps.join(left, right, columns, k, math.inf)
+            pairs = pl.LazyFrame(schema={"left": whole, "right": whole})
+            left, right = pl.LazyFrame(schema={**rows, **room}), pl.LazyFrame(schema=rows)
+            return steps.join(pairs, left, right, columns, k)
     return leaf

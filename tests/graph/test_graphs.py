@@ -6,13 +6,16 @@ import networkx as nx
 import numpy as np
 import pytest
 from networkx.algorithms.approximation import treewidth_min_degree
+from scipy.sparse.csgraph import dijkstra
 
 import msrdc_tab as mt
 from msrdc_tab.base.limits import Limits
+from msrdc_tab.graph.areas import searched
+from msrdc_tab.graph.decomposition import decompose
 from msrdc_tab.graph.edges import Edges, whole_lengths
-from msrdc_tab.graph.elimination import decompose
+from msrdc_tab.graph.nearby import Nearby, covered
 from msrdc_tab.graph.nice import Kind, make_nice
-from msrdc_tab.graph.paths import distances_from
+from msrdc_tab.graph.paths import along_paths
 from msrdc_tab.graph.shrink import shrink
 from msrdc_tab.graph.sweeps import Sweeps
 from msrdc_tab.inputs.convert import as_network
@@ -39,17 +42,36 @@ def test_shrinking_and_sweeping_keep_distances(seed):
     expected, protected = all_distances(graph), np.arange(0, len(graph), 7)
     shrunk = shrink(edges, protected, Limits())
     assert set(protected) <= set(shrunk.kept)
-    found = distances_from(shrunk.edges, np.arange(len(shrunk.kept)), Limits())
+    found = dijkstra(shrunk.edges.matrix)
     assert np.array_equal(found, expected[np.ix_(shrunk.kept, shrunk.kept)])
     sweeps = Sweeps(shrink(edges, protected[:0], Limits()), np.float32)
     assert np.array_equal(sweeps(np.arange(len(graph))), expected)
+
+
+@pytest.mark.parametrize("together", [1, 200])
+@pytest.mark.parametrize("seed", range(20))
+def test_short_searches_find_all_within_reach(seed, together, monkeypatch):
+    monkeypatch.setattr("msrdc_tab.graph.areas.TOGETHER", together)
+    (graph, edges), rng = some_graph(seed), np.random.default_rng(seed)
+    sources, targets = (rng.permutation(len(graph))[: rng.integers(len(graph)) + 1] for _ in "st")
+    radii = rng.choice([-1, 0, 5, 12, np.inf], len(sources))
+    far = all_distances(graph)[np.ix_(sources, targets)]
+    expected = (far <= radii[:, None]) & (far < np.inf)
+    blocks = list(searched(edges, sources, radii, targets, Limits()))
+    assert np.array_equal(covered(blocks, radii, len(targets)).toarray(), expected)
+    near = Nearby.of(blocks, radii)
+    listed = list(zip(near.lists, near.distance, near.target, strict=True))
+    assert sorted(listed) == sorted((s, far[s, t], t) for s, t in np.argwhere(expected))
+    assert [entry[:2] for entry in listed] == sorted(entry[:2] for entry in listed)
+    fewer = along_paths(edges, sources, np.minimum(radii, 1e9), targets, Limits())
+    assert np.array_equal(dijkstra(fewer.matrix)[np.ix_(sources, targets)][expected], far[expected])
 
 
 @pytest.mark.parametrize("fused", [False, True])
 @pytest.mark.parametrize("seed", range(15))
 def test_a_nice_tree_is_a_nice_tree_decomposition(seed, fused):
     graph, edges = some_graph(seed)
-    tree = make_nice(decompose(edges, Limits(), shallow=fused), edges.size, Limits(), fused=fused)
+    tree = make_nice(decompose(edges, Limits(), low=fused), edges.size, Limits(), fused=fused)
     bags = [set(row) - {-1} for row in tree.bag.tolist()]
     assert bags[-1] == set()
     assert all(any({u, v} <= bag for bag in bags) for u, v in graph.edges)
@@ -76,7 +98,7 @@ def test_a_nice_tree_is_a_nice_tree_decomposition(seed, fused):
 def test_paths_and_stars_get_low_trees(graph):
     network = as_network(graph, None, False)
     edges = Edges(network.size, network.tails, network.heads, network.weights)
-    tree = make_nice(decompose(edges, Limits(), shallow=True), edges.size, Limits(), fused=True)
+    tree = make_nice(decompose(edges, Limits(), low=True), edges.size, Limits(), fused=True)
     assert tree.width <= 2
     assert len(set(tree.step)) < 60
 

@@ -1,66 +1,60 @@
 """Settings that push small instances down the paths that otherwise only large ones take."""
 
-_TABLES_ALONE = {
-    "bounds.pool.Pool.rounded": lambda pool, by_weight: None,
-    "bounds.pool.Pool.thin": lambda pool, enough, work: None,
-    "search.bounded.TRIFLE": 0,
-    "search.bounded.NARROW": -1,
-}
+from dataclasses import replace
+
+from msrdc_tab.base import settings
+
+_NO_DIVE = {"duals.relaxation.Relaxation.dive": lambda lp, ceiling: None}
+_NO_PROBES = {"heavy": 1e9}
+_TABLES = {**_NO_DIVE, **_NO_PROBES, "few_rows": 0}
+_NO_CUTS = {"duals.relaxation.Relaxation.cut": lambda lp: None}
+_NO_PRESOLVE = {"search.bounded.presolved": lambda pool, limits: pool}
 
 SETTINGS = {
     "default": {},
-    "tiny cap": {**_TABLES_ALONE, "search.bounded.FIRST_CAP": 2},
-    "tight targets": {
-        **_TABLES_ALONE,
-        "search.targets.FIRST_GAP": 1e-3,
-        "search.targets.ROOMY": 0,
-        "search.targets.FIRST_POOL": 0.5,
-    },
-    "retreating": {
-        **_TABLES_ALONE,
-        "search.bounded.FIRST_CAP": 2,
-        "search.targets.FIRST_GAP": 3e-3,
-        "search.targets.ROOMY": 0,
-    },
-    "hard pools": {"search.targets.HARD": 0, "search.bounded.FIRST_CAP": 2},
-    "thinned": {
-        "bounds.pool.Pool.rounded": lambda pool, by_weight: None,
-        "search.targets.CROWDED": 1.1,
-        "search.bounded.TRIFLE": 0,
-    },
-    "even prices": {
-        **_TABLES_ALONE,
-        "search.root.EVEN_AFTER": 0,
-        "search.root._CLOSE": 1,
-        "search.root._HOPELESS": 0,
-    },
+    "tables alone": {**_TABLES, **_NO_CUTS},
+    "tables with cuts": {**_TABLES, "stall": 1e-9, "first_pool": 1000},
+    "tiny cap": {**_TABLES, "stall": 1e-9, "first_cap": 1, "dp.pairs.PAIRS_PER_ROW": 2},
+    "tiny cap without cuts": {**_TABLES, **_NO_CUTS, **_NO_PRESOLVE, "first_cap": 2},
+    "tight pools": {"first_pool": 1, "growth": 2, "few_rows": 0},
+    "probes": {**_NO_DIVE, "heavy": 0, "stall": 0.99},
     "large graph": {
-        "bounds.relaxation._SHORTLIST": 2,
-        "bounds.subsets._ALL_PAIRS_UP_TO": 0,
-        "bounds.subsets._RAREST_FROM": 0,
+        "shortlist": 3,
+        "per_ball": 1,
+        "cell": 2,
+        "small_ball": 0,
         "graph.metric._ALL_PAIRS_UP_TO": 0,
         "graph.metric._SWEEPS_FROM": 0,
-        "search.targets.FIRST_EFFORT": 100,
-        "search.driver._MOST_CLUSTERS": 1,
     },
-    "screened": {
-        "bounds.relaxation._SHORTLIST": 2,
-        "problem.problem.CELL": 3,
-        "bounds.screen.FROM": 0,
-        "bounds.screen._OVERHEAD": 0,
+    "no store": {
+        "shortlist": 3,
+        "cell": 2,
+        "graph.metric._ALL_PAIRS_UP_TO": 0,
+        "graph.metric._ROWS": (4, 4),
+        "graph.areas.TOGETHER": 2,
     },
-    "differences": {"bounds.differences.DENSE": -1, "search.targets.CROWDED": 1.1},
-    "stale pools": {"search.targets._SECONDS_A_PAIR": 1, "search.root._MANY": 4},
+    "many balls": {"many_balls": 1, "small_ball": 0, "ascent_steps": 10},
+    "thin": {
+        "problem.problem.Problem.is_thin": True,
+        "small_ball": 0,
+        "ascent_steps": 5,
+        "duals.program.SPARSER": 0,
+    },
     "in slices": {
-        **_TABLES_ALONE,
-        "dp.frames.PAIRS": 64,
-        "dp.pruning.PAIRS": 8,
-        "dp.dominance._RIVALS": 3,
-        "base.limits._BLOCK": 256,
+        **_TABLES,
+        "dp.waves.PAIRS": 256,
+        "dp.pruning.PAIRS": 32,
+        "dp.pairs.PAIRS": 256,
+        "dp.pairs.RIVALS_PER_ROW": 0,
+        "dp.dominance._RIVALS": 8,
+        "base.limits._BLOCK": 1024,
     },
 }
 
 
 def apply(monkeypatch, setting):
-    for name, value in SETTINGS[setting].items():
-        monkeypatch.setattr(f"msrdc_tab.{name}", value)
+    changes = SETTINGS[setting]
+    own = {name: value for name, value in changes.items() if "." not in name}
+    monkeypatch.setattr(settings, "SETTINGS", replace(settings.Settings(), **own))
+    for name in changes.keys() - own:
+        monkeypatch.setattr(f"msrdc_tab.{name}", changes[name])

@@ -1,6 +1,7 @@
 """Wherever a limit strikes, the result is a real solution above a true lower bound."""
 
 import itertools
+import random
 
 import networkx as nx
 import pytest
@@ -75,11 +76,44 @@ def test_ctrl_c_raises_unless_it_is_to_be_caught(monkeypatch):
         mt.solve(case.instance())
 
 
-def test_a_stopped_curve_has_a_row_for_every_k(monkeypatch):
+def test_a_curve_that_is_stopped_at_any_point_is_true(monkeypatch):
     instance = gap_case(1).instance()
     full = mt.curve(instance)
-    stop_at(monkeypatch, 200, Stopped("stopped"))
-    part = mt.curve(instance)
-    assert part["status"][0] == "optimal"
-    assert part["status"][-1] == "limit"
-    assert ((part["lower_bound"] <= full["cost"]) & (full["cost"] <= part["cost"])).all()
+    for count in itertools.count():
+        stop_at(monkeypatch, 2**count - 1, Stopped("stopped"))
+        part = mt.curve(instance)
+        assert ((part["lower_bound"] <= full["cost"]) & (full["cost"] <= part["cost"])).all()
+        assert part["cost"].is_sorted(descending=True)
+        if (part["status"] == "optimal").all():
+            break
+    assert count > 5
+
+
+def test_a_curve_has_a_good_solution_for_every_k_before_it_proves_any(monkeypatch):
+    def stop(state):
+        raise Stopped("stopped")
+
+    monkeypatch.setattr("msrdc_tab.search.driver.search", stop)
+    lengths = random.Random(0)
+    graph = weighted(nx.path_graph(600), lambda: lengths.randint(1, 100))
+    frame = mt.curve(mt.Instance(graph, 12, cost=mt.Power(2)))
+    assert (frame["status"] == "limit").all()
+    # k equal parts with no gaps between them would cost this much.
+    even = graph.size("weight") ** 2 / (4 * frame["k"])
+    assert (frame["cost"] < 1.05 * even).all()
+
+
+def test_progress_names_each_k_of_a_curve_and_the_nodes_of_a_pass():
+    seen = []
+    mt.curve(gap_case(1).instance(), progress=seen.append)
+    assert {event.k for event in seen} >= {1, 2, gap_case(1).k}
+    mt.solve(mt.Instance(nx.path_graph(9), 2, weight=None), "none", progress=seen.append)
+    done, total = zip(*(event.nodes for event in seen[-12:] if event.nodes), strict=True)
+    assert sorted(done) == list(done)
+    assert done[-1] == total[-1]
+
+
+@pytest.mark.parametrize("gap", [-0.1, 1, True, "1%", float("nan")])
+def test_a_bad_gap_is_named(gap):
+    with pytest.raises(mt.InputError, match="gap is"):
+        mt.solve(gap_case(1).instance(), gap=gap)

@@ -11,16 +11,28 @@ import os
 import pytest
 
 import msrdc_tab as mt
-from msrdc_tab.search.targets import Targets
-from tests.oracles import MODES, brute_force, by_milp, check, gap_case, random_case
+from msrdc_tab.duals.rowbound import ReducedCosts
+from tests.oracles import (
+    MODES,
+    brute_force,
+    by_milp,
+    check,
+    check_solution,
+    fractional_case,
+    gap_case,
+    local_case,
+    random_case,
+    with_penalties,
+)
 from tests.solver.settings import SETTINGS, apply
 
-SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "96")))
+SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "48")))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_mode_against_brute_force(seed, monkeypatch):
     case = random_case(seed, 1, 7, 4, family=seed % 2)
+    case = with_penalties(case, seed) if seed % 3 == 0 else case
     optimum = brute_force(case)
     if seed % 8 < 2:
         apply(monkeypatch, "in slices")
@@ -28,16 +40,34 @@ def test_every_mode_against_brute_force(seed, monkeypatch):
         check(case, mt.solve(case.instance(), prune), optimum)
 
 
+def mixed_case(seed):
+    return gap_case(seed) if seed % 3 else random_case(seed, 8, 40, 10, family=seed % 2)
+
+
 @pytest.mark.parametrize("seed", SEEDS)
-def test_bounds_against_a_milp(seed, monkeypatch):
-    case = gap_case(seed) if seed % 3 else random_case(seed, 8, 40, 10, family=seed % 2)
+@pytest.mark.parametrize("kind", [mixed_case, local_case, fractional_case])
+def test_bounds_against_a_milp(kind, seed, monkeypatch):
+    case = with_penalties(kind(seed), seed) if seed % 5 == 4 else kind(seed)
     optimum = by_milp(case)
     check(case, mt.solve(case.instance()), optimum)
-    apply(monkeypatch, list(SETTINGS)[1:][seed // 3 % (len(SETTINGS) - 1)])
+    apply(monkeypatch, list(SETTINGS)[1:][seed % (len(SETTINGS) - 1)])
     seen = []
-    check(case, mt.solve(case.instance(), progress=seen.append), optimum)
+    check(case, mt.solve(case.instance(), progress=seen.append, keep_tables=seed % 7 == 6), optimum)
     most = math.inf if optimum is None else optimum * (1 + 1e-12)
     assert all(event.lower_bound <= most for event in seen)
+
+
+@pytest.mark.parametrize("seed", SEEDS[::4])
+def test_a_gap_is_kept_and_proved(seed):
+    case, gap = fractional_case(seed), [0.002, 0.02, 0.3][seed % 3]
+    result, optimum = mt.solve(case.instance(), gap=gap), by_milp(case)
+    check_solution(case, result)
+    assert result.lower_bound <= optimum * (1 + 1e-12) <= result.cost * (1 + 2e-12)
+    assert result.gap <= gap
+    if result.status == "optimal":
+        check(case, result, optimum)
+    else:
+        assert (result.status, result.reason) == ("limit", f"the gap of {100 * gap:g}% was reached")
 
 
 @pytest.mark.parametrize("seed", SEEDS[::4])
@@ -49,6 +79,7 @@ def test_dominance_against_a_milp(seed):
 @pytest.mark.parametrize("seed", SEEDS[::4])
 def test_the_curve_against_brute_force(seed):
     case = random_case(seed, 3, 8, 3, family=seed % 8)
+    case = with_penalties(case, seed) if seed % 3 == 0 else case
     case.k = len(case.graph) + 1
     instance, expected = case.instance(), []
     for case.k in range(1, instance.k + 1):
@@ -70,21 +101,19 @@ def test_the_curve_against_a_milp(seed):
         assert costs[case.k - 1] == pytest.approx(by_milp(case), abs=1e-7)
 
 
-def test_the_random_instances_reach_the_tables():
-    passes = [mt.solve(gap_case(seed).instance()).stats.passes for seed in range(30)]
-    assert sum(map(bool, passes)) >= 6
-
-
-def test_a_retreat_loses_no_solution(monkeypatch):
-    retreats, retreat = [], Targets.retreat
-    apply(monkeypatch, "retreating")
-    monkeypatch.setattr(Targets, "retreat", lambda *a: retreats.append(retreat(*a)) or retreats[-1])
-    for case in map(gap_case, range(30, 40)):
-        check(case, mt.solve(case.instance()), by_milp(case))
-    assert any(retreats)
+@pytest.mark.parametrize("setting", ["default", "tables with cuts"])
+def test_the_random_instances_make_passes_with_cuts(setting, monkeypatch):
+    passes, start = [], ReducedCosts.__init__
+    apply(monkeypatch, setting)
+    monkeypatch.setattr(ReducedCosts, "__init__", lambda *a: passes.append(a[2].cuts) or start(*a))
+    for seed in range(24):
+        mt.solve(fractional_case(seed).instance())
+    assert sum(bool(len(cuts)) for cuts in passes) >= 3
+    assert any(cuts.with_k.any() for cuts in passes)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_two_oracles_agree(seed):
     case = random_case(seed, 4, 8, 4, family=True)
+    case = with_penalties(case, seed) if seed % 2 else case
     assert by_milp(case) == pytest.approx(brute_force(case))

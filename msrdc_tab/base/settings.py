@@ -1,0 +1,55 @@
+"""The tuned numbers of the search. None of them can change an optimum, only how soon it comes."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Settings:
+    entries: int = 20_000_000
+    """The most pairs of a ball and a client to hold at once, unless a proof needs more. Each takes
+    some tens of bytes on its way."""
+    small_ball: int = 2000
+    """If the balls of a facility hold no more clients than this between them, listing all balls
+    is quicker than generating them."""
+    many_balls: int = 300
+    """From this many balls in a solution, subgradient steps give the LP a start that is worth
+    their cost, and the row of k is what slows its pivots."""
+    thin: int = 5
+    """A network counts as long and thin if its bandwidth is at most this, and it is this number
+    cubed times as long. The LP then wants a dual for nearly every client."""
+    ascent_steps: int = 80
+    """Subgradient steps, which end within about 0.3% of the LP."""
+    per_ball: int = 6
+    """The facilities on the shortlist, and the first working clients, for each ball."""
+    shortlist: int = 200
+    """The facilities on the shortlist beyond that. Fewer save less than a round's fixed cost."""
+    stretch: float = 1.5
+    """The shortlist's radii reach this far beyond those in use."""
+    refresh: float = 1.2
+    """All balls are priced whenever the working set has grown by this factor. Rows that are
+    added against a stale shortlist are mostly wasted."""
+    cell: int = 32
+    """The facilities in one of the smallest cells that screen radii."""
+    first_pool: int = 15
+    """The first pool has about this many columns for each working client, before presolve."""
+    cut_size: int = 30
+    """The most clients in a cut without k. Larger cuts gain little and make pivots slow."""
+    stall: float = 0.75
+    """Cutting and probing go on while two rounds shrink the work for a pass to this share.
+    Once a pass has overflowed they are worth more, and go on for smaller gains."""
+    heavy: float = 3
+    """A split ball is probed if it costs this many times the average."""
+    first_cap: int = 1500
+    """The rows that a table may keep in the first pass. Below this, fixed costs outweigh them.
+    With many clients, and so many tables, it is lowered to as little as an eighth."""
+    few_rows: int = 128
+    """A wave of fewer rows is not pruned."""
+    growth: int = 4
+    """The factor by which the pool or the cap grows when it has fallen short."""
+    step: float = 1.8
+    """The factor on the target's distance from the bound that makes about that much more work."""
+    rough_gap: float = 0.02
+    """A curve proves every k to this gap before it proves any exactly."""
+
+
+SETTINGS = Settings()

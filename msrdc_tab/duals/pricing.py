@@ -1,0 +1,119 @@
+"""Finding the profitable balls, without looking at every pair of a facility and a client.
+
+Facilities are grouped into cells around *hubs*. If all of a cell lie within s of its hub, a ball of
+radius r at any of them lies within the hub's ball of radius r + s. So the hub's list of clients,
+with its distances less s, bounds the profit of the whole cell at each radius. That limits the
+radii worth looking at, first in a few large cells and then in many small ones.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from msrdc_tab.base.arrays import Floats, Ints, firsts
+from msrdc_tab.duals.duals import Duals
+from msrdc_tab.graph.nearby import Nearby, listed
+from msrdc_tab.problem.balls import Balls
+from msrdc_tab.problem.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Best:
+    """For each usable facility, its largest profit and the radius that makes it, or -1."""
+
+    problem: Problem
+    profit: Floats
+    radius: Floats
+
+    @staticmethod
+    def among(problem: Problem, blocks: Iterable[Balls], values: Floats) -> "Best":
+        sites = problem.sites.usable
+        profit, radius = np.full(len(sites), -np.inf), np.full(len(sites), -1.0)
+        for balls in blocks:
+            problem.limits.check()
+            best, most = balls.best(values)
+            place = np.searchsorted(sites, balls.centres[best])
+            profit[place], radius[place] = most, balls.radii[best]
+        return Best(problem, profit, radius)
+
+    @staticmethod
+    def of_all(problem: Problem, clients: Ints, values: Floats, per_ball: float) -> "Best":
+        """Prices every ball. A profit well below the price of a ball may be overstated."""
+        floor, paying = 0.97 * per_ball, values > 0
+        best = Best.among(
+            problem, promising(problem, clients[paying], values[paying], floor), values[paying]
+        )
+        return Best(
+            problem,
+            np.maximum(best.profit, floor * problem.uses[problem.sites.usable]),
+            best.radius,
+        )
+
+    def duals(self, clients: Ints, values: Floats) -> Duals:
+        problem, sites = self.problem, self.problem.sites.usable
+        return Duals.of_clients(clients, values, sites, self.profit, problem.uses[sites], problem.k)
+
+
+def balls_at(problem: Problem, sites: Ints, radii: Floats, clients: Ints) -> Iterator[Balls]:
+    """The balls of some facilities through some clients, up to these radii."""
+    for near in listed(problem.metric.blocks(sites, radii, clients), radii):
+        yield Balls.along(problem, sites, near)
+
+
+def promising(problem: Problem, clients: Ints, values: Floats, floor: float) -> Iterator[Balls]:
+    """Balls through the clients: at least all with a profit of `floor` or more, and all at
+    existing facilities."""
+    sites, settings = problem.sites.usable, problem.settings
+    radii, size = problem.sites.reach[sites], settings.cell
+    while size * 16 * settings.cell < len(sites):
+        size *= 16
+    while size >= settings.cell and problem.instance.costs.is_uniform:
+        if len(sites) * len(clients) > settings.shortlist * settings.cell**2:
+            hub, away = problem.sites.cells(size)
+            order = np.argsort(hub[sites], kind="stable")
+            sites, radii = sites[order], radii[order]
+            hub, away = hub[sites], away[sites]
+            limit = _largest_radii(problem, hub, away, radii, clients, values, floor)
+            radii = np.where(
+                (hub >= 0) & (problem.uses[sites] > 0), np.minimum(radii, limit), radii
+            )
+            sites, radii = sites[radii >= 0], radii[radii >= 0]
+        size //= 16
+    return balls_at(problem, sites, radii, clients)
+
+
+def _largest_radii(
+    problem: Problem,
+    hub: Ints,
+    away: Floats,
+    radii: Floats,
+    clients: Ints,
+    values: Floats,
+    floor: float,
+) -> Floats:
+    """For facilities sorted by hub, a radius beyond which no ball has a profit of `floor`."""
+    starts = np.flatnonzero(firsts(hub))
+    hubs, spread = hub[starts], np.maximum.reduceat(away, starts)
+    reach = np.where(hubs < 0, -1, np.maximum.reduceat(radii + away, starts))
+    if not problem.metric.knows(clients):
+        problem.metric.remember(hubs[reach >= problem.metric.longest])
+    inside, outside = np.full(len(hubs), -np.inf), np.full(len(hubs), np.inf)
+    new = problem.sites.usable[[problem.uses[problem.sites.usable].argmax()]]
+    for block in problem.metric.blocks(np.where(hubs < 0, hubs[-1], hubs), reach, clients):
+        near = Nearby.within(block, reach)
+        cell = near.sources[near.lists]
+        least = np.maximum(near.distance - spread[cell], 0)
+        first = np.repeat(near.starts[:-1], near.sizes)
+        costs = problem.cost(new, least)
+        bounds = Balls(cell, least, costs, near.target, first, np.arange(len(cell)) + 1)
+        good = np.flatnonzero(
+            bounds.profits(values) >= floor - 1e-9 * (abs(floor) + costs.clip(max=values.sum()))
+        )
+        last = good[firsts(cell[good][::-1])[::-1]]
+        inside[cell[last]] = near.distance[last]
+        # The next client fails even with its own value added, so no ball that dear is good.
+        after = last[np.append(first[1:] == first[:-1], False)[last]] + 1
+        outside[cell[after]] = least[after]
+    cell = np.cumsum(firsts(hub)) - 1
+    return np.asarray(np.minimum(inside[cell] + np.where(hub < 0, 0, away), outside[cell]))

@@ -1,0 +1,85 @@
+"""Solutions from a few searches of the whole graph, however many balls they have."""
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from msrdc_tab.base.arrays import Floats, Ints, highest
+from msrdc_tab.graph.edges import Edges
+from msrdc_tab.problem.problem import Problem, Solution
+
+
+def assigned(problem: Problem, sites: Ints) -> Solution | None:
+    """Each client goes to the nearest of `sites`, if that is a solution. It looks at no limit."""
+    distance, owner = problem.metric.nearest(sites)
+    distance, owner = distance[problem.clients], owner[problem.clients]
+    served = distance <= problem.sites.reach[owner]
+    if (problem.penalties[problem.clients[~served]] == np.inf).any():
+        return None
+    radii = np.full(problem.instance.network.size, -1.0)
+    np.maximum.at(radii, owner[served], distance[served])
+    centres = np.flatnonzero(radii >= 0)
+    if problem.uses[centres].sum() > problem.k:
+        return None
+    return problem.solution(centres, radii[centres])
+
+
+def first_sites(problem: Problem) -> Ints:
+    """The existing facilities, and one more for each component that needs one."""
+    component, existing, sites = problem.metric.component, problem.instance.existing, problem.sites
+    needy = component[problem.clients[problem.penalties[problem.clients] == np.inf]]
+    free = sites.usable[np.isin(component[sites.usable], np.setdiff1d(needy, component[existing]))]
+    return np.concatenate([existing, free[highest(sites.reach[free], component[free])]])
+
+
+def spread(problem: Problem, count: int) -> Ints:
+    """Up to `count` clients, each about as far as can be from those before it."""
+    clients, component = problem.clients, problem.metric.component
+    far, picked = (
+        problem.metric.nearest(clients[highest(clients, component[clients])])[0],
+        clients[:0],
+    )
+    owner = component
+    while len(picked) < count and len(clients):
+        problem.limits.check()
+        ends = _highest(far, owner, clients)
+        ends = ends[np.argsort(-far[ends], kind="stable")]
+        ends = ends[far[ends] > far[ends[0]] / 2] if len(picked) else ends
+        if not len(ends):
+            break
+        picked = np.append(picked, ends)
+        far, owner = problem.metric.nearest(picked)
+    return picked[:count]
+
+
+def clustered(problem: Problem, seeds: Ints) -> Solution | None:
+    """Clusters around some clients and the existing facilities, each served from its middle."""
+    homes = problem.sites.home[0][seeds]
+    centres = np.union1d(homes[homes >= 0], problem.instance.existing)
+    for _ in range(1 + (len(seeds) > 1)):
+        centres = _recentred(problem, centres)
+    return assigned(problem, centres)
+
+
+def _recentred(problem: Problem, centres: Ints) -> Ints:
+    """Moves each new centre between two far ends of its cluster. In a tree that is its middle."""
+    edges, clients, sites = problem.metric.edges, problem.clients, problem.sites.usable
+    distance, owner = problem.metric.nearest(centres)
+    inner = owner[edges.tails] == owner[edges.heads]
+    apart = Edges(edges.size, edges.tails[inner], edges.heads[inner], edges.lengths[inner]).matrix
+    radius, clients = np.zeros(edges.size), clients[owner[clients] >= 0]
+    if not len(clients):
+        return centres
+    for _ in range(2):
+        problem.limits.check()
+        distance = dijkstra(apart, indices=_highest(distance, owner, clients), min_only=True)
+        radius = np.maximum(radius, distance)
+    middles = _highest(-radius, owner, sites[np.isfinite(radius[sites])])
+    return np.union1d(middles[problem.uses[owner[middles]] > 0], problem.instance.existing)
+
+
+def _highest(values: Floats, owner: Ints, among: Ints) -> Ints:
+    """Of some vertices, the one of highest value in each cluster."""
+    most = np.full(len(values), -np.inf)
+    np.maximum.at(most, owner[among], values[among])
+    among = among[values[among] == most[owner[among]]]
+    return np.asarray(among[highest(values[among], owner[among])])

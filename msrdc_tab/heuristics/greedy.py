@@ -1,0 +1,80 @@
+"""Greedy covers, taking many columns at a time."""
+
+import numpy as np
+
+from msrdc_tab.base.arrays import Floats, Incidence, Ints, firsts
+from msrdc_tab.base.limits import Limits
+from msrdc_tab.duals.duals import Duals
+from msrdc_tab.duals.listing import pool_of
+from msrdc_tab.heuristics.repair import repaired
+from msrdc_tab.problem.balls import Balls
+from msrdc_tab.problem.problem import Problem, Solution
+
+
+def by_shares(
+    problem: Problem, centres: Ints, radii: Floats, shares: Floats, clients: Ints
+) -> Solution | None:
+    """Rounds shares of balls: large shares first, if they cover many of the clients anew."""
+    covers, uses = problem.metric.covers(centres, radii, clients), problem.uses[centres]
+    weights = np.sqrt(shares) / np.maximum(np.diff(covers.indptr), 1)
+    order = greedy(covers, np.ones(len(clients)), weights, problem.limits)
+    order = order[(np.cumsum(uses[order]) <= problem.k) | (uses[order] == 0)]
+    return repaired(problem, centres[order], radii[order])
+
+
+def by_duals(problem: Problem, balls: list[Balls], duals: Duals) -> Solution | None:
+    """Of the balls of least reduced cost, those that earn most for their cost and their price.
+
+    That price is raised or lowered until about k are taken.
+    """
+    clients, size = problem.clients, problem.settings.first_pool * len(problem.clients)
+    columns = pool_of(problem, balls, clients, duals, (duals.bound, np.inf), size).columns
+    values, least = duals.values + 1e-3 * duals.values.mean(), 1e-9 * duals.values.sum() or 1.0
+
+    def chosen(price: float) -> Ints:
+        weights = 1 / (columns.costs + price * columns.uses + least)
+        order = greedy(columns.covers, values, weights, problem.limits)
+        return order[columns.radii[order] >= 0]
+
+    low, high, price, tried = 0.0, np.inf, duals.per_ball, []
+    for _ in range(6 if price else 1):
+        tried.append(order := chosen(price))
+        low, high = (price, high) if columns.uses[order].sum() > problem.k else (low, price)
+        price = 1.2 * low if high == np.inf else max((low + high) / 2, high / 1.2)
+    # Of those nearest to k, the one above it loses its worst balls, and others grow instead.
+    tried.sort(key=lambda order: abs(int(columns.uses[order].sum()) - problem.k))
+    kept = (
+        order[(np.cumsum(columns.uses[order]) <= problem.k) | (columns.uses[order] == 0)]
+        for order in tried
+    )
+    found = filter(
+        None, (repaired(problem, columns.centres[own], columns.radii[own]) for own in kept)
+    )
+    return next(found, None)
+
+
+def greedy(covers: Incidence, values: Floats, weights: Floats, limits: Limits) -> Ints:
+    """Columns that cover all that can be, in the order in which a greedy choice takes them.
+
+    A column's score is its weight times the values of the clients that it would newly cover.
+    Each round takes every column that beats all with which it shares such a client.
+    """
+    limits.check(48 * covers.nnz)
+    column, client = np.repeat(np.arange(len(weights)), np.diff(covers.indptr)), covers.indices
+    weights = weights * (1 + 1e-6 * np.random.default_rng(0).random(len(weights)))
+    taken, scores = [column[:0]], [weights[:0]]
+    while len(column):
+        limits.check()
+        starts = np.flatnonzero(firsts(column))
+        sizes = np.diff(starts, append=len(column))
+        score = np.add.reduceat(values[client], starts) * weights[column[starts]]
+        best = np.zeros(len(values))
+        np.maximum.at(best, client, np.repeat(score, sizes))
+        wins = np.maximum.reduceat(best[client], starts) == score
+        taken.append(column[starts[wins]])
+        scores.append(score[wins])
+        is_left = np.ones(len(values), np.bool_)
+        is_left[client[np.repeat(wins, sizes)]] = False
+        left = np.flatnonzero(is_left[client])
+        column, client = column[left], client[left]
+    return np.concatenate(taken)[np.argsort(-np.concatenate(scores), kind="stable")]

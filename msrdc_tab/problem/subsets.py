@@ -1,0 +1,79 @@
+"""Which of many sets lie within which, in about the time that it takes to read them.
+
+A set can only lie within the sets that hold its rarest member. Those few are sifted by a
+signature: the members as bits, folded to a length that suits the size of the sets.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from msrdc_tab.base.arrays import Incidence, Ints, Words, earliest, slices, spans
+from msrdc_tab.base.limits import Limits
+
+
+def nested(
+    sets: Incidence, most: int, limits: Limits, *, by_outer: bool
+) -> tuple[Ints, Ints, bool]:
+    """Pairs of a set and an earlier one that contains it: one for each inner set that has any,
+    or with `by_outer` for each outer set. No set may be empty.
+
+    A set is compared with at most `most` others. The flag says whether that was enough for all.
+    """
+    limits.check(40 * sets.nnz)
+    places = csr_array((np.arange(sets.nnz, dtype=np.int32), sets.indices, sets.indptr), sets.shape)
+    holders = places.tocsc()
+    # For each entry: how many earlier sets hold its member, and where it stands among them.
+    entry, before = np.arange(sets.nnz), np.empty(sets.nnz, np.int64)
+    before[holders.data] = (
+        entry - np.repeat(holders.indptr[:-1], np.diff(holders.indptr)) << 32 | entry
+    )
+    rarest = np.minimum.reduceat(before, sets.indptr[:-1])
+    count, stop = rarest >> 32, rarest & (1 << 32) - 1
+    del entry, before, places
+    is_whole = bool(count.max(initial=0) <= most or count.sum() <= 2 * sets.nnz + (1 << 16))
+    count = count if is_whole else np.minimum(count, most)
+    signatures, pairs = _signatures(sets, limits), []
+    for part in slices(count, 1 << 20):
+        limits.check(32 * int(count[part].sum()))
+        inner = np.repeat(np.arange(len(count))[part], count[part])
+        outer = holders.indices[spans((stop - count)[part], count[part])]
+        for word in signatures:
+            fits = np.flatnonzero(word.take(inner) & ~word.take(outer) == 0)
+            inner, outer = inner.take(fits), outer.take(fits)
+        pairs.append(_verified(sets, np.array([inner, outer]), by_outer, 64 * len(signatures)))
+    inner, outer = np.hstack(pairs)
+    return inner, outer, is_whole
+
+
+def _signatures(sets: Incidence, limits: Limits) -> Words:
+    """A row for each word, and a column for each set."""
+    sizes = np.diff(sets.indptr).astype(np.int64)
+    typical = int((sizes**2).sum()) // max(sets.nnz, 1)
+    words = min(-(-sets.shape[1] // 64), typical // 16 + 1)
+    limits.check(8 * words * len(sizes))
+    signatures = np.empty((words, len(sizes)), np.uint64)
+    bit = (np.arange(sets.shape[1]) % (64 * words or 1)).take(sets.indices)
+    for block in limits.blocks(len(sizes), 16 * words):
+        start, stop, _ = block.indices(len(sizes))
+        flags = np.zeros((stop - start, 64 * words), np.bool_)
+        cell = np.repeat(np.arange(stop - start) * 64 * words, sizes[block])
+        flags.ravel()[cell + bit[sets.indptr[start] : sets.indptr[stop]]] = True
+        signatures[:, block] = np.packbits(flags, axis=1).view(np.uint64).T
+    return signatures
+
+
+def _verified(sets: Incidence, pairs: Ints, by_outer: bool, bits: int) -> Ints:
+    """Of pairs whose signatures fit, the first true one for each inner or outer set."""
+    found, side = [pairs[:, :0]], int(by_outer)
+    while pairs.size:
+        tried = earliest(pairs[side])
+        if bits >= sets.shape[1]:
+            return pairs[:, tried]
+        inner = sets[pairs[0, tried]]
+        true = np.diff(inner.multiply(sets[pairs[1, tried]]).indptr) == np.diff(inner.indptr)
+        found.append(pairs[:, tried[true]])
+        is_open = np.ones(sets.shape[0], np.bool_)
+        is_open[found[-1][side]] = False
+        pairs = np.delete(pairs, tried, axis=1)
+        pairs = pairs[:, is_open[pairs[side]]]
+    return np.hstack(found)

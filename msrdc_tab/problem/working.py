@@ -1,0 +1,31 @@
+"""Choosing the clients that join the working set."""
+
+import numpy as np
+
+from msrdc_tab.base.arrays import Floats, Ints, ranks
+from msrdc_tab.problem.problem import Problem
+
+
+def missed(problem: Problem, working: Ints, centres: Ints, radii: Floats, shares: Floats) -> Ints:
+    """Some of the other clients that these shares of balls do not cover.
+
+    Neighbours tend to be covered together, so of the clients around one working client only the
+    farthest is taken, unless that gives too few.
+    """
+    clients = problem.clients
+    if len(working) == len(clients):
+        return clients[:0]
+    cover = np.asarray(shares @ problem.metric.covers(centres, radii, clients))
+    is_short = np.zeros(problem.instance.network.size, np.bool_)
+    is_short[clients[cover < 1 - 1e-5]] = True
+    is_short[working] = False
+    short = np.flatnonzero(is_short & (problem.penalties > 0))
+    if not len(short):
+        return short
+    far, cell = (values[short] for values in problem.metric.nearest(working))
+    order = np.lexsort((-far, cell))
+    turn = ranks(cell[order])
+    # Too few rows make many rounds, and too many make each round slow.
+    most = max(12, 2 * min(problem.k, len(centres)), len(working) // 4)
+    count = min(most, max((turn == 0).sum(), len(working) // 8))
+    return short[order[np.lexsort((-far[order], turn))[:count]]]

@@ -1,0 +1,53 @@
+"""Settling every k of a curve, so that a stop at any time leaves a true picture of it."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+from msrdc_tab.duals.duals import ROUNDING
+from msrdc_tab.search.driver import Driver, Infeasible
+from msrdc_tab.search.state import State
+
+
+def settle_all(driver: Driver, states: list[State], gap: float) -> None:
+    """The states are those of k = 1, 2, ... Every one gets a quick solution, then one that is
+    proved close, and only then a proof. Each round starts with a few ks that lie far apart."""
+    # The last k comes first: if it leaves facilities unused, it settles all down to their number.
+    order = sorted(range(1, len(states) + 1), key=lambda k: (k < len(states), -(k & -k)))
+    useful = len(states)
+    for k in order:
+        if k <= useful:
+            _work(driver.start, states, k, gap)
+            # If half of k goes unused, quick solutions for a larger k will be no better.
+            useful = k if 2 * _used(states[k - 1]) < states[k - 1].problem.k else useful
+    for k in order:
+        _work(driver.settle, states, k, max(gap, states[0].problem.settings.rough_gap))
+    for k in order:
+        _work(driver.settle, states, k, gap)
+
+
+def _work(step: Callable[[State], None], states: list[State], k: int, gap: float) -> None:
+    state = states[k - 1]
+    state.gap, state.run.k = gap, k
+    if not state.is_settled:
+        try:
+            with suppress(Infeasible):
+                step(state)
+        finally:
+            _share(state, states)
+
+
+def _share(source: State, states: list[State]) -> None:
+    """Hands what one k has learnt to the others."""
+    (bound, slope), used = source.tangent, _used(source)
+    for state in states:
+        more = state.problem.k - source.problem.k
+        tangent = bound - slope * more - ROUNDING * slope * abs(more)
+        fewer = min(source.lower, source.upper) if more <= 0 else 0
+        state.inherit(source.incumbent if used <= state.problem.k else None, max(tangent, fewer))
+
+
+def _used(state: State) -> float:
+    """How much of k the incumbent takes."""
+    found = state.incumbent
+    return math.inf if found is None else int(state.problem.uses[found.centres].sum())

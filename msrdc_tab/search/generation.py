@@ -1,0 +1,78 @@
+"""Solving the LP over all balls, by generating its columns and its rows."""
+
+import numpy as np
+
+from msrdc_tab.base.arrays import Ints
+from msrdc_tab.duals.ascent import ascend
+from msrdc_tab.duals.duals import Duals
+from msrdc_tab.duals.master import Master
+from msrdc_tab.duals.pricing import Best
+from msrdc_tab.duals.shortlist import Shortlist
+from msrdc_tab.heuristics.clusters import spread
+from msrdc_tab.heuristics.greedy import by_duals, by_shares
+from msrdc_tab.problem.working import missed
+from msrdc_tab.search.state import State
+
+
+def generate(state: State) -> tuple[Duals, Ints]:
+    """The best duals found, and the working clients. Most rounds price only a shortlist."""
+    problem, (master, shortlist, duals) = state.problem, _start(state)
+    priced, round_at, balls = len(master.working), 2 * problem.settings.first_cap, None
+    while not (duals and state.is_settled):
+        balls = balls or shortlist.balls(master.working, *master.support()[:2])
+        for _ in range(2):
+            values, per_ball = master.solve()
+            best = Best.among(problem, balls, values)
+            if not (grew := master.add_improving(best, per_ball)):
+                break
+        new, is_exact = missed(problem, master.working, *master.support()), shortlist.is_whole
+        is_calm = not grew and 16 * len(new) <= len(values)
+        if not is_exact and (is_calm or len(values) >= problem.settings.refresh * priced):
+            best, is_exact = Best.of_all(problem, master.working, values, per_ball), True
+            shortlist = shortlist.renewed(best, per_ball, master.support()[1], len(values))
+            grew, priced, balls = master.add_improving(best, per_ball) or grew, len(values), None
+        if is_exact:
+            found = best.duals(master.working, values)
+            state.take(duals := found if duals is None or found.bound >= duals.bound else duals)
+        is_solved = is_exact and not grew and not len(new)
+        if is_solved or master.program.pivots > round_at:
+            round_at = 2 * master.program.pivots
+            state.offer(by_shares(problem, *master.support(), master.working))
+        if is_solved:
+            break
+        if len(new):
+            master.add_clients(new)
+            balls = None
+    assert duals is not None
+    return duals, np.union1d(master.working, duals.clients[duals.values > 0])
+
+
+def _start(state: State) -> tuple[Master, Shortlist, Duals | None]:
+    """A few clients that lie far apart; or, if the LP will be large, what rough duals favour."""
+    problem, settings, start = state.problem, state.problem.settings, state.incumbent
+    assert start is not None
+    count, clients = len(start.centres), problem.clients
+    size, rows = settings.shortlist + settings.per_ball * count, settings.per_ball * count
+    if problem.is_thin:
+        size, rows = settings.entries * max(count, 1) // len(clients) // 4 + 1, len(clients)
+    elif count < settings.many_balls:
+        working = spread(problem, 2 * rows // 3 + settings.per_ball)
+        master = Master(problem, start.cost, 0, working, start.centres, start.radii)
+        return master, Shortlist.sample(problem, size, np.inf), None
+
+    listed, rough = Shortlist.affordable(problem, size, start.radii), None
+    for _ in range(settings.growth):
+        balls = listed.balls(clients, start.centres, start.radii)
+        *_, rough = ascend(problem, balls, start.cost, rough)
+        state.offer(by_duals(problem, balls, rough))
+        best = Best.of_all(problem, clients, rough.values, rough.per_ball)
+        state.take(duals := best.duals(clients, rough.values))
+        shortlist = listed.renewed(best, rough.per_ball, start.radii, len(clients))
+        if duals.bound >= (1 - settings.rough_gap / 2) * rough.bound:
+            break
+        listed = listed | shortlist
+    start, chosen = state.incumbent or start, (shortlist.radii >= 0) & (best.radius >= 0)
+    centres = np.append(start.centres, problem.sites.usable[chosen])
+    radii = np.append(start.radii, best.radius[chosen])
+    working = clients[np.argsort(-duals.values, kind="stable")[:rows]]
+    return Master(problem, start.cost, duals.per_ball, working, centres, radii), shortlist, duals
