@@ -54,7 +54,8 @@ class Result(Outcome):
         self, state: dict[str, Any] | tuple[dict[str, Any], dict[str, _Columns]]
     ) -> None:
         whole, apart = state if isinstance(state, tuple) else (state, {})
-        vars(self).update(whole)
+        nobody = pl.DataFrame(schema={"client": pl.Null, "penalty": pl.Float64})
+        vars(self).update({"uncovered": nobody} | whole)  # Earlier releases had no penalties.
         for name, columns in apart.items():
             vars(self)[name] = pl.DataFrame([pl.Series(*column) for column in columns])
 

@@ -19,12 +19,13 @@ from msrdc_tab.base.paths import user_path
 from msrdc_tab.batch.collection import Case, Collection, check_names
 from msrdc_tab.batch.folder import own_files
 from msrdc_tab.batch.jobs import Attachment, Files, Job, Settings
-from msrdc_tab.batch.options import DEFAULTS, FILES, KINDS, NUMBERS, SETTINGS, parse
+from msrdc_tab.batch.options import DEFAULTS, FILES, KINDS, NUMBERS, RENAMED, SETTINGS, parse
 from msrdc_tab.batch.sheet import read_sheet
 from msrdc_tab.inputs.columns import plain
 from msrdc_tab.readers.files import naming, read_bytes
 
 _COLUMNS = {plain(name): name for name in ("name", *KINDS)}
+_MEANT = {column: option for option, column in RENAMED.items()}
 
 
 def read_cases(path: Path, reading: Mapping[str, Any] | None = None) -> Collection:
@@ -52,14 +53,14 @@ def read_cases(path: Path, reading: Mapping[str, Any] | None = None) -> Collecti
         if option in ("name", *FILES):
             return texts[option]
         values = numbers.get(option, [math.nan] * texts.height)
-        refused = [
-            row
-            for row, (text, number) in enumerate(zip(texts[option], values, strict=True))
-            if _parsed(option, text, float(number))[1]
-        ]
+        cells = [_parsed(option, t, float(n)) for t, n in zip(texts[option], values, strict=True)]
+        refused = [row for row, (_, fault) in enumerate(cells) if fault]
         rest = sheet.without(column, refused)
         if option in NUMBERS:
-            return rest.numeric(column, whole=KINDS[option] == "whole").alias(option)
+            written = rest.numeric(column, whole=KINDS[option] == "whole").alias(option)
+            if written.count() < rest.text(column).count():  # Some have a unit, as in 5m or 1%.
+                return pl.Series(option, [value for value, _ in cells], pl.Float64)
+            return written
         return rest.carried(column).alias(option)
 
     shelf = _Shelf(path.parent)
@@ -78,16 +79,16 @@ def read_cases(path: Path, reading: Mapping[str, Any] | None = None) -> Collecti
     return Collection(cases, texts.height, pl.DataFrame(list(map(carried, sheet.cells.columns))))
 
 
-def misspelt(collection: Collection) -> dict[str, str]:
-    """The columns that are only carried, but look like an option that has no column; and which."""
+def hints(collection: Collection) -> list[str]:
+    """A sentence for each column that is only carried, but looks like an option that has none."""
     given = [] if collection.columns is None else collection.columns.columns
-    unused = [spelling for spelling, option in _COLUMNS.items() if option not in given]
-    return {
-        column: _COLUMNS[match]
+    unused = {name: option for name, option in (_COLUMNS | RENAMED).items() if option not in given}
+    return [
+        f"The column {column!r} sets no option. If it should, name it {unused[match]!r}."
         for column in given
         if plain(column) not in _COLUMNS
         for match in get_close_matches(plain(column), unused, 1, 0.75)
-    }
+    ]
 
 
 def sweep(
@@ -130,7 +131,7 @@ def _values(cells: dict[str, str | None], numbers: dict[str, float]) -> dict[str
     faults += [fault for _, fault in parsed.values() if fault]
     if faults:
         raise InputError("; ".join(faults))
-    return {option: value for option, (value, _) in parsed.items() if value is not None}
+    return {_MEANT.get(o, o): value for o, (value, _) in parsed.items() if value is not None}
 
 
 def _parsed(option: str, text: str | None, number: float) -> tuple[object, str | None]:

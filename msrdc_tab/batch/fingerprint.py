@@ -31,6 +31,8 @@ def fingerprint(instance: Instance) -> str:
     for array in (network.tails, network.heads, data.clients, data.facilities, data.existing):
         digest.update(array.astype("<i8").tobytes() + b"|")
     digest.update(network.weights.astype("<f8").tobytes())
+    if data.penalties is not None:  # Without any, the digest is that of earlier releases.
+        digest.update(b"|penalties|" + data.penalties.astype("<f8").tobytes())
     labels = list(network.labels)
     spelled = repr(labels) if set(map(type, labels)) <= {int, str} else labels
     try:

@@ -20,12 +20,13 @@ from msrdc_tab.batch.journal import Journal
 
 _FORMAT = "msrdc-tab batch"
 _VERSION = 2
-"""Version 2 added the warnings. The journal brings an older folder's records up to date."""
+"""Version 2 added warnings, gaps and uncovered clients. The journal upgrades older records."""
 _MARKER = "batch.json"
 _JOURNAL = "journal.sqlite"
 _LOCK = ".batch-lock"
 _STAGING = ".batch-staging"
-_CONTENTS = (_JOURNAL, "results.parquet", "balls.parquet", "tables")
+_UNCOVERED = "uncovered.parquet"
+_CONTENTS = (_JOURNAL, "results.parquet", "balls.parquet", _UNCOVERED, "tables")
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,11 @@ def _claim(path: Path, stack: ExitStack) -> None:
         raise InputError(
             f"{path} holds {present[0]}, but no {_MARKER} to show that a batch wrote it: "
             "use another folder, or move that away"
+        )
+    if version == 1 and _UNCOVERED in present:
+        raise InputError(
+            f"{path} holds an {_UNCOVERED} that no batch wrote, and batches now write a file of "
+            "that name: move it away"
         )
     stack.enter_context(FileLock(path / _LOCK, timeout=0))
     shutil.rmtree(path / _STAGING, ignore_errors=True)

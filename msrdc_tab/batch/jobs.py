@@ -18,6 +18,7 @@ class Settings:
     time_limit: float | None = None
     memory_limit: float | None = None
     tables: bool = False
+    gap: float | None = None
 
     def __post_init__(self) -> None:
         if self.prune not in get_args(Prune):
@@ -29,6 +30,11 @@ class Settings:
             if isinstance(value, bool) or not isinstance(value, Real) or not float(value) >= 0:
                 raise InputError(f"{name} is {value!r}: give a number of {unit} of at least 0")
             object.__setattr__(self, name, float(value))  # SQLite takes no numpy scalars.
+        gap: object = self.gap
+        if gap is not None:
+            if isinstance(gap, bool) or not isinstance(gap, Real) or not 0 <= float(gap) < 1:
+                raise InputError(f"gap is {gap!r}: give a share from 0 to below 1, such as 0.01")
+            object.__setattr__(self, "gap", float(gap) or None)
 
 
 @dataclass(frozen=True)
@@ -64,6 +70,15 @@ class Ball(NamedTuple):
     cost: float
 
 
+class Uncovered(NamedTuple):
+    """A row of uncovered.parquet, without the instance's name."""
+
+    client: str
+    client_type: str
+    vertex: int
+    penalty: float
+
+
 @dataclass(frozen=True)
 class Outcome:
     """An instance's row and solution."""
@@ -79,6 +94,7 @@ class Outcome:
     """The files of the export, by their path within it."""
     warnings: str | None = None
     """The doubts about how the input was read, one a line."""
+    uncovered: list[Uncovered] = field(default_factory=list)
 
 
 class Report(NamedTuple):

@@ -15,7 +15,7 @@ from typing import Any
 import polars as pl
 
 from msrdc_tab.base.labels import storable
-from msrdc_tab.batch.jobs import Outcome, RowStatus, Settings
+from msrdc_tab.batch.jobs import Ball, Outcome, RowStatus, Settings, Uncovered
 
 RESULTS = pl.Schema(
     {
@@ -30,16 +30,16 @@ RESULTS = pl.Schema(
         "tables": pl.String(),
     }
 )
-_BALLS = pl.Schema(
-    {
-        "name": pl.String(),
-        "facility": pl.String(),
-        "facility_type": pl.String(),
-        "vertex": pl.Int64(),
-        "radius": pl.Float64(),
-        "cost": pl.Float64(),
-    }
-)
+_TEXT, _WHOLE, _REAL = pl.String(), pl.Int64(), pl.Float64()
+SOLUTIONS = {
+    "balls": pl.Schema(
+        zip(("name", *Ball._fields), (_TEXT, _TEXT, _TEXT, _WHOLE, _REAL, _REAL), strict=True)
+    ),
+    "uncovered": pl.Schema(
+        zip(("name", *Uncovered._fields), (_TEXT, _TEXT, _TEXT, _WHOLE, _REAL), strict=True)
+    ),
+}
+"""The parts of a solution. Each is a list in an `Outcome`, JSON in a record, and a parquet file."""
 
 # With an exclusive lock the write-ahead log needs no shared memory, which network drives lack.
 # The small caches keep this process's memory the same for any number of results.
@@ -56,7 +56,7 @@ CREATE TABLE IF NOT EXISTS records (
 CREATE TEMP TABLE wanted (position INTEGER PRIMARY KEY, name TEXT, key TEXT);
 PRAGMA temp.cache_size = 64;
 """
-_ADDED = {"warnings": "TEXT"}
+_ADDED = {"warnings": "TEXT", "gap": "REAL", "uncovered": "TEXT"}
 """The columns that came after format 1. A journal gets those that it lacks, null in its rows."""
 _CHUNK = 1000
 
@@ -96,9 +96,9 @@ class Journal:
         found: tuple[RowStatus, str | None] | None = self._execute(
             """SELECT status, tables FROM records WHERE name = ? AND key = ? AND (
                 status IN ('optimal', 'infeasible')
-                OR status = 'limit' AND time_limit IS ? AND memory_limit IS ?
+                OR status = 'limit' AND time_limit IS ? AND memory_limit IS ? AND gap IS ?
             )""",
-            *(name, key, settings.time_limit, settings.memory_limit),
+            *(name, key, settings.time_limit, settings.memory_limit, settings.gap),
         )
         return found
 
@@ -111,8 +111,9 @@ class Journal:
             "key": key,
             "time_limit": settings.time_limit,
             "memory_limit": settings.memory_limit,
+            "gap": settings.gap,
             "tables": tables,
-            "balls": json.dumps(outcome.balls),
+            **{part: json.dumps(getattr(outcome, part)) for part in SOLUTIONS},
         }
         self._execute(
             f"REPLACE INTO records ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})",
@@ -125,9 +126,12 @@ class Journal:
     def results(self) -> pl.DataFrame:
         return self._frame(RESULTS, ", ".join(RESULTS), lambda row: [row])
 
-    def balls(self) -> pl.DataFrame:
+    def solutions(self, part: str) -> pl.DataFrame:
+        """One of `SOLUTIONS`, for all wanted results."""
         return self._frame(
-            _BALLS, "name, balls", lambda row: ((row[0], *ball) for ball in json.loads(row[1]))
+            SOLUTIONS[part],
+            f"name, COALESCE({part}, '[]')",
+            lambda row: ((row[0], *item) for item in json.loads(row[1])),
         )
 
     def _execute(self, statement: str, *values: object) -> Any:

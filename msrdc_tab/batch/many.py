@@ -7,11 +7,11 @@ from typing import Any
 
 import polars as pl
 
-from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.errors import InputError, warn
 from msrdc_tab.base.forks import refuse_broken_fork
 from msrdc_tab.base.paths import user_path
 from msrdc_tab.batch import venues
-from msrdc_tab.batch.casefile import read_cases
+from msrdc_tab.batch.casefile import hints, read_cases
 from msrdc_tab.batch.collection import of_instances
 from msrdc_tab.batch.folder import open_folder
 from msrdc_tab.batch.jobs import Settings
@@ -30,6 +30,7 @@ def solve_many(
     *,
     prune: Prune = "bounds",
     tables: bool = False,
+    gap: float | None = None,
 ) -> pl.DataFrame:
     """Solves each instance in a separate process. One that fails costs only its own row.
 
@@ -45,6 +46,7 @@ def solve_many(
         executor: Where to run, instead of on this machine. It is left open.
         prune: As for `solve`.
         tables: Export each instance's tables into `out`.
+        gap: As for `solve`.
 
     Returns:
         A row an instance, in input order: `name`, `status` ("optimal", "infeasible", "limit" or
@@ -53,13 +55,18 @@ def solve_many(
 
     Raises:
         InputError: If an argument cannot be used, or another batch is running in `out`.
+
+    Warns:
+        InputWarning: If a column of the cases file looks like an option, but sets none.
     """
     refuse_broken_fork()
-    settings = Settings(prune, time_limit, memory_limit, tables)
+    settings = Settings(prune, time_limit, memory_limit, tables, gap)
     if tables and out is None:
         raise InputError("tables=True needs a folder to write to: give out=")
     if isinstance(instances, str | PathLike):
         collection = read_cases(user_path(instances))
+        for hint in hints(collection):
+            warn(hint)
     else:
         collection = of_instances(instances, keyed=out is not None)
     if executor is None:

@@ -1,7 +1,8 @@
 """The options that a row of a cases file can set, and how their cells are read.
 
 Those of the instance are the parameters of `load_instance`, so a new one there is a new column
-here. Its annotation says how the cell is read.
+here. Its annotation says how the cell is read. A cases file may also have columns of its own, so
+an option that came later must not take a name that such a column is likely to have.
 """
 
 import inspect
@@ -9,11 +10,11 @@ import math
 from os import PathLike
 from typing import Literal, get_args
 
-from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.errors import InputError, naming
 from msrdc_tab.readers.instance import load_instance
-from msrdc_tab.readers.sizes import parse_size
+from msrdc_tab.readers.sizes import parse_duration, parse_gap, parse_size
 
-Kind = Literal["file", "flag", "whole", "number", "size", "word", "text"]
+Kind = Literal["file", "flag", "whole", "number", "duration", "gap", "size", "word", "text"]
 
 _ANNOTATED: dict[object, Kind] = {
     PathLike[str]: "file",
@@ -30,16 +31,27 @@ def _kind(annotation: object) -> Kind:
     return next((kind for known, kind in _ANNOTATED.items() if known in members), "text")
 
 
-SETTINGS: dict[str, Kind] = {"prune": "word", "time_limit": "number", "memory_limit": "size"}
+SETTINGS: dict[str, Kind] = {
+    "prune": "word",
+    "time_limit": "duration",
+    "memory_limit": "size",
+    "gap": "gap",
+}
 """The options that are fields of `Settings`."""
-KINDS: dict[str, Kind] = {
+RENAMED = {"penalty": "client_penalty", "gap": "gap_limit"}
+"""The options whose columns have other names."""
+_OPTIONS: dict[str, Kind] = {
     **{name: _kind(parameter.annotation) for name, parameter in _PARAMETERS.items()},
     "td": "file",
     **SETTINGS,
 }
+KINDS = {RENAMED.get(option, option): kind for option, kind in _OPTIONS.items()}
+"""How the cells of each column are read."""
 DEFAULTS = {name: parameter.default for name, parameter in _PARAMETERS.items()}
 FILES = [option for option, kind in KINDS.items() if kind == "file"]
-NUMBERS = [option for option, kind in KINDS.items() if kind in ("whole", "number")]
+NUMBERS = [
+    option for option, kind in KINDS.items() if kind in ("whole", "number", "duration", "gap")
+]
 
 
 def parse(option: str, text: str, number: float) -> object:
@@ -53,6 +65,12 @@ def parse(option: str, text: str, number: float) -> object:
             if math.isnan(number):
                 raise InputError(f"{option} is {text!r}: give a number, or leave the cell empty")
             return number
+        case "duration":
+            with naming(option):
+                return parse_duration(text) if math.isnan(number) else number
+        case "gap":
+            with naming(option):
+                return number if 0 <= number < 1 else parse_gap(text)
         case "flag":
             if text.lower() not in _TRUTHS:
                 raise InputError(f"{option} is {text!r}: give true or false")

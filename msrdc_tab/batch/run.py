@@ -16,7 +16,7 @@ from msrdc_tab.base.errors import InputError
 from msrdc_tab.batch.collection import Case, Collection
 from msrdc_tab.batch.folder import Folder
 from msrdc_tab.batch.jobs import Job, Outcome, RowStatus, Settings, failure
-from msrdc_tab.batch.journal import RESULTS
+from msrdc_tab.batch.journal import RESULTS, SOLUTIONS
 from msrdc_tab.batch.venues import Venue
 
 _AHEAD = 2
@@ -173,7 +173,8 @@ class Run:
         if self._collection.columns is not None:
             results = _beside(results, self._collection.columns)
         if self._folder.path:
-            self._folder.write_frame("balls.parquet", self._folder.journal.balls())
+            for part in SOLUTIONS:
+                self._folder.write_frame(f"{part}.parquet", self._folder.journal.solutions(part))
             self._folder.write_frame("results.parquet", results)
         spent = monotonic() - began
         self._publish_at = began + max(_PUBLISH_SECONDS, spent / _PUBLISH_SHARE)

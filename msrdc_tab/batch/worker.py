@@ -25,7 +25,7 @@ import psutil
 from msrdc_tab.base.errors import InputWarning
 from msrdc_tab.base.labels import spell
 from msrdc_tab.batch.family import Family, is_alive
-from msrdc_tab.batch.jobs import Ball, Files, Job, Outcome, Report, failure
+from msrdc_tab.batch.jobs import Ball, Files, Job, Outcome, Report, Uncovered, failure
 from msrdc_tab.model.instance import Instance, indexed
 from msrdc_tab.readers.instance import load_instance
 from msrdc_tab.solver import solve
@@ -87,6 +87,7 @@ def _solve(job: Job, scratch: Path, report: Callable[[str], None]) -> Outcome:
         settings.prune,
         settings.time_limit,
         settings.memory_limit,
+        gap=settings.gap,
         decomposition=decomposition,
         tables_dir=scratch / "tables" if settings.tables else None,
     )
@@ -99,6 +100,7 @@ def _solve(job: Job, scratch: Path, report: Callable[[str], None]) -> Outcome:
         width=result.stats.width,
         reason=result.reason,
         balls=[Ball(*spell(f), index[f], r, c) for f, r, c in zip(*columns, strict=True)],
+        uncovered=[Uncovered(*spell(c), index[c], p) for c, p in result.uncovered.iter_rows()],
     )
 
 

@@ -43,6 +43,7 @@ def command(
     workers: int | None,
     time_limit: float | None,
     memory_limit: int | None,
+    gap: float | None,
     prune: "Prune",
     tables: bool,
     scheduler: str | None,
@@ -57,13 +58,13 @@ def command(
     the default memory. The exit code is 1 if any instance ends in an error.
     """
     from msrdc_tab.batch import venues
-    from msrdc_tab.batch.casefile import misspelt, read_cases, sweep
+    from msrdc_tab.batch.casefile import hints, read_cases, sweep
     from msrdc_tab.batch.folder import open_folder
     from msrdc_tab.batch.jobs import Settings
     from msrdc_tab.batch.run import Run
 
-    settings, began = Settings(prune, time_limit, memory_limit, tables), monotonic()
-    cases, out = user_path(cases), user_path(out)
+    settings, began = Settings(prune, time_limit, memory_limit, tables, gap), monotonic()
+    cases = user_path(cases)
     if not cases.exists():
         raise InputError(f"{cases} does not exist: name a cases file or a folder of graphs")
     if cases.is_dir():
@@ -72,8 +73,7 @@ def command(
         raise InputError("-k and --alpha sweep a folder: in a cases file, make them columns")
     else:
         collection = read_cases(cases, reading)
-    for column, option in misspelt(collection).items():
-        hint = f"The column {column!r} sets no option. If it should, name it {option!r}."
+    for hint in hints(collection):
         click.echo(printable(hint), err=True)
     if scheduler is None:
         place = venues.local(workers, collection.count)

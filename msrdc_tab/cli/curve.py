@@ -11,6 +11,8 @@ from msrdc_tab.cli.progress import progress_line
 from msrdc_tab.cli.reading import instance_facts, note_hops, plain_warnings
 
 if TYPE_CHECKING:
+    import polars as pl
+
     from msrdc_tab.model.outcome import Prune
 
 
@@ -25,6 +27,7 @@ def command(
     prune: "Prune",
     time_limit: float | None,
     memory_limit: int | None,
+    gap: float | None,
     as_json: bool,
     out: Path | None,
     plot: Path | None,
@@ -33,7 +36,7 @@ def command(
     """Find the least cost for each k from 1 to K.
 
     The limits hold for the whole curve. Exits with 2 on bad input, 3 if no k has a cover, and 4
-    if any k ended at a limit.
+    if any k ended at a limit and not within --gap.
     """
     import msrdc_tab as mt
     from msrdc_tab.readers import load_instance
@@ -46,19 +49,39 @@ def command(
     with plain_warnings(), progress_line() as progress:
         instance = load_instance(**problem)
         frame = mt.curve(
-            instance, prune, time_limit, memory_limit, progress=progress, catch_interrupt=True
+            instance,
+            prune,
+            time_limit,
+            memory_limit,
+            gap=gap,
+            progress=progress,
+            catch_interrupt=True,
         )
-    statuses = set(frame["status"])
     if as_json:
         note_hops(instance)
         output.print_json(frame.to_dicts())
     else:
         output.print_facts(instance_facts(instance))
         click.echo()
-        output.print_frame(frame if "limit" in statuses else frame.drop("lower_bound"))
+        _print_curve(frame)
     if out:
         output.write_csv(frame, out)
     if plot:
         save_picture(mt.plot.curve(frame), plot)
-    outcome = next(status for status in ("limit", "optimal", "infeasible") if status in statuses)
-    raise SystemExit(output.EXIT_CODES[outcome])
+    points = frame.select("status", "cost", "lower_bound").rows()
+    codes = {output.exit_code(status, cost, lower, gap) for status, cost, lower in points}
+    raise SystemExit(4 if 4 in codes else min(codes))
+
+
+def _print_curve(frame: "pl.DataFrame") -> None:
+    import polars as pl
+
+    if "limit" not in frame["status"]:
+        output.print_frame(frame.drop("lower_bound"))
+        return
+    gaps = [
+        f"{1 - lower / cost:.2%}" if status == "limit" and cost else None
+        for status, cost, lower in frame.select("status", "cost", "lower_bound").rows()
+    ]
+    output.print_frame(frame.with_columns(gap=pl.Series(gaps, dtype=pl.String)))
+    click.echo("\nWhere the status is limit, the optimum lies between lower_bound and cost.")

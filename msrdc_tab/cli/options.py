@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 import click
 
 from msrdc_tab.base.errors import InputError
-from msrdc_tab.readers.sizes import parse_duration, parse_size
+from msrdc_tab.base.paths import user_path
+from msrdc_tab.readers.sizes import parse_duration, parse_gap, parse_size
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -32,8 +33,8 @@ class _Place(click.Path):
     """A file or a folder. A leading ~ is the home folder, also where the shell has left it."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        text = os.path.expanduser(value)  # noqa: PTH111  (pathlib's drops a final slash.)
-        path, is_folder = Path(text), text.endswith(("/", os.sep))
+        text = os.fspath(value)
+        path, is_folder = user_path(text), text.endswith(("/", os.sep))
         if is_folder and not self.dir_okay:
             self.fail(f"{text} names a folder, and this takes a file.", param, ctx)
         if not (self.file_okay or is_folder or path.exists()):
@@ -46,11 +47,12 @@ class _Place(click.Path):
                 )
             if path.suffix.lower() == ".parquet":  # Folders of parquet files are often named so.
                 click.echo(f"Note: {text} will be a folder of several files.", err=True)
-        return super().convert(text, param, ctx)
+        return super().convert(path, param, ctx)
 
 
 SIZE = _parsed("size", parse_size)
 DURATION = _parsed("duration", parse_duration)
+GAP = _parsed("gap", parse_gap)
 FILE = _Place(dir_okay=False, path_type=Path)
 FOLDER = _Place(file_okay=False, path_type=Path)
 
@@ -105,6 +107,14 @@ instance_options = _together(
         "max_radius.  [default: all]",
     ),
     click.option("--existing", type=FILE, help="Facilities that are always open."),
+    click.option(
+        "--penalty",
+        type=float,
+        help="The cost of leaving a client uncovered.  [default: all must be covered]",
+    ),
+    click.option(
+        "--penalty-column", metavar="COLUMN", help="The column of penalties in --clients."
+    ),
     click.option("--client-column", metavar="COLUMN", help="The column of vertices in --clients."),
     click.option(
         "--facility-column",
@@ -130,6 +140,9 @@ limit_options = _together(
         "--memory-limit",
         type=SIZE,
         help="Stop at this much memory, such as 2GB.  [default: half the machine's]",
+    ),
+    click.option(
+        "--gap", type=GAP, help="Stop once proved this close to the optimum, such as 1% or 0.01."
     ),
 )
 td_option = click.option("--td", type=FILE, help="A tree decomposition to use, in PACE format.")

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     import polars as pl
 
 HOPS = "hops: every edge counts 1"
-EXIT_CODES = {"optimal": 0, "infeasible": 3, "limit": 4}
 
+_EXIT_CODES = {"optimal": 0, "infeasible": 3, "limit": 4}
 _FORMULA = r"^(\s*[=+\-@＝＋－＠]|[\t\r\n])"  # noqa: RUF001
 _NEGATIVE = r"^-[0-9]+(\.[0-9]+)?$"
 
@@ -72,21 +72,39 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def exit_code(status: str, cost: float | None, lower_bound: float, gap: float | None) -> int:
+    """A solution within the gap that was asked for is a success, though its status is "limit"."""
+    if gap and cost is not None and cost - lower_bound <= gap * cost * (1 + 1e-9):
+        return 0
+    return _EXIT_CODES[status]
+
+
 def csv_text(frame: "pl.DataFrame") -> str:
-    """The frame as CSV. Text that a spreadsheet would run as a formula gets an apostrophe."""
+    """The frame as CSV. A name or text that a spreadsheet would run gets an apostrophe."""
     import polars as pl
 
-    columns = []
-    for series in frame.iter_columns():
-        if series.dtype == pl.Object or series.dtype.is_nested():
-            texts = [None if value is None else str(value) for value in series.to_list()]
-            series = pl.Series(series.name, texts, pl.String)
-        if isinstance(series.dtype, pl.String | pl.Categorical | pl.Enum):
-            series = series.cast(pl.String)
-            risky = series.str.contains(_FORMULA) & ~series.str.contains(_NEGATIVE)
-            series = ("'" + series).zip_with(risky.fill_null(False), series).alias(series.name)
-        columns.append(series)
-    return pl.DataFrame(columns).write_csv()
+    names = _as_cells(pl.Series(frame.columns, dtype=pl.String))
+    # The header is written as a row, since two guarded names may be equal.
+    header = pl.DataFrame([names.to_list()], orient="row")
+    body = pl.DataFrame([_as_cells(series) for series in frame.iter_columns()])
+    return "".join(part.write_csv(include_header=False) for part in (header, body))
+
+
+def _as_cells(series: "pl.Series") -> "pl.Series":
+    import polars as pl
+
+    if series.dtype == pl.Object or series.dtype.is_nested():
+        texts = [None if value is None else str(value) for value in series.to_list()]
+        series = pl.Series(series.name, texts, pl.String)
+    elif series.dtype == pl.Duration:
+        series = series.dt.to_string("iso")
+    elif series.dtype == pl.Binary:
+        series = series.bin.encode("hex")
+    if not isinstance(series.dtype, pl.String | pl.Categorical | pl.Enum):
+        return series
+    series = series.cast(pl.String)
+    risky = series.str.contains(_FORMULA) & ~series.str.contains(_NEGATIVE)
+    return ("'" + series).zip_with(risky.fill_null(False), series).alias(series.name)
 
 
 def write_csv(frame: "pl.DataFrame", path: Path) -> None:

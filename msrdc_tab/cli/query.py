@@ -1,16 +1,12 @@
 """`msrdc-tab query`: SQL over exported tables or a batch's results."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.cli.output import csv_text, print_facts, print_frame, print_json
 from msrdc_tab.cli.view import print_notes
-
-if TYPE_CHECKING:
-    import polars as pl
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 
@@ -34,7 +30,7 @@ def command(
 
     NAME-OR-SQL is a ready query, a .sql file or SQL text. Without it, the ready queries are
     listed. An export has the tables nodes, rows, dropped, trace, balls, vertices, edges and
-    manifest. A batch folder has results and balls.
+    manifest. A batch folder has results, balls and uncovered.
     """
     from msrdc_tab.tables import read_tables
     from msrdc_tab.tables.sql import is_batch, ready_queries, run_query
@@ -56,18 +52,6 @@ def command(
     if as_json:
         print_json(answer.to_dicts())
     elif as_csv:
-        click.echo(_csv(answer).encode(), nl=False)
+        click.echo(csv_text(answer).encode(), nl=False)
     else:
         print_frame(answer, most=1000)
-
-
-def _csv(answer: "pl.DataFrame") -> str:
-    """Any answer as CSV. SQL can put any text in the header, so that is guarded as a row is."""
-    import polars as pl
-
-    names = [f"column_{place}" for place in range(answer.width)]
-    header = pl.DataFrame([answer.columns], names, orient="row")
-    body = answer.rename(dict(zip(answer.columns, names, strict=True))).with_columns(
-        pl.selectors.duration().dt.to_string("iso"), pl.selectors.binary().bin.encode("hex")
-    )
-    return "".join(csv_text(frame).partition("\n")[2] for frame in (header, body))

@@ -35,6 +35,7 @@ def instance_facts(instance: "Instance") -> dict[str, str | None]:
     from scipy.sparse.csgraph import connected_components
 
     from msrdc_tab.model.instance import indexed
+    from msrdc_tab.model.notebook import penalty_text
 
     data = indexed(instance)
     network = data.network
@@ -44,6 +45,7 @@ def instance_facts(instance: "Instance") -> dict[str, str | None]:
         + (f", {parts:,} components" if parts > 1 else ""),
         "problem": f"{len(data.clients):,} clients, {len(data.facilities):,} facilities, "
         f"k = {data.k}",
+        "penalty": penalty_text(data),
         "ends": network.origin.get("ends"),
         "lengths": HOPS if network.counts_hops else network.origin.get("lengths"),
         **{role: network.origin.get(role) for role in ("clients", "facilities", "existing")},

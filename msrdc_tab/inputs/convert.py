@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.forks import refuse_broken_fork
 from msrdc_tab.base.network import Network
 from msrdc_tab.inputs.attributed import SITES, Attributed
 from msrdc_tab.inputs.held import array_network, frame_network, list_network
@@ -45,6 +46,7 @@ def as_network(
         return _networkx_network(graph, reading)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(graph):
         return sparse_network(graph, reading)
+    refuse_broken_fork()  # The other forms are read with polars.
     if table := as_table(graph):
         return frame_network(graph, table, reading)
     if isinstance(graph, np.ndarray) and graph.ndim == 2:

@@ -11,6 +11,7 @@ import polars as pl
 
 from msrdc_tab.base.arrays import Floats
 from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.forks import refuse_broken_fork
 from msrdc_tab.inputs.lengths import Place, number
 
 
@@ -63,6 +64,7 @@ def has_own_index(frame: Any) -> bool:
 def as_table(frame: Any) -> Table | None:
     """The table of a frame, or None if this is no frame."""
     if isinstance(frame, pl.LazyFrame):
+        refuse_broken_fork()
         frame = frame.collect()
     if is_pandas(frame, "DataFrame"):
         return _pandas_table(frame)

@@ -16,6 +16,7 @@ from msrdc_tab.inputs.keyed import by_label, label_list
 from msrdc_tab.model.ball_costs import BallCosts, Cost, MaxRadius, ball_costs
 from msrdc_tab.model.costs import CostFunction, Power
 from msrdc_tab.model.notebook import instance_html
+from msrdc_tab.model.penalties import Penalty, penalties_of
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -54,6 +55,9 @@ class Instance:
             takes great-circle kilometres from the vertices' latitude and longitude.
         max_radius: The largest radius allowed: one number, or one for each facility as in `cost`.
         existing: Facilities that are always open. They count towards k and pay at least g(0).
+        penalty: What it costs to leave a client uncovered: one number, a mapping or pandas Series
+            by client, or a list or array with one item for each of `clients`. A client with
+            infinity or no entry must be covered, as all must by default.
         undirected: Accept a directed graph whose arcs lack equal reverses, taking the shorter.
         matrix: Says that the graph is a matrix of distances, and of which kind: "square",
             "facility-rows" (with clients as columns) or "client-rows".
@@ -64,6 +68,8 @@ class Instance:
     Warns:
         InputWarning: If one could be read in several ways.
     """
+
+    _penalty: Penalty = None  # For an instance that an earlier release pickled.
 
     def __init__(
         self,
@@ -76,6 +82,7 @@ class Instance:
         *,
         max_radius: MaxRadius | Iterable[float | None] = None,
         existing: Iterable[Hashable] | None = None,
+        penalty: Penalty | Iterable[float] = None,
         undirected: bool = False,
         matrix: str | None = None,
     ) -> None:
@@ -84,22 +91,21 @@ class Instance:
         network = as_network(graph, weight, undirected, matrix)
         everything = np.arange(network.size)
 
-        def subset(labels: Iterable[Hashable] | None, role: str, default: Ints | None) -> Ints:
+        def subset(labels: list[Hashable] | None, role: str, default: Ints | None) -> Ints:
             if labels is None:
                 return everything if default is None else np.unique(default)
-            return np.unique(network.vertices(label_list(network, labels, role), role))
+            return np.unique(network.vertices(labels, role))
 
         listed = None if facilities is None else label_list(network, facilities, "facilities")
-        is_ordered = not isinstance(facilities, Set) or isinstance(facilities, Mapping | KeysView)
-        owners = _in_order(network, network.sites) if listed is None else listed
-        owners = owners if is_ordered else None
+        owners = _in_order(network, facilities, listed, network.sites)
         self._cost: Cost = by_label(cost, owners, "cost", "facilities")
         self._max_radius: MaxRadius = by_label(max_radius, owners, "max_radius", "facilities")
         priced = network.sites
         if isinstance(self._cost, Mapping):
             priced = network.vertices(self._cost, "cost")
         sites = subset(listed, "facilities", priced)
-        standing = subset(existing, "existing", everything[:0])
+        always = [] if existing is None else label_list(network, existing, "existing")
+        standing = subset(always, "existing", None)
         if len(standing):
             sites = np.union1d(sites, standing)
         costs = ball_costs(network, sites, self._cost, self._max_radius)
@@ -109,8 +115,12 @@ class Instance:
                 f"existing facility {listing(network.names(unpayable))} has an infinite cost at "
                 "radius 0: give it a finite cost, or leave it out of existing"
             )
-        covered = subset(clients, "clients", network.terminals)
-        self._indexed: Indexed = Indexed(network, int(k), covered, sites, standing, costs)
+        named = None if clients is None else label_list(network, clients, "clients")
+        served = subset(named, "clients", network.terminals)
+        payers = None if penalty is None else _in_order(network, clients, named, network.terminals)
+        self._penalty = by_label(penalty, payers, "penalty", "clients")
+        penalties = penalties_of(network, served, self._penalty)
+        self._indexed: Indexed = Indexed(network, int(k), served, sites, standing, costs, penalties)
 
     @property
     def graph(self) -> "nx.Graph[Any]":
@@ -141,6 +151,10 @@ class Instance:
     def max_radius(self) -> MaxRadius:
         return self._max_radius
 
+    @property
+    def penalty(self) -> Penalty:
+        return self._penalty
+
     def _repr_html_(self) -> str:
         return instance_html(self._indexed, self._cost, self._max_radius)
 
@@ -152,8 +166,15 @@ class Instance:
         )
 
 
-def _in_order(network: Network, default: Ints | None) -> Sequence[Hashable] | None:
-    """The vertices that an array's positions stand for by default, if that is evident."""
+def _in_order(
+    network: Network, given: object, listed: list[Hashable] | None, default: Ints | None
+) -> Sequence[Hashable] | None:
+    """The vertices that an array's positions stand for, if that is evident.
+
+    `given` is the user's collection of them, and `listed` its labels.
+    """
+    if listed is not None:
+        return listed if not isinstance(given, Set) or isinstance(given, KeysView) else None
     if default is not None:
         return network.names(default)
     return network.labels if all(map(eq, network.labels, range(network.size))) else None

@@ -4,7 +4,9 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from html import escape
 from typing import Protocol
 
-from msrdc_tab.base.arrays import Ints
+import numpy as np
+
+from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.errors import listing
 from msrdc_tab.base.network import Network
 
@@ -24,6 +26,8 @@ class _Instance(Protocol):
     def facilities(self) -> Ints: ...
     @property
     def existing(self) -> Ints: ...
+    @property
+    def penalties(self) -> Floats | None: ...
 
 
 def instance_html(data: _Instance, cost: object, max_radius: object) -> str:
@@ -38,9 +42,20 @@ def instance_html(data: _Instance, cost: object, max_radius: object) -> str:
         "existing": _members(network, data.existing) if len(data.existing) else None,
         "cost": _setting(cost),
         "largest radius": _setting(max_radius),
+        "penalty": penalty_text(data),
     }
     stated = [fact for fact in facts.items() if fact[1] is not None]
     return f"<p><b>Instance</b></p>{html_table(stated)}"
+
+
+def penalty_text(data: _Instance) -> str | None:
+    """The range of the penalties and how many clients have one, if any does."""
+    if data.penalties is None:
+        return None
+    finite, count = data.penalties[np.isfinite(data.penalties)], len(data.clients)
+    span = " to ".join(f"{value:.12g}" for value in np.unique([finite.min(), finite.max()]))
+    whom = "every client" if len(finite) == count else f"{len(finite):,} of {count:,} clients"
+    return f"{span} for {whom}"
 
 
 def html_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> str:

@@ -80,6 +80,8 @@ class Outcome:
         if self.cost is not None:
             count = self.balls.height
             found = f"cost {self.cost:.15g} with {count} {'ball' if count == 1 else 'balls'}"
+            if left := self.uncovered.height:
+                found += f" and {left:,} uncovered client{'s' * (left != 1)}"
         if self.status == "optimal":
             return f"optimal: {found}"
         gap = "" if self.gap is None else f", gap {self.gap:.2%}"

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def curve(frame: pl.DataFrame, *, ax: "Axes | None" = None) -> "Figure":
-    """Draws the frame of `msrdc_tab.curve`. Where a limit struck, a bar spans the bounds."""
+    """Draws the frame of `msrdc_tab.curve`. Where a cost is not proved, a bar spans the bounds."""
     needed = {"k", "status", "cost", "lower_bound"}
     if not isinstance(frame, pl.DataFrame) or not needed <= set(frame.columns):
         raise InputError("expected the frame of curve(), with k, status, cost and lower_bound")
@@ -26,7 +26,10 @@ def curve(frame: pl.DataFrame, *, ax: "Axes | None" = None) -> "Figure":
     )
     if optimal.height:
         size = 5 if frame.height <= 60 else 2
-        ax.plot(optimal["k"], optimal["cost"], marker="o", markersize=size, label="optimal")
+        # The line breaks at an unproved k, where it would suggest a value.
+        line = frame.filter(pl.col("status") != "infeasible")
+        proved = line.select(pl.when(status="optimal").then("cost")).to_series().to_numpy()
+        ax.plot(line["k"], proved, marker="o", markersize=size, label="optimal")
     if limit.height:
         k, cost, lower = (limit[name].to_numpy() for name in ("k", "cost", "lower_bound"))
         ax.plot(k, cost, "o", color=ACCENT, fillstyle="none", label="best found")

@@ -30,6 +30,7 @@ _RADII_UP_TO, _STARS_UP_TO = 60, 150
 def clusters(instance: Instance, result: Result, *, ax: "Axes | None" = None) -> "Figure":
     """Draws each client in the colour of its facility, and each facility as a star.
 
+    An uncovered client is a cross.
     Vertices stand on their coordinates where they have them, and otherwise by their distances.
     """
     network = indexed(instance).network
@@ -51,6 +52,11 @@ def clusters(instance: Instance, result: Result, *, ax: "Axes | None" = None) ->
         draw_lines(ax, xy[tails[within == number]], xy[heads[within == number]], shade, width)
         size = area if number >= 0 else area / 3
         draw_points(ax, xy[colour == number], s=size, color=shade, linewidths=0, zorder=2)
+    if result.uncovered.height:
+        left = xy[network.vertices(result.uncovered["client"], "the result")]
+        style = {"marker": "x", "color": INK, "linewidths": max(width, 0.6), "zorder": 3}
+        draw_points(ax, left, s=max(area, 6), label="uncovered", **style)
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False)
     shades = [_COLOURS[number] for number in palette]
     sizes = _star_sizes(xy[centres], xy)
     draw_points(ax, xy[centres], s=sizes, c=shades, marker="*", edgecolors=INK, zorder=4)
@@ -102,4 +108,6 @@ def _title(result: Result) -> str:
     title = f"{result.status}: cost {result.cost:,.10g} with {count:,} ball{'s' * (count != 1)}"
     if count > _STARS_UP_TO:
         title += f" (the {_STARS_UP_TO} largest are named)"
+    if left := result.uncovered.height:
+        title += f" and {left:,} uncovered client{'s' * (left != 1)}"
     return title + (f", gap {result.gap:.2%}" if result.status == "limit" else "")

@@ -28,6 +28,7 @@ def decomposition(tables: Tables, *, ax: "Axes | None" = None) -> "Figure":
     """Draws the tree with its root on top, and each node in a colour and size for its rows.
 
     A star marks where the optimum opens a ball, and a red line carries it up to the root.
+    A cross marks where it pays a client's penalty.
     """
     if not isinstance(tables, Tables):
         raise InputError(
@@ -44,13 +45,16 @@ def decomposition(tables: Tables, *, ax: "Axes | None" = None) -> "Figure":
     xy = tree_positions(parent)
     opened = np.flatnonzero(trace["radius"].is_not_null().to_numpy())
     carrying = np.flatnonzero(trace["k"].to_numpy()[:-1] > 0)
+    paying = np.flatnonzero(trace["penalty"].is_not_null().to_numpy())
     area = float(np.clip(16_000 / len(tables), 5, 110))
     _draw_edges(ax, xy, parent, np.arange(len(parent) - 1), FAINT, min(1.0, area / 15))
     _draw_edges(ax, xy, parent, carrying, ACCENT, 1.6)
     _draw_nodes(ax, xy, nodes, area)
     star = max(1.8 * area, float(np.clip(4000 / max(len(opened), 1), 25, 130)))
     draw_points(ax, xy[opened], s=star, marker="*", color=ACCENT, edgecolors=INK, lw=0.5, zorder=5)
-    _draw_legend(ax, traced=trace.height > 0)
+    if len(paying):
+        draw_points(ax, xy[paying], s=0.7 * star, marker="x", color=INK, lw=1.2, zorder=5)
+    _draw_legend(ax, traced=trace.height > 0, paying=len(paying) > 0)
     ax.update_datalim([(-0.4, 0.5), (xy[:, 0].max() + 0.9, 0.5)])
     captions = [Caption(xy[at], text, bold) for at, text, bold in _captions(nodes, trace, opened)]
     write_captions(ax, captions, xy[opened[:_STARS_UP_TO]])
@@ -84,18 +88,20 @@ def _draw_nodes(ax: "Axes", xy: Floats, nodes: pl.DataFrame, area: float) -> Non
     bar.ax.yaxis.set_minor_formatter(NullFormatter())
 
 
-def _draw_legend(ax: "Axes", *, traced: bool) -> None:
+def _draw_legend(ax: "Axes", *, traced: bool, paying: bool) -> None:
     from matplotlib.lines import Line2D
 
     keys = [Line2D([], [], color="grey", ls="", marker=m, label=k) for k, m in _MARKERS.items()]
     if traced:
         keys.append(Line2D([], [], color=ACCENT, ls="", marker="*", ms=11, label="opens a ball"))
         keys.append(Line2D([], [], color=ACCENT, label="traced rows with balls"))
+    if paying:
+        keys.append(Line2D([], [], color=INK, ls="", marker="x", label="pays a penalty"))
     ax.legend(
         handles=keys,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        ncols=6,
+        ncols=7,
         fontsize=8,
         frameon=False,
     )
@@ -118,7 +124,7 @@ def _captions(
         text = (
             f"{node} {{{', '.join(map(short, bag))}}}: {rows[node]:,} row{'s' * (rows[node] != 1)}"
         )
-        if trace.height and trace["k"][node]:
+        if trace.height and (trace["k"][node] or trace["cost"][node]):
             text += f", k = {trace['k'][node]} for {trace['cost'][node]:.6g}"
         texts.append((node, text, False))
     return [*texts, *balls]

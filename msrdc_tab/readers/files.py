@@ -6,11 +6,11 @@ import io
 import re
 import zlib
 from os import PathLike
-from os.path import expanduser
-from pathlib import Path
 
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.errors import naming as naming
+from msrdc_tab.base.forks import refuse_broken_fork
+from msrdc_tab.base.paths import user_path
 from msrdc_tab.readers import limits
 
 AnyPath = str | PathLike[str]
@@ -44,11 +44,12 @@ def read_bytes(path: AnyPath) -> bytes:
     """The content of a file, unpacked if it is gzipped."""
     if not isinstance(path, str | PathLike):
         raise InputError(f"expected the path of a file, not a {type(path).__name__}")
-    path = expanduser(path)  # noqa: PTH111  (pathlib's raises on a name such as "~$book.xlsx".)
+    refuse_broken_fork()  # Every reader starts here, and most go on with polars.
+    place = user_path(path)
     try:
-        size = Path(path).stat().st_size
+        size = place.stat().st_size
         limits.check_limit(size, limits.MAX_BYTES, "bytes")
-        with Path(path).open("rb") as file:
+        with place.open("rb") as file:
             parts = [file.read(size)]
             while part := file.read(1 << 16):  # A pipe has no size.
                 parts.append(part)

@@ -1,5 +1,6 @@
 """An instance from files and options, as the commands and the batch runner state it."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ from msrdc_tab.base.network import Network
 from msrdc_tab.model.ball_costs import Cost, MaxRadius
 from msrdc_tab.model.costs import Power
 from msrdc_tab.model.instance import Instance
+from msrdc_tab.model.penalties import checked_penalty
 from msrdc_tab.readers.files import AnyPath
 from msrdc_tab.readers.graphs import read_network
 from msrdc_tab.readers.vertices import Listed, VertexLists
@@ -24,6 +26,7 @@ def load_instance(
     facilities: AnyPath | None = None,
     existing: AnyPath | None = None,
     max_radius: float | None = None,
+    penalty: float | None = None,
     source: str | None = None,
     target: str | None = None,
     weight: str | None = None,
@@ -34,13 +37,16 @@ def load_instance(
     matrix: str | None = None,
     client_column: str | None = None,
     facility_column: str | None = None,
+    penalty_column: str | None = None,
 ) -> Instance:
     """The arguments are the options of `msrdc-tab solve`. With `weight` None it is detected.
 
-    Columns of the facilities' or existing facilities' file override the cost and largest radius.
+    Columns of the facilities' or existing facilities' file override the cost and largest radius,
+    and the clients' `penalty_column` overrides `penalty`.
     """
-    if client_column is not None and clients is None:
-        raise InputError("--client-column names a column of the file --clients: give that too")
+    for kind, name in (("client", client_column), ("penalty", penalty_column)):
+        if name is not None and clients is None:
+            raise InputError(f"--{kind}-column names a column of the file --clients: give that too")
     if facility_column is not None and facilities is None and existing is None:
         raise InputError("--facility-column names a column of --facilities or --existing: give one")
     usual = Power(alpha, fixed, scale)
@@ -62,7 +68,7 @@ def load_instance(
         "existing": (existing, facility_column),
     }
     listed = {
-        role: lists.read(path, role, column)
+        role: lists.read(path, role, column, penalty_column if role == "clients" else None)
         for role, (path, column) in files.items()
         if path is not None
     }
@@ -93,7 +99,15 @@ def load_instance(
         cost,
         max_radius=radius,
         existing=standing.labels or None,
+        penalty=penalty if penalty_column is None else _penalties(listed["clients"], penalty),
     )
+
+
+def _penalties(clients: Listed, usual: float | None) -> dict[Hashable, float]:
+    """An empty cell takes the usual penalty. With none, its client must be covered."""
+    default = math.inf if usual is None else checked_penalty(usual, "penalty")
+    cells = zip(clients.labels, clients.terms["penalty"], strict=True)
+    return {label: default if value is None else value for label, value in cells}
 
 
 def _renamed(network: Network, listed: dict[str, Listed]) -> tuple[Network, dict[str, Listed]]:

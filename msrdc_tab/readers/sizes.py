@@ -1,4 +1,4 @@
-"""Amounts of memory and time as people write them."""
+"""Amounts of memory and time, and gaps, as people write them."""
 
 import re
 from contextlib import suppress
@@ -33,6 +33,16 @@ def parse_size(text: str) -> int:
         )
     unit: int = (1024 if binary else 1000) ** ("kmgt".index(prefix) + 1 if prefix else 0)
     return round(float(amount) * unit)
+
+
+def parse_gap(text: str) -> float:
+    """The share in "1%", "0,5 %" or "0.01"."""
+    amount, percent, rest = text.strip().partition("%")
+    with suppress(ValueError):
+        share = float(amount.replace(",", ".")) / 100 if percent else float(amount)
+        if 0 <= share < 1 and not rest:
+            return share
+    raise InputError(f"{text!r} is not a gap from 0 to below 100%: write it like 1% or 0.01")
 
 
 def parse_duration(text: str) -> float:

@@ -30,6 +30,8 @@ _OWN_OUTPUT = ["facility", "radius", "cost"]
 """The columns of balls.csv, which serves as a list of facilities."""
 _OPTIONS = {"clients": "--client-column", "facilities": "--facility-column"}
 _OPTIONS["existing"] = _OPTIONS["facilities"]
+_PENALTY_OPTION = "--penalty-column"
+_MAY_BE_INFINITE = ("max_radius", "penalty")
 _TERMS_OF = {"clients": {}, "facilities": _TERMS, "existing": _TERMS}
 """For each role, the columns of numbers that its table may have: plain names, and their meaning."""
 
@@ -51,13 +53,19 @@ class VertexLists:
     def __init__(self, network: Network, decimal: str | None, encoding: str | None) -> None:
         self._network, self._decimal, self._encoding = network, decimal, encoding
 
-    def read(self, path: AnyPath, role: str, column: str | None = None) -> Listed:
-        """The vertices in a file. `role` is "clients", "facilities" or "existing"."""
-        if not isinstance(column, str | None):
-            raise InputError(f"{_OPTIONS[role]} is {shown(column)}: give a name as text")
+    def read(
+        self, path: AnyPath, role: str, column: str | None = None, penalty: str | None = None
+    ) -> Listed:
+        """The vertices in a file. `role` is "clients", "facilities" or "existing".
+
+        `column` names the column of vertices, and `penalty` one to read as that term.
+        """
+        for option, name in ((_OPTIONS[role], column), (_PENALTY_OPTION, penalty)):
+            if not isinstance(name, str | None):
+                raise InputError(f"{option} is {shown(name)}: give a name as text")
         with naming(path):
             rows, separator = self._rows(read_bytes(path), role)
-            listed = self._listed(rows, separator, role, column)
+            listed = self._listed(rows, separator, role, column, penalty)
         return replace(listed, origin=f"{listed.origin}{path}")
 
     @cached_property
@@ -95,10 +103,13 @@ class VertexLists:
             return whole, ""
         return rows, separator
 
-    def _listed(self, rows: list[Row], separator: str, role: str, wanted: str | None) -> Listed:
-        if len(rows) == 1 and all(cell in self._known for cell in rows[0].cells) and not wanted:
+    def _listed(
+        self, rows: list[Row], separator: str, role: str, wanted: str | None, penalty: str | None
+    ) -> Listed:
+        asked = [name for name in (wanted, penalty) if name]
+        if len(rows) == 1 and all(cell in self._known for cell in rows[0].cells) and not asked:
             rows = [Row(rows[0].line, [cell]) for cell in rows[0].cells]
-        names, body = self._split_header(rows, wanted)
+        names, body = self._split_header(rows, asked)
         if not body:
             if role != "existing":
                 raise InputError(f"it lists no vertices: give one a line, or leave out --{role}")
@@ -116,13 +127,20 @@ class VertexLists:
         def place(row: int) -> str:
             return f"line {body[row].line}: "
 
+        paying = None if penalty is None else find(titles, penalty, _PENALTY_OPTION)
+        free = [i for i in range(len(titles)) if i != paying]
         if len(titles) == 1:  # One option serves facilities and existing ones, which may be a list.
             column = 0
         elif wanted is not None:
             column = find(titles, wanted, _OPTIONS[role])
         else:
-            found = [list(map(self._known.get, cells(i))) for i in range(len(titles))]
-            column = choose_vertices(titles, found, role, _OPTIONS[role])
+            found = [list(map(self._known.get, cells(i))) for i in free]
+            column = free[choose_vertices([titles[i] for i in free], found, role, _OPTIONS[role])]
+        if column == paying:
+            raise InputError(
+                f"{_PENALTY_OPTION} names {called(titles, column)}, which holds the clients: "
+                "name a column of numbers beside it"
+            )
         texts = cells(column)
         remedy = (
             f"The column is {shown(titles[column])}, and {_OPTIONS[role]} chooses another"
@@ -135,15 +153,20 @@ class VertexLists:
         terms = {t: self._numbers(body, i, t, separator) for t, i in _terms(names, _TERMS_OF[role])}
         if terms:
             _check_once(body, texts)
+        if paying is not None:
+            terms["penalty"] = self._numbers(body, paying, "penalty", separator)
+            _check_one_penalty(body, labels, terms["penalty"])
         doubt_service(names, lambda i: pl.Series(cells(i), dtype=pl.String), place)
         origin = f"{called(titles, column)} of " if names or len(titles) > 1 else ""
+        if paying is not None:
+            origin = f"{called(titles, column)}, with penalties from {called(titles, paying)}, of "
         return Listed(labels, terms, origin, self._known.are_names(texts))
 
-    def _split_header(self, rows: list[Row], wanted: str | None) -> tuple[list[str], list[Row]]:
+    def _split_header(self, rows: list[Row], asked: list[str]) -> tuple[list[str], list[Row]]:
         """The names of the columns, if any, and the rows below. A title above is dropped."""
 
         def is_usual(cell: str) -> bool:
-            if wanted is not None and plain(cell) == plain(wanted) and not wanted.isdecimal():
+            if any(plain(cell) == plain(name) and not name.isdecimal() for name in asked):
                 return True
             return cell not in self._known and vertex_rank(cell, "existing") >= Rank.GENERAL
 
@@ -152,7 +175,7 @@ class VertexLists:
             return rows[0].cells, rows[1:]
         for i, row in enumerate(rows[: delimited.SAMPLE]):
             if any(cell in self._known for cell in row.cells):
-                is_named = _terms(row.cells) or (wanted and any(map(is_usual, row.cells)))
+                is_named = _terms(row.cells) or (asked and any(map(is_usual, row.cells)))
                 if not is_named or len(row.cells) == 1:
                     break
                 return row.cells, rows[i + 1 :]
@@ -174,9 +197,10 @@ class VertexLists:
         lines = np.array([row.line for row in body], np.int64)
         values = Notation(self._decimal, separator, body).numbers(column, i, lines)
         for row, text, value in zip(body, texts, values.tolist(), strict=True):
-            if text and not (0 <= value < math.inf or (value > 0 and term == "max_radius")):
+            if text and not (0 <= value < math.inf or (value > 0 and term in _MAY_BE_INFINITE)):
+                kind = "number" if term in _MAY_BE_INFINITE else "finite number"
                 raise InputError(
-                    f"line {row.line}: {term} is {shown(text)}: give a finite number of at "
+                    f"line {row.line}: {term} is {shown(text)}: give a {kind} of at "
                     "least 0, or leave the cell empty"
                 )
         return [value if text else None for text, value in zip(texts, values.tolist(), strict=True)]
@@ -204,6 +228,18 @@ def _check_terms(names: list[str], body: list[Row], column: int) -> None:
             raise InputError(
                 f"line {row.line}: it is unclear what the numbers beside the vertex mean: "
                 "add a header, with the names facility, fixed, scale, alpha or max_radius"
+            )
+
+
+def _check_one_penalty(body: list[Row], labels: list[Hashable], values: list[float | None]) -> None:
+    """A table of distances repeats each client, so only the penalties need agree."""
+    seen: dict[Hashable, tuple[int, float | None]] = {}
+    for row, label, value in zip(body, labels, values, strict=True):
+        line, first = seen.setdefault(label, (row.line, value))
+        if first != value:
+            raise InputError(
+                f"line {row.line}: client {shown(label)} is also on line {line}, with another "
+                "penalty: keep one line, with their sum if both are to be paid"
             )
 
 

@@ -99,7 +99,8 @@ def _rows(rows: pl.DataFrame, labels: Labels) -> dict[str, Any]:
     plain = rows["row", "node", "k", "cost", "radius", "left_row", "right_row"]
     facility = labels.vertices(rows["facility"]).tolist()
     columns = {**plain.to_dict(as_series=False), "facility": facility, "slot": chosen}
-    return {"rows": columns, "slots": slots}
+    paying = rows.select("row", "penalty").drop_nulls().rows()  # Few rows do, if any.
+    return {"rows": columns, "penalties": paying, "slots": slots}
 
 
 def _points(xy: Floats) -> Columns:

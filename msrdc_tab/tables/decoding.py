@@ -29,6 +29,7 @@ class Decoder:
         self._bag = np.take_along_axis(bag, self._columns, axis=1)
         self._in_network = np.append(subproblem.vertices, -1)
         self._existing, self._paid = _existing_inside(problem, subproblem)
+        self._is_penalty = np.append(subproblem.balls.level == 0, False)  # The last is for no ball.
 
     def rows(self, rows: pl.DataFrame, limits: Limits) -> pl.DataFrame:
         subproblem = self.subproblem
@@ -49,6 +50,7 @@ class Decoder:
                 *self._opened(node, rows["ball"].to_numpy()),
                 _or_null("left_row", rows["left"].to_numpy()),
                 _or_null("right_row", rows["right"].to_numpy()),
+                self._penalty(rows["ball"].to_numpy()),
             ]
         )
         words = [
@@ -97,7 +99,7 @@ class Decoder:
         """The ball of each row at a forget node. An existing facility has one in any case."""
         tree, balls, problem = self.subproblem.tree, self.subproblem.balls, self._problem
         vertex = self._in_network[np.where(tree.kind[node] == Kind.FORGET, tree.vertex[node], -1)]
-        chosen = np.flatnonzero(ball >= 0)
+        chosen = np.flatnonzero((ball >= 0) & ~self._is_penalty[ball])
         radius = np.where(np.isin(vertex, problem.instance.existing), 0.0, np.nan)
         cost = radius.copy()
         radius[chosen] = self._length(balls.centre[ball[chosen]], balls.level[ball[chosen]])
@@ -109,6 +111,12 @@ class Decoder:
             pl.Series("radius", radius, nan_to_null=True),
             pl.Series("ball_cost", cost, nan_to_null=True),
         ]
+
+    def _penalty(self, ball: Ints) -> pl.Series:
+        """What each row pays to leave the vertex that its node forgets uncovered."""
+        penalty, pays = np.full(len(ball), np.nan), self._is_penalty[ball]
+        penalty[pays] = self.subproblem.balls.cost[ball[pays]]
+        return pl.Series("penalty", penalty, nan_to_null=True)
 
     def _length(self, vertex: Ints, level: Ints) -> Floats:
         return (
@@ -131,7 +139,7 @@ def no_rows(labels: Labels) -> pl.DataFrame:
     return pl.DataFrame(
         schema={"node": whole, "row": whole, "k": whole, "cost": real}
         | {"facility": labels.stored.dtype, "radius": real, "ball_cost": real}
-        | {"left_row": whole, "right_row": whole, "slots": pl.String()}
+        | {"left_row": whole, "right_row": whole, "penalty": real, "slots": pl.String()}
     )
 
 

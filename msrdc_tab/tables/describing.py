@@ -34,7 +34,9 @@ def manifest_of(problem: Problem, prune: Prune, result: Outcome, parts: list[int
     }
 
 
-def vertices_of(problem: Problem, subproblem: Subproblem | None, labels: Labels) -> pl.DataFrame:
+def vertices_of(
+    problem: Problem, subproblem: Subproblem | None, result: Outcome, labels: Labels
+) -> pl.DataFrame:
     instance, costs = problem.instance, problem.instance.costs
     vertex = np.arange(instance.network.size)
     roles = {
@@ -45,6 +47,8 @@ def vertices_of(problem: Problem, subproblem: Subproblem | None, labels: Labels)
         if subproblem is None
         else subproblem.vertices[subproblem.clients],
     }
+    left = [labels.index[label] for label in result.uncovered["client"]]
+    penalty = np.full(len(vertex), np.inf) if instance.penalties is None else instance.penalties
     terms = np.full((4, len(vertex)), np.nan)
     sites = instance.facilities
     if costs.powers is not None:
@@ -64,6 +68,8 @@ def vertices_of(problem: Problem, subproblem: Subproblem | None, labels: Labels)
                 pl.Series(name, values, nan_to_null=True)
                 for name, values in zip(names, (*terms, *xy.T), strict=True)
             ),
+            pl.Series("penalty", np.where(penalty < np.inf, penalty, np.nan), nan_to_null=True),
+            pl.Series("uncovered", np.isin(vertex, left)),
         ]
     )
 

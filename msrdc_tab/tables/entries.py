@@ -15,13 +15,18 @@ from msrdc_tab.graph.edges import Edges
 from msrdc_tab.tables.labels import Labels
 
 
-class Entry(NamedTuple):
-    """What `Tables.lookup` finds."""
-
+class _Pair(NamedTuple):
     cost: float
     """Infinite if no row answers the key."""
     balls: pl.DataFrame
     """The balls behind the cost: `facility`, `radius`, `cost`."""
+
+
+class Entry(_Pair):
+    """What `Tables.lookup` finds. It unpacks as `cost, balls`."""
+
+    uncovered: pl.DataFrame
+    """The clients whose penalties make up the rest of the cost: `client`, `penalty`."""
 
 
 class Geometry:

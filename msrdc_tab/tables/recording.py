@@ -69,7 +69,7 @@ class Recording:
             "trace": rows.behind([] if traced is None else [traced]),
             "balls": describing.balls_of(result, labels),
             "vertices": describing.vertices_of(
-                problem, decoder.subproblem if decoder else None, labels
+                problem, decoder.subproblem if decoder else None, result, labels
             ),
             "edges": describing.edges_of(problem, labels),
         }

@@ -11,9 +11,18 @@ from pathlib import Path
 import polars as pl
 
 from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.forks import refuse_broken_fork
 from msrdc_tab.tables.manifest import Manifest, part_name, read_manifest
 
 Part = bytes | Path
+
+_NO_PENALTY = {"penalty": pl.lit(None, pl.Float64)}
+_ADDED = {
+    "rows": _NO_PENALTY,
+    "trace": _NO_PENALTY,
+    "vertices": _NO_PENALTY | {"uncovered": pl.lit(False)},
+}
+"""The columns that early exports lack, and what they would hold."""
 
 
 def packed(rows: pl.DataFrame) -> bytes:
@@ -25,7 +34,17 @@ def packed(rows: pl.DataFrame) -> bytes:
 
 def scan(source: Part | list[Path]) -> pl.LazyFrame:
     """Scans parquet, whatever `*` or `=` a folder's name has."""
+    refuse_broken_fork()
     return pl.scan_parquet(source, glob=False, hive_partitioning=False)
+
+
+def scan_export(source: Part | list[Path], name: str = "rows") -> pl.LazyFrame:
+    """Scans a frame of an export, which has the same columns whichever release wrote it."""
+    frame = scan(source)
+    with reading(source[0] if isinstance(source, list) else source):
+        present = frame.collect_schema()
+    added = _ADDED.get(name, {})
+    return frame.with_columns(**{c: value for c, value in added.items() if c not in present})
 
 
 @contextmanager
@@ -48,6 +67,7 @@ class Rows:
         self._starts = [0, *accumulate(manifest["parts"])]
 
     def between(self, start: int, stop: int) -> pl.DataFrame:
+        refuse_broken_fork()
         self._check_unchanged()
         if len(self._parts) == 1:
             return self._only_part[start:stop]
@@ -55,8 +75,8 @@ class Rows:
         for part, first, end in zip(self._parts, self._starts, self._starts[1:], strict=False):
             low, high = max(start, first), min(stop, end)
             if low < high:
-                pieces.append(_read(part, scan(part).slice(low - first, high - low)))
-        return pl.concat(pieces or [_read(self._parts[0], scan(self._parts[0]).head(0))])
+                pieces.append(_read(part, scan_export(part).slice(low - first, high - low)))
+        return pl.concat(pieces or [_read(self._parts[0], scan_export(self._parts[0]).head(0))])
 
     def behind(self, wanted: Iterable[int]) -> pl.DataFrame:
         """Some rows and all that they came from, by node. Each part is read at most once."""
@@ -65,7 +85,7 @@ class Rows:
         for part, first in reversed(list(zip(self._parts, self._starts, strict=False))):
             if not pending or -pending[0] < first:
                 continue
-            rows = self._only_part if len(self._parts) == 1 else _read(part, scan(part))
+            rows = self._only_part if len(self._parts) == 1 else _read(part, scan_export(part))
             children = [rows[side].fill_null(-1).to_numpy() for side in ("left_row", "right_row")]
             found = []
             while pending and -pending[0] >= first:
@@ -86,7 +106,7 @@ class Rows:
 
     @cached_property
     def _only_part(self) -> pl.DataFrame:
-        return _read(self._parts[0], scan(self._parts[0]))
+        return _read(self._parts[0], scan_export(self._parts[0]))
 
     def _check_unchanged(self) -> None:
         if self._folder is not None and read_manifest(self._folder)["id"] != self._id:

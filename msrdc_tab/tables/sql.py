@@ -10,7 +10,7 @@ from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.paths import user_path
 from msrdc_tab.tables.folder import existing_export
 from msrdc_tab.tables.manifest import FRAMES, MANIFEST, Manifest
-from msrdc_tab.tables.rows import part_paths, scan
+from msrdc_tab.tables.rows import part_paths, scan, scan_export
 
 _PARAMETER = re.compile(r"""--[^\n]*|/\*.*?\*/|'[^']*'|"[^"]*"|\$([A-Za-z_]\w*)""", re.DOTALL)
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?")
@@ -60,14 +60,22 @@ def _manifest_frame(manifest: Manifest) -> pl.DataFrame:
 
 def _frames(folder: Path) -> dict[str, pl.LazyFrame]:
     if is_batch(folder):
-        place = user_path(folder).absolute()
-        return {name: scan(place / f"{name}.parquet") for name in ("results", "balls")}
+        return _batch_frames(user_path(folder).absolute())
     folder, manifest = existing_export(folder)
     return {
-        "rows": scan(part_paths(folder, manifest)),
-        **{name: scan(folder / f"{name}.parquet") for name in FRAMES},
+        "rows": scan_export(part_paths(folder, manifest)),
+        **{name: scan_export(folder / f"{name}.parquet", name) for name in FRAMES},
         "manifest": _manifest_frame(manifest).lazy(),
     }
+
+
+def _batch_frames(folder: Path) -> dict[str, pl.LazyFrame]:
+    frames = {name: scan(folder / f"{name}.parquet") for name in ("results", "balls")}
+    if (path := folder / "uncovered.parquet").exists():
+        return frames | {"uncovered": scan(path)}
+    # A folder of version 1 has no such file, and no uncovered clients.
+    names = {"facility": "client", "facility_type": "client_type", "cost": "penalty"}
+    return frames | {"uncovered": frames["balls"].head(0).drop("radius").rename(names)}
 
 
 def _text(query: str) -> str:

@@ -23,7 +23,7 @@ from msrdc_tab.tables.labels import Labels
 from msrdc_tab.tables.manifest import FRAMES, Manifest
 from msrdc_tab.tables.notes import notes_on
 from msrdc_tab.tables.plans import step_query
-from msrdc_tab.tables.rows import Rows, reading, rows_in, scan
+from msrdc_tab.tables.rows import Rows, reading, rows_in, scan_export
 from msrdc_tab.tables.sheets import Sheet, overview_html, sheet_of
 from msrdc_tab.tables.sql import proved_counts
 
@@ -99,7 +99,7 @@ class Tables:
         return sheet_of(about, rows, self._proved if node == self.root else None, self.notes)
 
     def trace(self) -> pl.DataFrame:
-        """The row that the result uses at each node, with the ball that it opens there, if any.
+        """The row that the result uses at each node, with the ball or penalty that it pays there.
 
         It is empty if no row of the root stands for the result.
         """
@@ -135,7 +135,7 @@ class Tables:
         dirs: Sequence[str] | Mapping[Any, str],
         k: int,
     ) -> Entry:
-        """The least cost among a node's rows that answer a key, and the balls behind it.
+        """The least cost among a node's rows that answer a key, and what that cost pays for.
 
         Args:
             node: The node.
@@ -158,10 +158,14 @@ class Tables:
         fits = (self._geometry.worths(rows, levels) >= wanted[:, None]).all(axis=0)
         found = rows[np.flatnonzero(fits & (rows["k"].to_numpy() <= k))[:1]]
         cost = found["cost"][0] if found.height else math.inf
-        opened = self._rows.behind(found["row"]).drop_nulls("facility")
-        balls = opened.select("facility", "radius", cost="ball_cost")
-        balls = balls[np.argsort(self._labels.vertices(balls["facility"]))]
-        return Entry(cost, self._labels.restore(balls, "facility"))
+        behind = self._rows.behind(found["row"])
+        balls = behind.drop_nulls("facility").select("facility", "radius", cost="ball_cost")
+        paying = behind.drop_nulls("penalty").join(self._frames["nodes"], on="node")
+        entry = Entry(cost, self._by_vertex(balls))
+        entry.uncovered = self._by_vertex(
+            paying.select(pl.col("vertex").alias("client"), "penalty")
+        )
+        return entry
 
     def dense(self, node: int, *, max_entries: int = 2_000_000) -> pl.DataFrame:
         """Every entry of a node in the paper's layout: each c among the clients and facilities,
@@ -246,12 +250,17 @@ class Tables:
     def _most(self) -> int:
         return int(self._manifest["instance"]["k"])
 
+    def _by_vertex(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """A frame whose first column has stored labels, in the graph's order and its labels."""
+        first = frame.to_series()
+        return self._labels.restore(frame[np.argsort(self._labels.vertices(first))], first.name)
+
     def _with_bags(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Stored rows of any nodes, with each one's kind and bag, in the user's labels."""
         key = [name for name in rows.columns if name.startswith(("c_", "dir_"))]
         rows = rows.join(self._frames["nodes"], on="node", maintain_order="left").select(
             *("node", "kind", "bag", *key, "k", "cost", "facility", "radius", "^distance_.*$"),
-            "row",
+            *("row", "penalty"),
         )
         return self._labels.restore(rows, "bag", "facility", *key[::2])
 
@@ -287,7 +296,7 @@ def read_tables(folder: str | PathLike[str]) -> Tables:
     (place, manifest), frames = existing_export(folder), {}
     for name in FRAMES:
         with reading(path := place / f"{name}.parquet"):
-            frames[name] = scan(path).collect(engine="in-memory")
+            frames[name] = scan_export(path, name).collect(engine="in-memory")
     return Tables(manifest, frames, rows_in(place, manifest), Labels.read(frames["vertices"]))
 
 

@@ -22,6 +22,15 @@ def attempt(name):
         return str(error)
     return found.cost if name == "solve" else found["cost"][0]
 
+def read(name):
+    import msrdc_tab as mt
+
+    try:
+        mt.Instance(edges, k=1) if name == "frame" else getattr(mt, name)(places[name])
+    except RuntimeError as error:
+        return str(error)
+    return "read"
+
 def after_polars(name):
     pl.LazyFrame({"a": [1, 2]}).sum().collect()
     return attempt(name)
@@ -35,6 +44,12 @@ pl.LazyFrame({"a": [1, 2]}).sum().collect()
 refused = in_child(attempt, "solve")  # The parent has not even imported the package.
 parent = attempt("solve")
 refused += in_child(attempt, "solve", "curve", "solve_many")
+import msrdc_tab as mt
+edges = pl.DataFrame({"u": [0], "v": [1], "weight": [1]})
+places = {"read_graph": "e.csv", "read_tables": "t"}
+edges.write_csv("e.csv")
+mt.solve(mt.Instance(edges, k=1), tables_dir="t")
+refused += in_child(read, "frame", *places)
 print(json.dumps([fresh, parent, refused]))
 """
 
@@ -46,4 +61,4 @@ def test_a_fork_is_refused_exactly_if_polars_was_used_before_it(tmp_path):
     assert script.returncode == 0, output
     fresh, parent, refused = json.loads(output)
     assert (fresh, parent) == ([1, 1, 1], 1)
-    assert ["solve_many" in text and "spawn" in text for text in refused] == [True] * 4
+    assert ["solve_many" in text and "spawn" in text for text in refused] == [True] * 7

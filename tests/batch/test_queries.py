@@ -5,7 +5,8 @@ import polars as pl
 import pytest
 
 from msrdc_tab.batch.folder import open_folder
-from msrdc_tab.batch.jobs import Ball, Outcome, Settings
+from msrdc_tab.batch.jobs import Ball, Outcome, Settings, Uncovered
+from msrdc_tab.batch.journal import SOLUTIONS
 from tests.shared import ROOT
 
 OUTCOMES = {
@@ -13,7 +14,7 @@ OUTCOMES = {
         "optimal", 5, 5, 1, 2, None, [Ball("7", "int", 0, 1, 1), Ball("7", "str", 1, 2, 4)]
     ),
     "b": Outcome("optimal", 9, 9, 3, 2, None, [Ball("7", "int", 0, 3, 9)]),
-    "c": Outcome("optimal", 0, 0, 0.5),
+    "c": Outcome("optimal", 3, 3, 0.5, uncovered=[Uncovered(c, "str", 0, 1.5) for c in "xy"]),
     "d": Outcome("limit", 16, 12, 10, 5, "time", [Ball("x", "str", 2, 4, 16)]),
     "e": Outcome("limit", None, 0, 12, None, "memory"),
     "f": Outcome("error", reason="no file"),
@@ -24,6 +25,7 @@ ANSWERS = {
         (name, OUTCOMES[name].status, OUTCOMES[name].seconds, OUTCOMES[name].width)
         for name in "edbacf"
     ],
+    "batch_uncovered": [("c", 2, 3)],
     "batch_errors": [("f", "no file")],
     "batch_gaps": [("e", None, 0, None, "memory"), ("d", 16, 12, 0.25, "time")],
     "batch_time_by_width": [(None, 1, 0.5, 0.5), (2, 2, 2, 3)],
@@ -40,8 +42,9 @@ def files(tmp_path_factory):
             folder.journal.want(position, name, "key")
             folder.journal.record(name, "key", Settings(), outcome, None)
         folder.write_frame("results.parquet", folder.journal.results())
-        folder.write_frame("balls.parquet", folder.journal.balls())
-    return {name: path / f"{name}.parquet" for name in ("results", "balls")}
+        for part in SOLUTIONS:
+            folder.write_frame(f"{part}.parquet", folder.journal.solutions(part))
+    return {name: path / f"{name}.parquet" for name in ("results", *SOLUTIONS)}
 
 
 @pytest.mark.parametrize("query", sorted(ROOT.glob("queries/batch_*.sql")), ids=lambda p: p.stem)

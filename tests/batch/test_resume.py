@@ -184,6 +184,8 @@ def test_a_folder_of_each_format_opens_and_resumes(version, tmp_path):
     assert after["warnings"].is_not_null().to_list() == [version > 1, False, False, False, False]
     assert after.row(4)[:3] == ("late", "optimal", 4)
     assert pl.read_parquet(out / "balls.parquet").head(balls.height).equals(balls)
+    left = pl.read_parquet(out / "uncovered.parquet").rows()
+    assert left == [("ends", "d", "str", 3, 2.5)] * (version > 1)
     assert json.loads((out / "batch.json").read_text())["version"] == 2
 
 

@@ -49,7 +49,15 @@ def test_files_as_people_save_them(case):
 
 def test_json_and_exit_codes():
     optimal = answer("solve path.csv -k 1 --alpha 2 --scale 2 --fixed 1")
-    assert list(optimal) == ["status", "cost", "lower_bound", "reason", "seconds", "balls"]
+    assert list(optimal) == [
+        "status",
+        "cost",
+        "lower_bound",
+        "reason",
+        "seconds",
+        "balls",
+        "uncovered",
+    ]
     assert optimal["balls"] == [{"facility": "c", "radius": 6, "cost": 73}]
     infeasible = answer("solve path.csv -k 1 --max-radius 2", code=3)
     assert (infeasible["status"], infeasible["lower_bound"]) == ("infeasible", None)

@@ -11,7 +11,7 @@ import msrdc_tab as mt
 from msrdc_tab.base.limits import Stopped
 from msrdc_tab.tables import recording
 from tests.browser import browser_tab, chromium_path, painted
-from tests.tables.support import edited_fixture, manual_tables, tables_of, village
+from tests.tables.support import edited_fixture, manual_tables, outlying, tables_of, village
 
 if not (os.environ.get("MSRDC_CHROMIUM") or (chromium_path() and find_spec("playwright"))):
     pytest.skip(
@@ -245,3 +245,14 @@ def test_a_row_can_be_zoomed_to(page):
     after = [page.spot("network", vertex)["x"] for vertex in (0, 1)]
     assert (after[1] - after[0]) / (before[1] - before[0]) > 4
     assert page.colour(0) == BALL
+
+
+def test_a_row_names_the_clients_whose_penalties_it_pays(page):
+    tables = tables_of(outlying())
+    page.open(tables)
+    assert "pays 7 for 2 balls" in page.text("meaning")
+    assert "and for 1 uncovered client: e at 3." in page.text("meaning")
+    assert "uncovered: 1" in page.text("network-key")
+    page.go(tables.trace().drop_nulls("penalty")["node"].item())
+    assert "It pays the penalty of e here." in page.text("meaning")
+    assert "pays penalty" in page.text("head")

@@ -18,6 +18,11 @@ def village(labels="abcde", k=2, last=1):
     return mt.Instance(graph, k, cost=mt.Power(2))
 
 
+def outlying():
+    """The village with e far off. The optimum leaves it uncovered, for 3, beside balls for 4."""
+    return mt.Instance(village(last=9).graph, 2, cost=mt.Power(2), penalty={"e": 3})
+
+
 def tables_of(instance, prune="dominance", **options):
     return mt.solve(instance, prune, keep_tables=True, **options).tables
 

@@ -15,7 +15,7 @@ from msrdc_tab.cli import main
 from msrdc_tab.dp.subproblem import RULES
 from msrdc_tab.tables.sql import ready_queries, run_query
 from tests.shared import ROOT
-from tests.tables.support import MODES, edited_fixture, village
+from tests.tables.support import MODES, edited_fixture, outlying, village
 
 NAMES = [name for name in ready_queries() if not name.startswith("batch_")]
 
@@ -63,6 +63,13 @@ def test_queries_over_nodes(ask, home):
     by_rule = {(rule, count.sum(), (count > 0).sum()) for rule, count in counts.items()}
     assert set(ask(folder, "pruned_by_rule")) == by_rule
     assert counts["dominance"].sum() > 0
+
+
+def test_the_query_for_uncovered_clients(ask, home, tmp_path):
+    nodes = mt.solve(outlying(), tables_dir=tmp_path).tables.nodes
+    node = nodes.filter(kind="forget", vertex="e")["node"].item()
+    assert ask(tmp_path, "uncovered") == [("e", 3, node)]
+    assert ask(home / "none", "uncovered") == []
 
 
 def test_queries_over_rows(ask, home):

@@ -1,9 +1,8 @@
 // The content, which tables/browsing.py wrote, and the questions that the page asks of it.
 // A frame is an object of columns. A "row" is a position in `rows`; `rows.row` has its number.
 
-const { manifest, notes, vertices, edges, nodes, rows, slots, trace, proved } = JSON.parse(
-  document.getElementById("content").textContent,
-);
+const { manifest, notes, vertices, edges, nodes, rows, penalties, slots, trace, proved } =
+  JSON.parse(document.getElementById("content").textContent);
 const root = nodes.kind.length - 1;
 
 /** For each key from 0 to count - 1, the positions in `keys` that hold it. */
@@ -17,6 +16,8 @@ const childrenOf = groups(root + 1, nodes.parent);
 const rowsOf = groups(root + 1, rows.node);
 const edgesAt = groups(vertices.label.length, edges.u.concat(edges.v));
 const rowByNumber = new Map(rows.row.map((number, row) => [number, row]));
+/** The penalty of each row that pays one for the vertex that its node forgets. */
+const penaltyOf = new Map(penalties.map(([number, penalty]) => [rowByNumber.get(number), penalty]));
 /** The result's row at each node. It is empty if no row stands for the result. */
 const traced = trace.map((number) => rowByNumber.get(number));
 
@@ -47,6 +48,14 @@ function ballsOf(row) {
     .filter((each) => rows.facility[each] >= 0)
     .map((each) => ({ vertex: rows.facility[each], distance: rows.radius[each] }))
     .sort((a, b) => b.distance - a.distance);
+}
+
+/** The clients whose penalties a row pays, as {vertex, penalty}, dearest first. */
+function uncoveredOf(row) {
+  return descend(row, originsOf)
+    .filter((each) => penaltyOf.has(each))
+    .map((each) => ({ vertex: nodes.vertex[rows.node[each]], penalty: penaltyOf.get(each) }))
+    .sort((a, b) => b.penalty - a.penalty);
 }
 
 /** Maps each vertex that some of the balls hold to the place of the one that holds it deepest.
@@ -105,6 +114,7 @@ function sceneOf(node, row) {
     row,
     below,
     balls,
+    uncovered: row === undefined ? [] : uncoveredOf(row),
     bag: nodes.bag[node] ?? [],
     inside: below.filter((each) => nodes.kind[each] === "forget").map((each) => nodes.vertex[each]),
     covered: within(balls),

@@ -39,7 +39,8 @@ function show(node, row) {
   offer("last", node < root || row !== (traced[root] ?? row), () => go(root));
   offer("parent", node < root, () => go(nodes.parent[node]));
   offer("back", trail.length, () => show(...trail.pop()));
-  const lit = [...scene.bag, ...scene.covered.keys(), ...scene.offered, ...scene.demanded];
+  const { bag, covered, offered, demanded, uncovered } = scene;
+  const lit = [bag, [...covered.keys()], offered, demanded, uncovered.map((c) => c.vertex)].flat();
   offer("zoom", lit.length, () => network.frame(lit));
   tree.reveal(node);
   tree.redraw();

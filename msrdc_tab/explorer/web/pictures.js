@@ -22,7 +22,7 @@ const working = [...vertices.working.keys()].filter((vertex) => vertices.working
 const opening = [...traced.keys()].filter((node) => rows.facility[traced[node]] >= 0);
 const mostRows = nodes.rows.reduce((a, b) => Math.max(a, b), 1);
 
-function paintNetwork(canvas, { bag, inside, balls, covered, offered, demanded }) {
+function paintNetwork(canvas, { bag, inside, balls, uncovered, covered, offered, demanded }) {
   const { size } = canvas;
   const tint = (ball) => `hsl(${(280 + 137.5 * ball) % 360} 70% 88%)`;
   const held = links.filter(([u, v]) => covered.has(u) && covered.get(u) === covered.get(v));
@@ -34,6 +34,7 @@ function paintNetwork(canvas, { bag, inside, balls, covered, offered, demanded }
   canvas.marks(bag, "■", size + 3, COLOURS.bag, COLOURS.ink);
   canvas.marks(inside.filter((vertex) => vertices.working[vertex]), "●", size, COLOURS.inside);
   canvas.marks(inside, "●", 0.6 * size, COLOURS.inside);
+  canvas.marks(uncovered.map(({ vertex }) => vertex), "■", size + 3, null, COLOURS.ink);
   canvas.marks(offered, "▲", 2 * size + 2, null, COLOURS.offer);
   canvas.marks(demanded, "▼", 2 * size + 2, null, COLOURS.demand);
   const radius = new Map(balls.map((ball) => [ball.vertex, ball.distance]));
@@ -68,16 +69,17 @@ function paintTree(canvas, { node, below }) {
 }
 
 /** The key to each picture, as [sign, colour, text]. */
-function networkKey({ bag, inside, balls, offered, demanded }) {
+function networkKey({ bag, inside, balls, uncovered, offered, demanded }) {
   if (root < 0) return [];
   return [
     ["■", COLOURS.bag, `bag: ${number(bag.length)}`],
     ["●", COLOURS.inside, `inside: ${number(inside.length)}`],
     ["★", COLOURS.ball, `balls: ${number(balls.length)}`],
+    penaltyOf.size && ["□", COLOURS.ink, `uncovered: ${number(uncovered.length)}`],
     ["△", COLOURS.offer, `offered: ${number(offered.length)}`],
     ["▽", COLOURS.demand, `demanded: ${number(demanded.length)}`],
     ["●", COLOURS.client, `clients of the tables: ${number(working.length)}`],
-  ];
+  ].filter(Boolean);
 }
 
 function treeKey() {

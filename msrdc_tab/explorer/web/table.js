@@ -35,11 +35,13 @@ function slotColumn(vertex, place) {
 }
 
 function columnsOf(node) {
+  const pays = (row) => (penaltyOf.has(row) ? "yes" : "");
   const isProved = (row) => (proved.includes(rows.k[row]) ? "yes" : "no");
   return [
     numberColumn("row", rows.row, String),
     numberColumn("k", rows.k),
     numberColumn("cost", rows.cost),
+    rowsOf[node].some((row) => penaltyOf.has(row)) && textColumn("pays penalty", "yes", pays),
     node === root && textColumn("proved", "yes", isProved),
     traced.length && textColumn("result", "yes", (row) => (row === traced[node] ? "yes" : "")),
     ...nodes.bag[node].map(slotColumn), // Last, since a wide bag runs off the screen.

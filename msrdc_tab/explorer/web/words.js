@@ -1,14 +1,14 @@
 // What the page says. It all reaches the document as text, never as markup.
 
 const RULES = {
-  budget: "they need more than k balls, or balls too dear to go together",
+  budget: "they need more than k balls, or their two parts are too dear together for the target",
   duplicate: "another row has the same slots and the same k, and costs no more",
   supplier: "they make a demand that no ball outside can meet",
   bound: "any solution that uses them costs more than the target of the pass",
   dominance: "another row is at least as good in every slot, in k and in cost",
-  cap: "the table was full, and other rows had lower bounds",
+  cap: "the table was full, so they were not formed or gave way to rows with lower bounds",
 };
-const NAMED_BALLS = 8;
+const NAMED_ITEMS = 8;
 const DIGITS = new Intl.NumberFormat("en", { maximumSignificantDigits: 15 });
 
 const byId = (id) => document.getElementById(id);
@@ -50,17 +50,29 @@ function rowSummary(row) {
   return [...parts, `k = ${rows.k[row]}`, `cost ${number(rows.cost[row])}`].join(", ");
 }
 
-function meaning({ node, row, balls }) {
-  const ball = ({ vertex, distance }) => `${label(vertex)} with radius ${number(distance)}`;
-  const named = balls.slice(0, NAMED_BALLS).map(ball).join("; ");
-  const more = balls.length > NAMED_BALLS ? ` and ${number(balls.length - NAMED_BALLS)} more` : "";
+function listed(texts) {
+  const more = texts.length > NAMED_ITEMS ? ` and ${number(texts.length - NAMED_ITEMS)} more` : "";
+  return texts.slice(0, NAMED_ITEMS).join("; ") + more;
+}
+
+function payment({ row, balls, uncovered }) {
   const cost = number(rows.cost[row]);
-  const sentences = [
-    balls.length
-      ? `This row pays ${cost} for ${plural(balls.length, "ball")} inside: ${named}${more}.`
-      : `This row has no balls, and pays ${cost}.`,
-  ];
+  const ball = ({ vertex, distance }) => `${label(vertex)} with radius ${number(distance)}`;
+  const client = ({ vertex, penalty }) => `${label(vertex)} at ${number(penalty)}`;
+  const opened = `${plural(balls.length, "ball")} inside: ${listed(balls.map(ball))}`;
+  const clients = plural(uncovered.length, "uncovered client");
+  const left = uncovered.length ? `for ${clients}: ${listed(uncovered.map(client))}` : "";
+  if (!balls.length) return `This row has no balls, and pays ${cost}${left && ` ${left}`}.`;
+  return `This row pays ${cost} for ${opened}${left && `, and ${left}`}.`;
+}
+
+function meaning(scene) {
+  const { node, row } = scene;
+  const sentences = [payment(scene)];
   if (rows.facility[row] >= 0) sentences.push(`It opens ${label(rows.facility[row])} here.`);
+  if (penaltyOf.has(row)) {
+    sentences.push(`It pays the penalty of ${label(nodes.vertex[node])} here.`);
+  }
   const sets = (dir) => {
     const own = slotsOf(row).filter((slot) => slot.dir === dir);
     const set = ({ vertex, distance }) => `within ${number(distance)} of vertex ${label(vertex)}`;
