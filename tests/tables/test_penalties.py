@@ -39,12 +39,19 @@ def test_entries_are_those_of_brute_force(seed, prune):
     (case, penalty, instance), rng = with_penalties(seed), random.Random(seed)
     tables = tables_of(instance, prune)
     for node, bag, inside in places(tables):
-        c, k = rng.choices(list(case.graph), k=len(bag)), rng.randint(case.k // 2, case.k)
-        dirs, owed = rng.choices(["down", "none"], k=len(bag)), inside & set(case.clients)
-        for v, far, direction in zip(bag, c, dirs, strict=True):
-            if direction == "down":
-                reach = case.ball(v, case.distance(v, far))
-                owed -= {x for x in reach if case.distance(v, x) < math.inf}
+        # The key has what a ball from outside, and perhaps a second, brings to each bag vertex.
+        outside = [v for v in case.graph if v not in inside]
+        helpers = [
+            (f, rng.randint(0, 8))
+            for f in rng.sample(outside, min(len(outside), rng.randint(0, 2)))
+        ]
+        c, dirs, owed = {}, dict.fromkeys(bag, "none"), inside & set(case.clients)
+        for v in bag:
+            reach = max((r - case.distance(f, v) for f, r in helpers), default=-1)
+            if served := case.ball(v, reach):
+                c[v], dirs[v] = max(served, key=lambda x, v=v: case.distance(v, x)), "down"
+                owed -= served
+        k = rng.randint(case.k // 2, case.k)
         cost, balls = entry = tables.lookup(node, c, dirs, k)
         assert cost == pytest.approx(least_cost(case, penalty, inside, owed, k))
         if cost < math.inf:
