@@ -23,14 +23,14 @@ class Settings:
     """The facilities on the shortlist, and the first working clients, for each ball."""
     shortlist: int = 200
     """The facilities on the shortlist beyond that. Fewer save less than a round's fixed cost."""
-    stretch: float = 1.5
+    stretch: float = 1.3
     """The shortlist's radii reach this far beyond those in use."""
     refresh: float = 1.2
     """All balls are priced whenever the working set has grown by this factor. Rows that are
     added against a stale shortlist are mostly wasted."""
-    cell: int = 32
+    cell: int = 16
     """The facilities in one of the smallest cells that screen radii."""
-    first_pool: int = 15
+    first_pool: int = 8
     """The first pool has about this many columns for each working client, before presolve."""
     cut_size: int = 30
     """The most clients in a cut without k. Larger cuts gain little and make pivots slow."""

@@ -66,8 +66,8 @@ def promising(problem: Problem, clients: Ints, values: Floats, floor: float) -> 
     existing facilities."""
     sites, settings = problem.sites.usable, problem.settings
     radii, size = problem.sites.reach[sites], settings.cell
-    while size * 16 * settings.cell < len(sites):
-        size *= 16
+    while 2 * size * settings.cell**2 < len(sites):
+        size *= settings.cell
     while size >= settings.cell and problem.instance.costs.is_uniform:
         if len(sites) * len(clients) > settings.shortlist * settings.cell**2:
             hub, away = problem.sites.cells(size)
@@ -79,7 +79,7 @@ def promising(problem: Problem, clients: Ints, values: Floats, floor: float) -> 
                 (hub >= 0) & (problem.uses[sites] > 0), np.minimum(radii, limit), radii
             )
             sites, radii = sites[radii >= 0], radii[radii >= 0]
-        size //= 16
+        size //= settings.cell
     return balls_at(problem, sites, radii, clients)
 
 

@@ -88,6 +88,15 @@ class Metric:
         """For each vertex, the least d(centre, vertex) - radius, and that centre or -1."""
         return self.edges.nearest(centres, radii)
 
+    def nearest_of(self, sources: Ints, targets: Ints) -> tuple[Floats, Ints]:
+        """For each target, the distance to the nearest source, and that source."""
+        # Reading a distance takes about a fortieth of the time that a search spends on a vertex.
+        if len(sources) * len(targets) < 40 * self.edges.size and self.knows(sources):
+            far = self._stored_between(sources, targets)
+            return far.min(axis=0), sources[far.argmin(axis=0)]
+        far, owner = self.nearest(sources)
+        return far[targets], owner[targets]
+
     def _stored_between(self, sources: Ints, targets: Ints) -> Floats:
         if 4 * len(targets) < self.edges.size:
             cells: Ints = self._place[sources][:, None] * self.edges.size + targets

@@ -27,7 +27,7 @@ def by_duals(problem: Problem, balls: list[Balls], duals: Duals) -> Solution | N
 
     That price is raised or lowered until about k are taken.
     """
-    clients, size = problem.clients, problem.settings.first_pool * len(problem.clients)
+    clients, size = problem.clients, 2 * problem.settings.first_pool * len(problem.clients)
     columns = pool_of(problem, balls, clients, duals, (duals.bound, np.inf), size).columns
     values, least = duals.values + 1e-3 * duals.values.mean(), 1e-9 * duals.values.sum() or 1.0
 

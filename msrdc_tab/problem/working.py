@@ -22,7 +22,7 @@ def missed(problem: Problem, working: Ints, centres: Ints, radii: Floats, shares
     short = np.flatnonzero(is_short & (problem.penalties > 0))
     if not len(short):
         return short
-    far, cell = (values[short] for values in problem.metric.nearest(working))
+    far, cell = problem.metric.nearest_of(working, short)
     order = np.lexsort((-far, cell))
     turn = ranks(cell[order])
     # Too few rows make many rounds, and too many make each round slow.

@@ -18,9 +18,11 @@ def generate(state: State) -> tuple[Duals, Ints]:
     """The best duals found, and the working clients. Most rounds price only a shortlist."""
     problem, (master, shortlist, duals) = state.problem, _start(state)
     priced, round_at, balls = len(master.working), 2 * problem.settings.first_cap, None
+    new = master.working
     while not (duals and state.is_settled):
         balls = balls or shortlist.balls(master.working, *master.support()[:2])
-        for _ in range(2):
+        # While many clients are missed, the balls for the present ones are not worth perfecting.
+        for _ in range(1 if 8 * len(new) > len(master.working) else 2):
             values, per_ball = master.solve()
             best = Best.among(problem, balls, values)
             if not (grew := master.add_improving(best, per_ball)):
