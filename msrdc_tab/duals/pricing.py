@@ -64,23 +64,19 @@ def balls_at(problem: Problem, sites: Ints, radii: Floats, clients: Ints) -> Ite
 def promising(problem: Problem, clients: Ints, values: Floats, floor: float) -> Iterator[Balls]:
     """Balls through the clients: at least all with a profit of `floor` or more, and all at
     existing facilities."""
-    sites, settings = problem.sites.usable, problem.settings
-    radii, size = problem.sites.reach[sites], settings.cell
-    while 2 * size * settings.cell**2 < len(sites):
-        size *= settings.cell
-    while size >= settings.cell and problem.instance.costs.is_uniform:
-        if len(sites) * len(clients) > settings.shortlist * settings.cell**2:
-            hub, away = problem.sites.cells(size)
-            order = np.argsort(hub[sites], kind="stable")
-            sites, radii = sites[order], radii[order]
-            hub, away = hub[sites], away[sites]
-            limit = _largest_radii(problem, hub, away, radii, clients, values, floor)
-            radii = np.where(
-                (hub >= 0) & (problem.uses[sites] > 0), np.minimum(radii, limit), radii
-            )
-            sites, radii = sites[radii >= 0], radii[radii >= 0]
-        size //= settings.cell
-    return balls_at(problem, sites, radii, clients)
+    sites, cell, radius = problem.sites.usable, problem.settings.cell, problem.sites.reach.copy()
+    size, few = cell, problem.settings.shortlist * cell**2
+    while 2 * size * cell**2 < len(sites):
+        size *= cell
+    while size >= cell and len(sites) * len(clients) > few and problem.instance.costs.is_uniform:
+        sites, hub, away = problem.sites.cells(size)
+        live = np.flatnonzero(radius[sites] >= 0)
+        sites, hub, away = sites[live], hub[live], away[live]
+        limit = _largest_radii(problem, hub, away, radius[sites], clients, values, floor)
+        screened = (hub >= 0) & (problem.uses[sites] > 0)
+        radius[sites[screened]] = np.minimum(radius[sites], limit)[screened]
+        sites, size = sites[radius[sites] >= 0], size // cell
+    return balls_at(problem, sites, radius[sites], clients)
 
 
 def _largest_radii(

@@ -84,6 +84,14 @@ class Metric:
         """A row for each ball, with the places of the targets that it holds."""
         return covered(self.blocks(centres, radii, targets), radii, len(targets))
 
+    def coverage(self, centres: Ints, radii: Floats, shares: Floats, targets: Ints) -> Floats:
+        """For each target, the sum of the shares of the balls that hold it."""
+        total = np.zeros(len(targets))
+        for balls, named, far in self.blocks(centres, radii, targets):
+            inside = far <= radii[balls, None].astype(far.dtype)
+            total[named] += np.einsum("b,bt->t", shares[balls].astype(np.float32), inside)
+        return total
+
     def nearest(self, centres: Ints, radii: Floats | None = None) -> tuple[Floats, Ints]:
         """For each vertex, the least d(centre, vertex) - radius, and that centre or -1."""
         return self.edges.nearest(centres, radii)
@@ -101,7 +109,9 @@ class Metric:
         if 4 * len(targets) < self.edges.size:
             cells: Ints = self._place[sources][:, None] * self.edges.size + targets
             return self._store.ravel().take(cells)
-        return np.asarray(self._store[self._place[sources]].take(targets, axis=1))
+        rows: Floats = self._store[self._place[sources]]
+        is_whole = len(targets) == self.edges.size and (targets[1:] > targets[:-1]).all()
+        return rows if is_whole else rows.take(targets, axis=1)
 
     @cached_property
     def walk(self) -> Ints:
@@ -117,6 +127,11 @@ class Metric:
     @cached_property
     def components(self) -> int:
         return int(self.component.max(initial=-1)) + 1
+
+    @property
+    def is_tree_like(self) -> bool:
+        """Whether a whole row of distances costs no more than searching a tenth of the graph."""
+        return isinstance(self._search, Sweeps)
 
     @cached_property
     def _search(self) -> Callable[[Ints], Floats]:

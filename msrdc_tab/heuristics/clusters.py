@@ -33,22 +33,25 @@ def first_sites(problem: Problem) -> Ints:
 
 def spread(problem: Problem, count: int) -> Ints:
     """Up to `count` clients, each about as far as can be from those before it."""
-    clients, component = problem.clients, problem.metric.component
-    far, picked = (
-        problem.metric.nearest(clients[highest(clients, component[clients])])[0],
-        clients[:0],
-    )
-    owner = component
+    clients, metric, component = problem.clients, problem.metric, problem.metric.component
+    far = metric.nearest(clients[highest(clients, component[clients])])[0][clients]
+    picked, owner, everyone = clients[:0], component[clients], np.arange(len(clients))
+    # A few such clients become the LP's first rows, so their distances will be wanted again.
+    is_kept = count < problem.settings.many_balls and not problem.sites.is_limited
     while len(picked) < count and len(clients):
         problem.limits.check()
-        ends = _highest(far, owner, clients)
+        ends = _highest(far, owner, everyone)
         ends = ends[np.argsort(-far[ends], kind="stable")]
         ends = ends[far[ends] > far[ends[0]] / 2] if len(picked) else ends
-        if not len(ends):
+        if not len(new := clients[ends[: count - len(picked)]]):
             break
-        picked = np.append(picked, ends)
-        far, owner = problem.metric.nearest(picked)
-    return picked[:count]
+        far = far if len(picked) else np.full(len(clients), np.inf)
+        picked = np.append(picked, new)
+        if is_kept:
+            metric.remember(picked)
+        away, source = metric.nearest_of(new, clients)
+        owner, far = np.where(away < far, source, owner), np.minimum(away, far)
+    return picked
 
 
 def clustered(problem: Problem, seeds: Ints) -> Solution | None:
@@ -79,7 +82,7 @@ def _recentred(problem: Problem, centres: Ints) -> Ints:
 
 def _highest(values: Floats, owner: Ints, among: Ints) -> Ints:
     """Of some vertices, the one of highest value in each cluster."""
-    most = np.full(len(values), -np.inf)
+    most = np.full(owner.max(initial=0) + 1, -np.inf)
     np.maximum.at(most, owner[among], values[among])
     among = among[values[among] == most[owner[among]]]
     return np.asarray(among[highest(values[among], owner[among])])

@@ -15,7 +15,7 @@ from msrdc_tab.model.instance import Indexed
 class Sites:
     def __init__(self, instance: Indexed, metric: Metric, limits: Limits) -> None:
         self._instance, self._metric, self._limits = instance, metric, limits
-        self._cells: dict[int, tuple[Ints, Floats]] = {}
+        self._cells: dict[int, tuple[Ints, Ints, Floats]] = {}
 
     @cached_property
     def reach(self) -> Floats:
@@ -61,11 +61,17 @@ class Sites:
         depth, owner = self._metric.nearest(self.usable, self.reach[self.usable])
         return np.where(depth <= 0, owner, -1), depth + self.reach[owner]
 
-    def cells(self, size: int) -> tuple[Ints, Floats]:
-        """Each vertex's nearest *hub*, or -1, and its distance. One facility in `size` is a hub."""
+    def cells(self, size: int) -> tuple[Ints, Ints, Floats]:
+        """The usable facilities sorted by their nearest *hub*; that hub, or -1; and its distance.
+
+        One facility in `size` is a hub.
+        """
         if size not in self._cells:
-            hubs = np.random.default_rng(0).permutation(self.usable)[::size]
-            self._cells[size] = self._metric.nearest(hubs)[::-1]
+            away, hub = self._metric.nearest(
+                np.random.default_rng(0).permutation(self.usable)[::size]
+            )
+            sites = self.usable[np.argsort(hub[self.usable], kind="stable")]
+            self._cells[size] = sites, hub[sites], away[sites]
         return self._cells[size]
 
     def lists(self, sites: Ints) -> list[Nearby]:

@@ -15,7 +15,9 @@ def missed(problem: Problem, working: Ints, centres: Ints, radii: Floats, shares
     clients = problem.clients
     if len(working) == len(clients):
         return clients[:0]
-    cover = np.asarray(shares @ problem.metric.covers(centres, radii, clients))
+    if shares.sum() <= 2 * problem.settings.cell and problem.metric.is_tree_like:
+        problem.metric.remember(np.append(working, centres))  # A few balls are large.
+    cover = problem.metric.coverage(centres, radii, shares, clients)
     is_short = np.zeros(problem.instance.network.size, np.bool_)
     is_short[clients[cover < 1 - 1e-5]] = True
     is_short[working] = False

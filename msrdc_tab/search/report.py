@@ -23,10 +23,8 @@ def make_result(state: State, status: Status, reason: str | None) -> Result:
     with limits.phase("check"):
         if state.incumbent is not None:
             centres, radii, clients, owner, distance = _checked(problem, state.incumbent)
-            costs, left = (
-                problem.instance.costs(centres, radii),
-                np.setdiff1d(problem.optional, clients),
-            )
+            costs = problem.instance.costs(centres, radii)
+            left = problem.optional[~np.isin(problem.optional, clients)]
             cost = math.fsum(np.append(costs, problem.penalties[left]))
             lower = cost if status == "optimal" else min(lower, cost)
         balls = [column("facility", centres), pl.Series("radius", radii), pl.Series("cost", costs)]
