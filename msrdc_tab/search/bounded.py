@@ -20,7 +20,7 @@ from msrdc_tab.problem.presolve import presolved, without_dominated
 from msrdc_tab.problem.working import missed
 from msrdc_tab.search import subproblems
 from msrdc_tab.search.plan import Attempt, Plan
-from msrdc_tab.search.root import Root, price
+from msrdc_tab.search.root import Root, estimate, price
 from msrdc_tab.search.state import State
 
 
@@ -33,6 +33,12 @@ def search(state: State) -> None:
     while not state.is_done:
         with phase("pool"):
             pool = _presolve(state, plan.pool or _pool(state, root, plan))
+        if (
+            root.balls
+            and not state.lower
+            and len(pool.clients) > 10 * state.problem.settings.many_balls
+        ):
+            estimate(state, root.balls)  # This LP may take long, and a limit may strike first.
         attempt = Attempt(pool, plan.cuts, plan.missed)
         if pool.is_coverable:
             with phase("cuts"):

@@ -33,9 +33,14 @@ def price(state: State) -> Root:
         if counting_suits(problem):
             state.prove(counted_bound(problem, state.upper))
         return Root(duals, clients) if state.is_done else Root(*generate(state))
-    # With one ball at each facility, presolve leaves so little that the LP needs no start.
-    if sum(map(len, balls)) > len(problem.sites.usable):
-        for duals in ascend(problem, balls, state.upper):
-            state.take(duals)
-        state.offer(by_duals(problem, balls, duals))
-    return Root(duals, clients, balls)
+    # With one ball at each facility, presolve mostly leaves so little that the LP needs no start.
+    has_choice = sum(map(len, balls)) > len(problem.sites.usable)
+    return Root(estimate(state, balls) if has_choice else duals, clients, balls)
+
+
+def estimate(state: State, balls: list[Balls]) -> Duals:
+    """Quick duals for all balls. The state gets their bound, and a solution that they favour."""
+    for duals in ascend(state.problem, balls, state.upper):
+        state.take(duals)
+    state.offer(by_duals(state.problem, balls, duals))
+    return duals

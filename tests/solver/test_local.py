@@ -4,6 +4,7 @@ import networkx as nx
 import pytest
 
 import msrdc_tab as mt
+from msrdc_tab.base.limits import Stopped
 from msrdc_tab.graph.nearby import Nearby
 from msrdc_tab.readers import load_instance
 from tests.shared import SHARED, needs_shared
@@ -32,6 +33,17 @@ def test_the_distances_looked_at_follow_the_size_of_the_balls(monkeypatch):
     monkeypatch.setattr(Nearby, "within", lambda *a: seen.append(a[0][2].size) or within(*a))
     assert mt.solve(dominating(nx.random_labeled_tree(30_000, seed=0))).status == "optimal"
     assert 30_000 < sum(seen) < 30_000**2 / 20
+
+
+def test_a_stop_in_the_first_large_lp_leaves_a_good_solution(monkeypatch):
+    def stop(*_):
+        raise Stopped("stopped")
+
+    monkeypatch.setattr("msrdc_tab.search.bounded.Relaxation", stop)
+    result = mt.solve(dominating(nx.grid_2d_graph(60, 60)))
+    optimum = 62 * 62 // 5 - 4
+    assert result.status == "limit"
+    assert 0.9 * optimum < result.lower_bound <= optimum <= result.cost < 1.3 * optimum
 
 
 def test_tables_of_small_balls_cover_every_client():
