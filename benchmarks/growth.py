@@ -2,7 +2,8 @@
 
     python benchmarks/growth.py [--limit 30] [--plot growth.png]
 
-Every run must end within its limit, plus a tenth and a second, and with a solution.
+Every run must end within its limit, plus a tenth and a second, and with a solution. The cost
+is the radius squared, except where balls are counted.
 """
 
 import argparse
@@ -25,8 +26,10 @@ class Series:
     axis: str
     values: list[int]
     make: Callable[[int], tuple[Network, int]]
-    """The network and k for a value. The cost is always r squared."""
+    """The network and k for a value."""
     patience: int = 1
+    alpha: int = 2
+    max_radius: int | None = None
 
 
 SERIES = [
@@ -38,10 +41,12 @@ SERIES = [
         patience=10,
     ),
     Series(
-        "2,000 vertices with short loops",
-        "k",
-        [3, 10, 30, 100, 300, 1000],
-        lambda k: (networks.spanning_tree(2000, loops=0.04), k),
+        "Fewest balls of one radius, with short loops",
+        "vertices",
+        [1000, 10_000, 100_000],
+        lambda n: (networks.spanning_tree(n, loops=0.04), n),
+        alpha=0,
+        max_radius=250,
     ),
     Series(
         "20,000 vertices with short loops",
@@ -64,7 +69,9 @@ def measure(series: Series, limit: float, folder: Path) -> list[Timing]:
     for value in series.values:
         network, k = series.make(value)
         runner = Runner(OURS)
-        timing = runner.time(folder, case("", saved(network, folder / "graph.csv"), k, 2), limit)
+        path = saved(network, folder / "graph.csv")
+        row = case("", path, k, series.alpha, max_radius=series.max_radius or "")
+        timing = runner.time(folder, row, limit)
         runner.stop()
         if timing.cost is None or timing.seconds > 1.1 * limit + 1:
             raise SystemExit(f"{series.axis} = {value} broke its limit or found nothing: {timing}")

@@ -41,6 +41,7 @@ class Best:
     def of_all(problem: Problem, clients: Ints, values: Floats, per_ball: float) -> "Best":
         """Prices every ball. A profit well below the price of a ball may be overstated."""
         floor, paying = 0.97 * per_ball, values > 0
+        problem.metric.remember(clients[paying])
         best = Best.among(
             problem, promising(problem, clients[paying], values[paying], floor), values[paying]
         )

@@ -59,9 +59,7 @@ class Metric:
             return False
         if (self._place[sources] < 0).any():
             sources = np.arange(size) if size <= _ALL_PAIRS_UP_TO else np.unique(sources)
-            if self._stored + np.count_nonzero(self._place[sources] < 0) > room:
-                self._place[:], self._stored = -1, 0
-            self._learn(sources[self._place[sources] < 0])
+            self._learn(sources, room)
         return True
 
     def knows(self, sources: Ints) -> bool:
@@ -142,16 +140,21 @@ class Metric:
                 return Sweeps(shrunk, self._store.dtype)
         return lambda sources: dijkstra(self.edges.matrix, indices=sources)
 
-    def _learn(self, new: Ints) -> None:
-        size = self.edges.size
+    def _learn(self, sources: Ints, room: int) -> None:
+        """Stores the rows of these vertices. If the store is full, they replace other rows."""
+        new, size = sources[self._place[sources] < 0], self.edges.size
+        fresh = np.arange(self._stored, min(self._stored + len(new), max(room, len(sources))))
+        places = fresh
+        if len(fresh) < len(new):
+            spare = np.setdiff1d(np.arange(self._stored), self._place[sources])
+            places = np.append(fresh, spare[: len(new) - len(fresh)])
+            self._place[np.isin(self._place, places)] = -1
+        if (end := self._stored + len(fresh)) > len(self._store):
+            # Growing in place spares a copy. No view of the store ever leaves this class.
+            rows = max(end, min(size, room, end + end // 8))
+            self._limits.check((rows - len(self._store)) * size * self._store.itemsize)
+            self._store.resize((rows, size), refcheck=False)
+        self._stored = end
         for block in self._limits.blocks(len(new), size):
-            part = new[block]
-            end = self._stored + len(part)
-            if end > len(self._store):
-                # Growing in place spares a copy. No view of the store ever leaves this class.
-                room = min(size, end + end // 8)
-                self._limits.check((room - len(self._store)) * size * self._store.itemsize)
-                self._store.resize((room, size), refcheck=False)
-            self._store[self._stored : end] = self._search(part)
-            self._place[part] = np.arange(self._stored, end)
-            self._stored = end
+            self._store[places[block]] = self._search(new[block])
+            self._place[new[block]] = places[block]
