@@ -13,6 +13,7 @@ from msrdc_tab.base.limits import Limits
 from msrdc_tab.graph.areas import searched
 from msrdc_tab.graph.decomposition import decompose
 from msrdc_tab.graph.edges import Edges, whole_lengths
+from msrdc_tab.graph.metric import Metric
 from msrdc_tab.graph.nearby import Nearby, covered
 from msrdc_tab.graph.nice import Kind, make_nice
 from msrdc_tab.graph.paths import along_paths
@@ -65,6 +66,20 @@ def test_short_searches_find_all_within_reach(seed, together, monkeypatch):
     assert [entry[:2] for entry in listed] == sorted(entry[:2] for entry in listed)
     fewer = along_paths(edges, sources, np.minimum(radii, 1e9), targets, Limits())
     assert np.array_equal(dijkstra(fewer.matrix)[np.ix_(sources, targets)][expected], far[expected])
+
+
+def test_a_full_store_replaces_only_rows_that_are_not_asked_for(monkeypatch):
+    monkeypatch.setattr("msrdc_tab.graph.metric._ROWS", (6, 6))
+    monkeypatch.setattr("msrdc_tab.graph.metric._ALL_PAIRS_UP_TO", 0)
+    graph, rng = weighted(nx.cycle_graph(20), iter(range(1, 21)).__next__), np.random.default_rng(0)
+    metric, expected = Metric(as_network(graph, "weight", False), Limits()), all_distances(graph)
+    for _ in range(40):
+        sources, radii = rng.permutation(20)[:4], np.full(4, 30.0)
+        assert metric.remember(sources) and metric.knows(sources)
+        covers = metric.covers(sources, radii, np.arange(20))
+        assert np.array_equal(covers.toarray(), expected[sources] <= 30)
+    assert not metric.remember(np.arange(7))
+    assert metric.knows(sources)
 
 
 @pytest.mark.parametrize("fused", [False, True])
