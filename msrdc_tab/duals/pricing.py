@@ -13,7 +13,6 @@ import numpy as np
 
 from msrdc_tab.base.arrays import Floats, Ints, firsts
 from msrdc_tab.duals.duals import Duals
-from msrdc_tab.graph.nearby import Nearby, listed
 from msrdc_tab.problem.balls import Balls
 from msrdc_tab.problem.problem import Problem
 
@@ -58,7 +57,7 @@ class Best:
 
 def balls_at(problem: Problem, sites: Ints, radii: Floats, clients: Ints) -> Iterator[Balls]:
     """The balls of some facilities through some clients, up to these radii."""
-    for near in listed(problem.metric.blocks(sites, radii, clients), radii):
+    for near in problem.metric.lists(sites, radii, clients):
         yield Balls.along(problem, sites, near)
 
 
@@ -97,8 +96,7 @@ def _largest_radii(
         problem.metric.remember(hubs[reach >= problem.metric.longest])
     inside, outside = np.full(len(hubs), -np.inf), np.full(len(hubs), np.inf)
     new = problem.sites.usable[[problem.uses[problem.sites.usable].argmax()]]
-    for block in problem.metric.blocks(np.where(hubs < 0, hubs[-1], hubs), reach, clients):
-        near = Nearby.within(block, reach)
+    for near in problem.metric.lists(np.where(hubs < 0, hubs[-1], hubs), reach, clients):
         cell = near.sources[near.lists]
         least = np.maximum(near.distance - spread[cell], 0)
         first = np.repeat(near.starts[:-1], near.sizes)

@@ -12,7 +12,7 @@ from msrdc_tab.base.limits import Limits
 from msrdc_tab.base.network import Network
 from msrdc_tab.graph.areas import Block, searched
 from msrdc_tab.graph.edges import Edges, whole_lengths
-from msrdc_tab.graph.nearby import covered
+from msrdc_tab.graph.nearby import Nearby, covered, listed
 from msrdc_tab.graph.shrink import shrink
 from msrdc_tab.graph.sweeps import Sweeps
 
@@ -22,6 +22,10 @@ balls are small, and short searches are quicker than reading whole rows."""
 _ALL_PAIRS_UP_TO = 160
 """Up to this many vertices, one call for all distances is cheaper than many small ones."""
 _SWEEPS_FROM = 1500
+_SCAN_FROM, _SPARSE = 1 << 18, 1 / 8
+"""From this many pairs, of which at most this share are near, picking those out beats sorting."""
+_MOST_NEAR = 1 << 23
+"""The most near pairs to hold at once."""
 
 
 class Metric:
@@ -78,6 +82,15 @@ class Metric:
             far = self._stored_between(*((own, targets) if forwards else (targets, own)))
             yield live[block], named, far if forwards else far.T
 
+    def lists(self, sources: Ints, radii: Floats, targets: Ints) -> Iterator[Nearby]:
+        """The targets within each source's radius. No source of radius 0 or more may repeat."""
+        pairs = len(sources) * len(targets)
+        if pairs > _SCAN_FROM and self.knows(targets) and not self.knows(sources):
+            sample = self._stored_between(targets[:: len(targets) // 8 + 1], sources)
+            if (sample <= radii).mean() < min(_SPARSE, _MOST_NEAR / pairs):
+                return iter([self._scanned(sources, radii, targets)])
+        return listed(self.blocks(sources, radii, targets), radii)
+
     def covers(self, centres: Ints, radii: Floats, targets: Ints) -> Incidence:
         """A row for each ball, with the places of the targets that it holds."""
         return covered(self.blocks(centres, radii, targets), radii, len(targets))
@@ -102,6 +115,19 @@ class Metric:
             return far.min(axis=0), sources[far.argmin(axis=0)]
         far, owner = self.nearest(sources)
         return far[targets], owner[targets]
+
+    def _scanned(self, sources: Ints, radii: Floats, targets: Ints) -> Nearby:
+        """Picks the few near pairs from the targets' rows, and sorts only those."""
+        live, size = np.flatnonzero(radii >= 0), self.edges.size
+        place, reach = np.zeros(size, np.int64), np.full(size, -1, self._store.dtype)
+        place[sources[live]], reach[sources[live]] = live, np.minimum(radii[live], self.longest)
+        among = np.sort(sources[live]) if 8 * len(live) < size else np.arange(size)
+        reach, parts = reach[among], []
+        for block in self._limits.blocks(len(targets), 4 * len(among)):
+            far = self._stored_between(targets[block], among)
+            row, column = np.divmod(near := np.flatnonzero(far <= reach), len(among))
+            parts.append((place[among[column]], row + block.start, far.take(near)))
+        return Nearby.of_pairs(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _stored_between(self, sources: Ints, targets: Ints) -> Floats:
         if 4 * len(targets) < self.edges.size:

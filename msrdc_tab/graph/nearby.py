@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from msrdc_tab.base.arrays import Floats, Incidence, Ints, incidence, offsets, spans
+from msrdc_tab.base.arrays import Floats, Incidence, Ints, firsts, incidence, offsets, spans
 from msrdc_tab.graph.areas import Block
 
 _FAR = float(np.finfo(np.float32).max)
@@ -47,6 +47,15 @@ class Nearby:
         keys = keys[:, : kept.shape[1]][kept]
         target = targets.take(keys & (1 << bits) - 1)
         return Nearby(sources, offsets(sizes), target, (keys >> bits).astype(np.float64))
+
+    @staticmethod
+    def of_pairs(source: Ints, target: Ints, distance: Floats) -> "Nearby":
+        """The lists that some pairs of a source and a target make up."""
+        order = np.argsort(distance)
+        keys = np.sort(source[order] << 32 | np.arange(len(order)))
+        source, order = keys >> 32, order[keys & (1 << 32) - 1]
+        starts = np.append(np.flatnonzero(firsts(source)), len(source))
+        return Nearby(source[starts[:-1]], starts, target[order], distance[order].astype(float))
 
     @staticmethod
     def joined(parts: "list[Nearby]") -> "Nearby":

@@ -68,6 +68,23 @@ def test_short_searches_find_all_within_reach(seed, together, monkeypatch):
     assert np.array_equal(dijkstra(fewer.matrix)[np.ix_(sources, targets)][expected], far[expected])
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_stored_rows_of_the_targets_give_sorted_lists(seed, monkeypatch):
+    for name, value in {"_ALL_PAIRS_UP_TO": 0, "_SCAN_FROM": 0, "_SPARSE": 2}.items():
+        monkeypatch.setattr(f"msrdc_tab.graph.metric.{name}", value)
+    (graph, _), rng = some_graph(seed), np.random.default_rng(seed)
+    sources, targets = (rng.permutation(len(graph))[: rng.integers(len(graph)) + 1] for _ in "st")
+    radii = rng.choice([-1, 0, 5, 12, np.inf], len(sources))
+    metric = Metric(as_network(graph, "weight", False), Limits())
+    metric.remember(targets)
+    near = Nearby.joined(list(metric.lists(sources, radii, targets)))
+    far = all_distances(graph)[np.ix_(sources, targets)]
+    found = np.full(far.shape, np.inf)
+    found[near.sources[near.lists], near.target] = near.distance
+    assert np.array_equal(found, np.where(far <= radii[:, None], far, np.inf))
+    assert (np.diff(near.distance)[np.diff(near.lists) == 0] >= 0).all()
+
+
 def test_a_full_store_replaces_only_rows_that_are_not_asked_for(monkeypatch):
     monkeypatch.setattr("msrdc_tab.graph.metric._ROWS", (6, 6))
     monkeypatch.setattr("msrdc_tab.graph.metric._ALL_PAIRS_UP_TO", 0)
