@@ -1,6 +1,5 @@
 """The geometry of the tables: which clients lie within each level of each vertex."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,8 +26,7 @@ class Levels:
         self.near = near = Nearby.of(searched(edges, everyone, reach, clients, limits), reach)
         """Each vertex's clients, by their places in `clients`."""
         limits.check(48 * len(near.target))
-        last, self._vertex = near.last_of_ties(), near.lists
-        vertex = self._vertex[last]
+        vertex = near.lists[last := near.last_of_ties()]
         self.top = np.bincount(vertex, minlength=edges.size)
         """The highest level of each vertex."""
         self.beyond = int(self.top.max(initial=0)) + 1
@@ -85,19 +83,18 @@ class Levels:
         if span is not None:
             counts = (span[1][pair] <= span[0][client]) & (span[0][client] <= span[2][pair])
         wanted = frame(pair=pair, key=targets[pair] << 32 | client, counts=counts)
+        ends = np.unique(targets)
+        own = spans(self.near.starts[ends], self.near.sizes[ends])
+        key = np.repeat(ends, self.near.sizes[ends]) << 32 | self.near.target[own]
+        listed = frame(key=key, level=self.level[own])
         # The pair's number leads, so one running maximum starts afresh with each pair.
         level = pl.col("level").fill_null(self.beyond) * pl.col("counts")
         query = (
             wanted.lazy()
-            .join(self._lists.lazy(), on="key", how="left", maintain_order="left")
+            .join(listed.lazy(), on="key", how="left", maintain_order="left")
             .select(level=(pl.col("pair") * 2**32 + level).cum_max() % 2**32)
         )
         running = np.append(column(collect(query), "level"), 0)
         held = self._size[spans(self._base[sources], self.top[sources] + 1)]
         entry = np.repeat(offsets(sizes)[:-1], self.top[sources] + 1) + held - 1
         return np.asarray(running[np.where(held > 0, entry, -1)].astype(self.dtype))
-
-    @cached_property
-    def _lists(self) -> pl.DataFrame:
-        """The level of each client in each vertex's list, under one key for the two."""
-        return frame(key=self._vertex << 32 | self.near.target, level=self.level)

@@ -26,7 +26,7 @@ class Moves:
         self._pushes = np.concatenate(
             [
                 levels.holding(going[s], staying[s], (rank, tree.first[node[s]], node[s]))
-                for s in self._slices(going)
+                for s in self._slices(going, staying)
             ]
         )
         # Two vertices that share any bag share one where the first of them is forgotten.
@@ -35,7 +35,7 @@ class Moves:
         source, target = np.divmod(self._pairs, self._radix or 1)
         self._carry_at = offsets(levels.top[source] + 1)
         self._carries = np.concatenate(
-            [self._carried(source[s], target[s]) for s in self._slices(target)]
+            [self._carried(source[s], target[s]) for s in self._slices(source, target)]
         )
 
     def carry(self, sources: Ints, levels: Ints, targets: Ints) -> Ints:
@@ -59,9 +59,9 @@ class Moves:
             (total - np.repeat(total[starts[:-1]], top[sources] + 1)).astype(needed.dtype)
         )
 
-    def _slices(self, listed: Ints) -> Iterator[slice]:
-        """Each slice joins with all lists, so it is worth making it about as long."""
-        sizes = self._levels.near.sizes
-        for part in slices(sizes[listed] + 1, max(int(sizes.sum()), 1 << 20)):
-            self._limits.check(100 * int(sizes[listed[part]].sum()))
+    def _slices(self, one: Ints, other: Ints) -> Iterator[slice]:
+        """Cuts pairs of vertices into runs whose lists make a join of a moderate size."""
+        sizes = self._levels.near.sizes[one] + self._levels.near.sizes[other] + 1
+        for part in slices(sizes, 1 << 21):
+            self._limits.check(100 * int(sizes[part].sum()))
             yield part
