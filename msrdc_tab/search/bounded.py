@@ -83,7 +83,8 @@ def _strengthen(state: State, pool: Pool, plan: Plan) -> Relaxation:
         if room < 0 or state.is_done or (len(work) > 2 and work[-1] >= plan.stall * work[-3]):
             return lp
         lp.cut()
-        if lp.duals.room(pool.target) > plan.stall**0.5 * room and lp.probing < plan.cap:
+        is_slow = lp.duals.room(pool.target) > plan.stall**0.5 * room
+        if is_slow and lp.probing < plan.cap + len(pool.clients):
             lp.probe()
 
 
@@ -100,8 +101,9 @@ def _round(state: State, lp: Relaxation, root: Root, plan: Plan) -> Attempt:
         is_stale = bool(len(wanted[-1])) and cover.cost <= pool.target
     target = min(pool.target, state.ceiling)
     narrow = pool.within(target, lp.reduced, duals.room(target))
-    # A pool that has lost half its columns gains more from presolve and cuts than from a pass.
-    is_ripe = not is_stale and 2 * len(narrow.columns) >= len(pool.columns)
+    # A pool that is still shrinking gains more from presolve and cuts than from a pass.
+    before, after = pool.columns.covers.nnz, narrow.columns.covers.nnz
+    is_ripe = not is_stale and after >= problem.settings.stall**0.5 * before
     cuts = duals.cuts.renamed(pool.clients, problem.instance.network.size)
     return Attempt(narrow, cuts, np.unique(np.concatenate(wanted)), duals, is_ripe, is_stale)
 
