@@ -26,8 +26,8 @@ class Settings:
     stretch: float = 1.3
     """The shortlist's radii reach this far beyond those in use."""
     refresh: float = 1.2
-    """All balls are priced whenever the working set has grown by this factor. Rows that are
-    added against a stale shortlist are mostly wasted."""
+    """All balls are priced whenever the working set has grown by this factor, or by more if
+    the shortlist is long. Rows that are added against a stale one are mostly wasted."""
     cell: int = 16
     """The facilities in one of the smallest cells that screen radii."""
     first_pool: int = 8

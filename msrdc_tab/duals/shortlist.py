@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.arrays import Floats, Ints, highest
 from msrdc_tab.duals.pricing import Best, balls_at
 from msrdc_tab.problem.balls import Balls
 from msrdc_tab.problem.problem import Problem
@@ -26,12 +26,12 @@ class Shortlist:
         return Shortlist(problem, size, usual, radii)
 
     @staticmethod
-    def affordable(problem: Problem, size: int, radii: Floats) -> "Shortlist":
+    def affordable(problem: Problem, radii: Floats) -> "Shortlist":
         """As many facilities as can be listed over all clients, for balls like these."""
         usual, sample = _usual(problem, radii), problem.sites.sample
         entries = problem.metric.covers(sample, np.full(len(sample), usual), problem.clients).nnz
-        count = problem.settings.entries * len(sample) // (4 * entries + 1) + 1
-        return replace(Shortlist.sample(problem, count, usual), size=size)
+        count = problem.settings.entries * len(sample) // (2 * entries + 1) + 1
+        return Shortlist.sample(problem, count, usual)
 
     def __or__(self, other: "Shortlist") -> "Shortlist":
         return replace(self, radii=np.maximum(self.radii, other.radii))
@@ -39,6 +39,16 @@ class Shortlist:
     @property
     def is_whole(self) -> bool:
         return bool((self.radii == np.inf).all())
+
+    @property
+    def share(self) -> float:
+        """The share of the facilities that it lists."""
+        return float((self.radii >= 0).mean())
+
+    @property
+    def lifetime(self) -> float:
+        """The factor by which the working set may grow before it is stale."""
+        return self.problem.settings.refresh + self.share
 
     def balls(self, clients: Ints, centres: Ints, radii: Floats) -> list[Balls]:
         """The listed balls through some clients, and those that let some more balls grow."""
@@ -50,14 +60,19 @@ class Shortlist:
         )
 
     def renewed(self, best: Best, per_ball: float, radii: Floats, clients: int) -> "Shortlist":
-        """The most profitable facilities, for balls like these. The very best may look as far as
-        their own best balls need, and all may if there are few clients."""
-        problem, settings = self.problem, self.problem.settings
+        """The most profitable facilities, for balls like these. Those tend to lie together, so
+        about half are the best of each cell. The very best may look as far as their own best balls
+        need, and all may if there are few clients."""
+        problem, settings, usable = self.problem, self.problem.settings, self.problem.sites.usable
         usual = np.inf if self.size * clients < settings.shortlist**2 else _usual(problem, radii)
-        order = np.argsort(
-            per_ball * problem.uses[problem.sites.usable] - best.profit, kind="stable"
-        )
+        gain = best.profit - per_ball * problem.uses[usable]
+        order = np.argsort(-gain, kind="stable")
         listed, first = np.full(len(order), -1.0), order[: settings.shortlist]
+        if (cell := len(usable) // self.size) > 1:
+            sites, hub, _ = problem.sites.cells(1 << cell.bit_length())
+            place = np.searchsorted(usable, sites)
+            listed[leaders := place[highest(gain[place], hub)]] = usual
+            order = order[listed[order] < 0][: max(self.size - len(leaders), 0)]
         listed[order[: self.size]] = usual
         listed[first] = np.maximum(usual, settings.stretch * best.radius[first])
         return Shortlist(problem, self.size, usual, listed)

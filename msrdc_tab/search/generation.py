@@ -1,5 +1,7 @@
 """Solving the LP over all balls, by generating its columns and its rows."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from msrdc_tab.base.arrays import Ints
@@ -17,8 +19,7 @@ from msrdc_tab.search.state import State
 def generate(state: State) -> tuple[Duals, Ints]:
     """The best duals found, and the working clients. Most rounds price only a shortlist."""
     problem, (master, shortlist, duals) = state.problem, _start(state)
-    priced, round_at, balls = len(master.working), 2 * problem.settings.first_cap, None
-    new = master.working
+    priced, new, balls = len(master.working), master.working, None
     while not (duals and state.is_settled):
         balls = balls or shortlist.balls(master.working, *master.support()[:2])
         # While many clients are missed, the balls for the present ones are not worth perfecting.
@@ -29,7 +30,7 @@ def generate(state: State) -> tuple[Duals, Ints]:
                 break
         new, is_exact = missed(problem, master.working, *master.support()), shortlist.is_whole
         is_calm = not grew and 16 * len(new) <= len(values)
-        if not is_exact and (is_calm or len(values) >= problem.settings.refresh * priced):
+        if not is_exact and (is_calm or len(values) >= shortlist.lifetime * priced):
             best, is_exact = Best.of_all(problem, master.working, values, per_ball), True
             shortlist = shortlist.renewed(best, per_ball, master.support()[1], len(values))
             grew, priced, balls = master.add_improving(best, per_ball) or grew, len(values), None
@@ -37,8 +38,7 @@ def generate(state: State) -> tuple[Duals, Ints]:
             found = best.duals(master.working, values)
             state.take(duals := found if duals is None or found.bound >= duals.bound else duals)
         is_solved = is_exact and not grew and not len(new)
-        if is_solved or master.program.pivots > round_at:
-            round_at = 2 * master.program.pivots
+        if is_solved or (is_exact and master.program.pivots > 2 * problem.settings.first_cap):
             state.offer(by_shares(problem, *master.support(), master.working))
         if is_solved:
             break
@@ -55,14 +55,23 @@ def _start(state: State) -> tuple[Master, Shortlist, Duals | None]:
     assert start is not None
     count, clients = len(start.centres), problem.clients
     size, rows = settings.shortlist + settings.per_ball * count, settings.per_ball * count
+    shortlist = Shortlist.sample(problem, size, np.inf)
     if problem.is_thin:
         size, rows = settings.entries * max(count, 1) // len(clients) // 4 + 1, len(clients)
-    elif count < settings.many_balls:
-        working = spread(problem, 2 * rows // 3 + settings.per_ball)
-        master = Master(problem, start.cost, 0, working, start.centres, start.radii)
-        return master, Shortlist.sample(problem, size, np.inf), None
+    if problem.is_thin or count >= settings.many_balls:
+        shortlist = Shortlist.affordable(problem, start.radii)
+        # Subgradient steps would heap value on the clients of facilities that are left out.
+        if problem.is_thin or shortlist.share == 1:
+            return _ascended(state, replace(shortlist, size=size), rows)
+    working = spread(problem, 2 * rows // 3 + settings.per_ball)
+    return Master(problem, start.cost, 0, working, start.centres, start.radii), shortlist, None
 
-    listed, rough = Shortlist.affordable(problem, size, start.radii), None
+
+def _ascended(state: State, listed: Shortlist, rows: int) -> tuple[Master, Shortlist, Duals]:
+    """The master of the clients and balls that subgradient steps favour."""
+    problem, settings, start, rough = state.problem, state.problem.settings, state.incumbent, None
+    assert start is not None
+    clients = problem.clients
     for _ in range(settings.growth):
         balls = listed.balls(clients, start.centres, start.radii)
         *_, rough = ascend(problem, balls, start.cost, rough)

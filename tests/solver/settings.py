@@ -25,6 +25,8 @@ SETTINGS = {
         "small_ball": 0,
         "graph.metric._ALL_PAIRS_UP_TO": 0,
         "graph.metric._SWEEPS_FROM": 0,
+        "graph.metric._SCAN_FROM": 0,
+        "graph.metric._SPARSE": 2,
     },
     "no store": {
         "shortlist": 3,
@@ -34,6 +36,7 @@ SETTINGS = {
         "graph.areas.TOGETHER": 2,
     },
     "many balls": {"many_balls": 1, "small_ball": 0, "ascent_steps": 10},
+    "too many balls to list": {"many_balls": 1, "small_ball": 0, "entries": 200, "shortlist": 2},
     "thin": {
         "problem.problem.Problem.is_thin": True,
         "small_ball": 0,
