@@ -10,6 +10,19 @@ _TABLES = {**_NO_DIVE, **_NO_PROBES, "few_rows": 0}
 _NO_CUTS = {"duals.relaxation.Relaxation.cut": lambda lp: None}
 _NO_PRESOLVE = {"search.bounded.presolved": lambda pool, limits: pool}
 
+
+def _slices(pairs):
+    return {
+        **_TABLES,
+        "dp.waves.PAIRS": pairs,
+        "dp.pruning.PAIRS": pairs // 8,
+        "dp.pairs.PAIRS": pairs,
+        "dp.pairs.RIVALS_PER_ROW": 0,
+        "dp.dominance._RIVALS": 8,
+        "base.limits._BLOCK": 4 * pairs,
+    }
+
+
 SETTINGS = {
     "default": {},
     "tables alone": {**_TABLES, **_NO_CUTS},
@@ -43,20 +56,14 @@ SETTINGS = {
         "ascent_steps": 5,
         "duals.program.SPARSER": 0,
     },
-    "in slices": {
-        **_TABLES,
-        "dp.waves.PAIRS": 256,
-        "dp.pruning.PAIRS": 32,
-        "dp.pairs.PAIRS": 256,
-        "dp.pairs.RIVALS_PER_ROW": 0,
-        "dp.dominance._RIVALS": 8,
-        "base.limits._BLOCK": 1024,
-    },
+    "in slices": _slices(2048),
 }
+TINY_SLICES = _slices(256)
+"""These suit only instances of a few vertices."""
 
 
 def apply(monkeypatch, setting):
-    changes = SETTINGS[setting]
+    changes = SETTINGS[setting] if isinstance(setting, str) else setting
     own = {name: value for name, value in changes.items() if "." not in name}
     monkeypatch.setattr(settings, "SETTINGS", replace(settings.Settings(), **own))
     for name in changes.keys() - own:

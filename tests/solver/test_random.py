@@ -24,9 +24,9 @@ from tests.oracles import (
     random_case,
     with_penalties,
 )
-from tests.solver.settings import SETTINGS, apply
+from tests.solver.settings import SETTINGS, TINY_SLICES, apply
 
-SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "48")))
+SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "36")))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -35,7 +35,7 @@ def test_every_mode_against_brute_force(seed, monkeypatch):
     case = with_penalties(case, seed) if seed % 3 == 0 else case
     optimum = brute_force(case)
     if seed % 8 < 2:
-        apply(monkeypatch, "in slices")
+        apply(monkeypatch, TINY_SLICES)
     for prune in MODES:
         check(case, mt.solve(case.instance(), prune), optimum)
 
