@@ -49,7 +49,7 @@ class Settings:
     step: float = 1.8
     """The factor on the target's distance from the bound that makes about that much more work."""
     rough_gap: float = 0.02
-    """A curve proves every k to this gap before it proves any exactly."""
+    """The gap that a first attempt aims at. A curve proves every k to it before any exactly."""
 
 
 SETTINGS = Settings()

@@ -26,9 +26,14 @@ class Shortlist:
         return Shortlist(problem, size, usual, radii)
 
     @staticmethod
+    def first(problem: Problem, size: int, radii: Floats, clients: int) -> "Shortlist":
+        """Some facilities from all over, for balls like these."""
+        return Shortlist.sample(problem, size, _usual(problem, radii, size * clients))
+
+    @staticmethod
     def affordable(problem: Problem, radii: Floats) -> "Shortlist":
         """As many facilities as can be listed over all clients, for balls like these."""
-        usual, sample = _usual(problem, radii), problem.sites.sample
+        usual, sample = _usual(problem, radii, np.inf), problem.sites.sample
         entries = problem.metric.covers(sample, np.full(len(sample), usual), problem.clients).nnz
         count = problem.settings.entries * len(sample) // (2 * entries + 1) + 1
         return Shortlist.sample(problem, count, usual)
@@ -62,9 +67,9 @@ class Shortlist:
     def renewed(self, best: Best, per_ball: float, radii: Floats, clients: int) -> "Shortlist":
         """The most profitable facilities, for balls like these. Those tend to lie together, so
         about half are the best of each cell. The very best may look as far as their own best balls
-        need, and all may if there are few clients."""
+        need."""
         problem, settings, usable = self.problem, self.problem.settings, self.problem.sites.usable
-        usual = np.inf if self.size * clients < settings.shortlist**2 else _usual(problem, radii)
+        usual = _usual(problem, radii, self.size * clients)
         gain = best.profit - per_ball * problem.uses[usable]
         order = np.argsort(-gain, kind="stable")
         listed, first = np.full(len(order), -1.0), order[: settings.shortlist]
@@ -78,6 +83,8 @@ class Shortlist:
         return Shortlist(problem, self.size, usual, listed)
 
 
-def _usual(problem: Problem, radii: Floats) -> float:
-    """A radius beyond most of these."""
+def _usual(problem: Problem, radii: Floats, pairs: float) -> float:
+    """A radius beyond most of these; or no limit, if there are few pairs to list."""
+    if pairs < problem.settings.shortlist**2:
+        return np.inf
     return problem.settings.stretch * float(np.sort(np.append(radii, 0))[len(radii) * 9 // 10]) + 1

@@ -55,15 +55,19 @@ def _start(state: State) -> tuple[Master, Shortlist, Duals | None]:
     assert start is not None
     count, clients = len(start.centres), problem.clients
     size, rows = settings.shortlist + settings.per_ball * count, settings.per_ball * count
-    shortlist = Shortlist.sample(problem, size, np.inf)
     if problem.is_thin:
         size, rows = settings.entries * max(count, 1) // len(clients) // 4 + 1, len(clients)
-    if problem.is_thin or count >= settings.many_balls:
-        shortlist = Shortlist.affordable(problem, start.radii)
-        # Subgradient steps would heap value on the clients of facilities that are left out.
-        if problem.is_thin or shortlist.share == 1:
-            return _ascended(state, replace(shortlist, size=size), rows)
+    # Subgradient steps read every client, so they pay only if a good part of them will be rows.
+    if problem.is_thin or (
+        count >= settings.many_balls and settings.per_ball * rows >= len(clients)
+    ):
+        listed = Shortlist.affordable(problem, start.radii)
+        return _ascended(state, replace(listed, size=size), rows)
     working = spread(problem, 2 * rows // 3 + settings.per_ball)
+    if problem.metric.remember(working):
+        shortlist = Shortlist.first(problem, size, start.radii, len(working))
+    else:  # Searches from the clients pass all facilities anyway.
+        shortlist = Shortlist.affordable(problem, start.radii)
     return Master(problem, start.cost, 0, working, start.centres, start.radii), shortlist, None
 
 

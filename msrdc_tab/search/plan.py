@@ -66,9 +66,11 @@ class Plan:
         cuts = Cuts.none(problem.instance.network.size)
         entries = min(entries + 1, settings.entries / 2)
         cap = math.ceil(settings.first_cap / np.clip(clients / settings.shortlist, 1, 8))
+        # Balls that are not listed yet take the longer to find, the further off the target is.
+        target = math.inf if root.balls else root.duals.bound + settings.rough_gap * state.upper
         return Plan(
             root.working,
-            math.inf,
+            target,
             entries,
             cap,
             settings.stall,

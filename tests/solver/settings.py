@@ -49,7 +49,13 @@ SETTINGS = {
         "graph.areas.TOGETHER": 2,
     },
     "many balls": {"many_balls": 1, "small_ball": 0, "ascent_steps": 10},
-    "too many balls to list": {"many_balls": 1, "small_ball": 0, "entries": 200, "shortlist": 2},
+    "too many balls to list": {
+        "small_ball": 0,
+        "entries": 200,
+        "shortlist": 2,
+        "graph.metric._ALL_PAIRS_UP_TO": 0,
+        "graph.metric._ROWS": (4, 4),
+    },
     "thin": {
         "problem.problem.Problem.is_thin": True,
         "small_ball": 0,
