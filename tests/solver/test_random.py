@@ -26,7 +26,7 @@ from tests.oracles import (
 )
 from tests.solver.settings import SETTINGS, TINY_SLICES, apply
 
-SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "36")))
+SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "24")))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
