@@ -28,9 +28,7 @@ def install(extras: str) -> None:
     print(f"Installing into {HOME}. This happens once.", file=sys.stderr)
     if not (PYTHON.exists() and any(HOME.glob("installed-*"))):
         venv.create(HOME, with_pip=True)
-    # Compiling every module of every dependency is slow, and most are never imported.
-    options = ["--quiet", "--no-compile", "--editable"]
-    command = [PYTHON, "-m", "pip", "install", *options, f"{ROOT}[{extras}]"]
+    command = [PYTHON, "-m", "pip", "install", "--quiet", "--editable", f"{ROOT}[{extras}]"]
     done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     if done.returncode:
         sys.exit(f"{done.stdout}\nThe installation failed.")
