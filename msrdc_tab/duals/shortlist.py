@@ -46,14 +46,10 @@ class Shortlist:
         return bool((self.radii == np.inf).all())
 
     @property
-    def share(self) -> float:
-        """The share of the facilities that it lists."""
-        return float((self.radii >= 0).mean())
-
-    @property
     def lifetime(self) -> float:
-        """The factor by which the working set may grow before it is stale."""
-        return self.problem.settings.refresh + self.share
+        """The factor by which the working set may grow before it is stale. It rises with the
+        share of the facilities that are listed."""
+        return self.problem.settings.refresh + float((self.radii >= 0).mean())
 
     def balls(self, clients: Ints, centres: Ints, radii: Floats) -> list[Balls]:
         """The listed balls through some clients, and those that let some more balls grow."""
