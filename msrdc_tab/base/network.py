@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import polars as pl
@@ -14,13 +14,16 @@ from msrdc_tab.base.errors import InputError, listing
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+Travel = Literal["from-facility", "to-facility"]
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """An undirected graph on the vertices 0 to n - 1, with the user's label for each.
+    """A graph on the vertices 0 to n - 1, with the user's label for each.
 
     Each edge stands once, with `tails < heads` and a finite weight of at least 0:
-    `simple_edges` brings raw edges into that form.
+    `simple_edges` brings raw edges into that form. A directed graph has `ways` as well, from
+    `simple_arcs`. Its `weights` are the shorter direction's, and serve only to draw it.
     """
 
     labels: Sequence[Hashable]
@@ -38,6 +41,10 @@ class Network:
     """A second label for each vertex, if the source gives each its own "name"."""
     origin: Mapping[str, str] = field(default_factory=dict)
     """Where the ends, lengths, clients and facilities were read from, in words for a summary."""
+    ways: Floats | None = None
+    """Two rows: each edge's length from tail to head, and back. Infinite where that is closed."""
+    travel: Travel = "from-facility"
+    """Which way a distance is measured along `ways`."""
 
     @property
     def size(self) -> int:
@@ -47,6 +54,13 @@ class Network:
     def index(self) -> dict[Hashable, int]:
         """The vertex of each label."""
         return {label: vertex for vertex, label in enumerate(self.labels)}
+
+    @property
+    def outward(self) -> Floats:
+        """`ways`, turned so that distances run from the facility to the client."""
+        if self.ways is None:
+            return np.array([self.weights, self.weights])
+        return self.ways if self.travel == "from-facility" else self.ways[::-1]
 
     def adjacency(self) -> "csr_array[np.float64]":
         """The symmetric matrix of lengths. An edge of length 0 is a stored 0."""
@@ -108,3 +122,14 @@ def simple_edges(tails: Ints, heads: Ints, weights: Floats) -> tuple[Ints, Ints,
     starts = np.flatnonzero(firsts(pair[order]))
     kept = order[starts]
     return low[kept], high[kept], np.minimum.reduceat(weights[proper][order], starts)
+
+
+def simple_arcs(tails: Ints, heads: Ints, lengths: Floats) -> tuple[Ints, Ints, Floats]:
+    """The edges that some arcs lie on, as `simple_edges` orders them, and their `Network.ways`."""
+    proper = tails != heads
+    tails, heads = tails[proper].astype(np.int64), heads[proper].astype(np.int64)
+    pair = np.minimum(tails, heads) << 32 | np.maximum(tails, heads)
+    pairs, edge = np.unique(pair, return_inverse=True)
+    ways = np.full((2, len(pairs)), np.inf)
+    np.minimum.at(ways, ((tails > heads).astype(np.int64), edge), lengths[proper])
+    return pairs >> 32, pairs & (1 << 32) - 1, ways

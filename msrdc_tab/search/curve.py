@@ -39,7 +39,9 @@ def _work(step: Callable[[State], None], states: list[State], k: int, gap: float
 
 def _share(source: State, states: list[State]) -> None:
     """Hands what one k has learnt to the others."""
-    (bound, slope), used = source.tangent, _used(source)
+    duals, used = source.duals, _used(source)
+    # Each further ball saves no more than the duals' price of a ball.
+    bound, slope = (duals.proved, duals.per_ball) if duals else (0.0, 0.0)
     for state in states:
         more = state.problem.k - source.problem.k
         tangent = bound - slope * more - ROUNDING * slope * abs(more)

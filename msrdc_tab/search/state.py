@@ -42,8 +42,8 @@ class State:
     """The search ends once the bounds are this close, relatively."""
     enough: float = -math.inf
     """A solution at most this dear ends the search without a proof."""
-    tangent: tuple[float, float] = field(default=(0.0, 0.0), init=False)
-    """A bound from duals, and their price of a ball: each further ball saves no more than that."""
+    duals: Duals | None = field(default=None, init=False)
+    """The best duals so far that hold for every ball."""
     traced: int | None = field(default=None, init=False)
     """The root row of the last pass that stands for the incumbent, if one does."""
 
@@ -113,7 +113,8 @@ class State:
 
     def take(self, duals: Duals) -> None:
         """Takes the bound of duals that hold for every ball."""
-        self.tangent = max(self.tangent, (duals.proved, duals.per_ball))
+        if self.duals is None or duals.proved >= self.duals.proved:
+            self.duals = duals
         self.prove(duals.proved)
 
     def fill(self, subproblem: Subproblem, rules: Rules) -> Filled:
