@@ -1,13 +1,29 @@
 """Tree decompositions that are narrow, and low enough to be filled in few waves."""
 
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Future, wait
 from dataclasses import dataclass
+from functools import partial
+from threading import Thread
+from typing import Any, TypeVar
 
-import goatd
 import numpy as np
 
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.graph.edges import Edges
 from msrdc_tab.graph.shrink import Shrunk, shrink
+
+try:
+    import goatd
+except ImportError:  # It has wheels for some platforms only.
+    goatd = None  # type: ignore[assignment]
+
+T = TypeVar("T")
+
+_INSTANT = 2000
+"""goatd decomposes a graph of so many edges within milliseconds."""
+_FEW = 300
+"""networkx scans every vertex to find the least fill-in, which only so few vertices repay."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,42 +46,90 @@ def decompose(edges: Edges, limits: Limits, *, low: bool, tries: int = 1) -> Bag
     """
     shrunk = shrink(edges, np.zeros(0, np.int64), limits) if low else None
     shrunk = shrunk or Shrunk(edges, np.arange(edges.size), [])
-    core, names = _least_fill(shrunk.edges, limits, tries), shrunk.kept.tolist()
-    bags = [
+    core = _by_goatd(shrunk.edges, limits, tries) if goatd else _by_networkx(shrunk.edges, limits)
+    names = shrunk.kept.tolist()
+    eliminated = [
         frozenset(bag)
         for step in shrunk.rounds
         for bag in zip(step.vertices.tolist(), *step.neighbours.tolist(), strict=True)
     ]
-    early = len(bags)
-    bags += [frozenset(names[vertex] for vertex in bag) for bag in core.bags]
+    renamed = [frozenset(names[vertex] for vertex in bag) for bag in core.bags]
     limits.check()
+    return _hung_below(eliminated, Bags(renamed, core.parents))
+
+
+def _hung_below(eliminated: list[frozenset[int]], core: Bags) -> Bags:
+    """Adds a bag for each vertex that was eliminated before the core: it and its neighbours."""
+    bags, early = eliminated + core.bags, len(eliminated)
     # A bag hangs below the lowest of the highest bags of its other vertices.
     top = {vertex: place for place, bag in enumerate(bags) for vertex in bag}
     parents = [
         min((top[vertex] for vertex in bag if top[vertex] != place), default=-1)
-        for place, bag in enumerate(bags[:early])
+        for place, bag in enumerate(eliminated)
     ]
     return Bags(bags, parents + [parent + early * (parent >= 0) for parent in core.parents])
 
 
-def _least_fill(edges: Edges, limits: Limits, tries: int) -> Bags:
+def _by_goatd(edges: Edges, limits: Limits, tries: int) -> Bags:
     if not edges.size:
         return Bags([], [])
-    graph = goatd.Graph(
-        edges.size, list(zip(edges.tails.tolist(), edges.heads.tolist(), strict=True))
-    )
-    best = None
+    pairs = list(zip(edges.tails.tolist(), edges.heads.tolist(), strict=True))
+    graph, best = goatd.Graph(edges.size, pairs), None
     for seed in range(tries):
-        # goatd may take twice its budget, and is cut short only where the limit would strike.
-        budget = None if limits.remaining == np.inf else max(int(limits.remaining * 550), 1)
-        found = goatd.decompose(graph, order="minfill", seed=seed, budget_ms=budget)
+        # When its budget is spent, goatd hurries to a worse answer. The time limit has struck by
+        # then, so that answer is never used: the budget only ends work that nobody waits for.
+        budget = int(np.clip(limits.remaining, 0, 1e9) * 1000) + 10
+        work = partial(goatd.decompose, graph, order="minfill", seed=seed, budget_ms=budget)
+        found = work() if len(pairs) <= _INSTANT else _watched(work, limits)
         limits.check(200 * found.total_bag_size)
         best = found if best is None or found.bag_mass < best.bag_mass else best
     assert best is not None
     return _rooted(best.bags, best.edges)
 
 
-def _rooted(bags: list[list[int]], links: list[tuple[int, int]]) -> Bags:
+def _watched(work: Callable[[], T], limits: Limits) -> T:
+    """Runs native code in another thread, so that this one notices the limits and Ctrl-C."""
+    outcome: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    Thread(target=run, daemon=True).start()  # Python would wait for an executor's thread at exit.
+    while not wait([outcome], timeout=0.02).done:
+        limits.check()
+    return outcome.result()
+
+
+def _by_networkx(edges: Edges, limits: Limits) -> Bags:
+    """Eliminates by least degree, and the last few vertices by least fill-in.
+
+    networkx chooses the vertices. Its own loop heeds no limit, and takes quadratic time.
+    """
+    from networkx.algorithms.approximation import treewidth
+
+    graph: dict[int, set[int]] = {vertex: set() for vertex in range(edges.size)}
+    for u, v in zip(edges.tails.tolist(), edges.heads.tolist(), strict=True):
+        graph[u].add(v)
+        graph[v].add(u)
+    least_degree: Any = treewidth.MinDegreeHeuristic(graph).best_node  # type: ignore[arg-type]
+    least_fill = treewidth.min_fill_in_heuristic
+    eliminated = []
+    while (vertex := (least_degree if len(graph) > _FEW else least_fill)(graph)) is not None:
+        limits.check()
+        neighbours = graph.pop(vertex)
+        eliminated.append(frozenset({vertex, *neighbours}))
+        for neighbour in neighbours:
+            graph[neighbour] |= neighbours
+            graph[neighbour] -= {neighbour, vertex}
+    clique = Bags([frozenset(graph)], [-1]) if graph else Bags([], [])
+    forest = _hung_below(eliminated, clique)
+    return _rooted(forest.bags, [link for link in enumerate(forest.parents) if link[1] >= 0])
+
+
+def _rooted(bags: Sequence[Iterable[int]], links: list[tuple[int, int]]) -> Bags:
     """Roots each tree at its middle, by peeling off leaves."""
     degree, others = [0] * len(bags), [0] * len(bags)
     for a, b in links:
