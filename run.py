@@ -8,6 +8,7 @@ python run.py benchmark NAME [ARGUMENTS]                    benchmarks/NAME.py
 
 import hashlib
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -25,14 +26,55 @@ def install(extras: str) -> None:
     stamp = HOME / f"installed-{extras}"
     if stamp.exists() and stamp.read_text() == recipe:
         return
-    print(f"Installing into {HOME}. This happens once.", file=sys.stderr)
+    say(f"Installing into {HOME}. This happens once, and takes about a minute.")
     if not (PYTHON.exists() and any(HOME.glob("installed-*"))):
         venv.create(HOME, with_pip=True)
-    command = [PYTHON, "-m", "pip", "install", "--quiet", "--editable", f"{ROOT}[{extras}]"]
-    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-    if done.returncode:
-        sys.exit(f"{done.stdout}\nThe installation failed.")
+    if failure_of_pip("--only-binary=:all:", "--editable", f"{ROOT}[{extras}]"):
+        install_piecemeal(extras)
+    say("  compiling")  # pip would use one core, and compile every package's tests too.
+    compiling = [PYTHON, "-m", "compileall", "-qq", "-j0", "-x", r"[/\\]tests[/\\]", "."]
+    subprocess.call(compiling, cwd=HOME, stderr=subprocess.DEVNULL)
     stamp.write_text(recipe)
+
+
+def install_piecemeal(extras: str) -> None:
+    """Leaves out each optional package that has no wheel here. No marker can say so for musl."""
+    import tomllib  # Not at the top, where a Python that is too old would stumble over it.
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    needed = [name for name in project["dependencies"] if ";" not in name]
+    if failure := failure_of_pip(*needed) or failure_of_pip("--no-deps", "--editable", str(ROOT)):
+        sys.exit(f"{failure}\nThe installation failed.")
+    optional, pending = [n for n in project["dependencies"] if n not in needed], extras.split(",")
+    for extra in pending:
+        for name in project["optional-dependencies"][extra]:
+            if name.startswith("msrdc-tab["):
+                pending += name.removeprefix("msrdc-tab[").removesuffix("]").split(",")
+            else:
+                optional.append(name)
+    for name in optional:
+        if failure_of_pip("--only-binary=:all:", name):
+            say(f"  going without {name.partition(';')[0]}, which cannot be installed here")
+
+
+def failure_of_pip(*arguments: str) -> str:
+    """Runs `pip install` and says how far it is. Returns its output if it failed."""
+    command = [PYTHON, "-u", "-m", "pip", "install", "--no-compile", *arguments]
+    output = ""
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace"
+    ) as pip:
+        for line in pip.stdout:
+            output += line
+            if package := re.match(r"Collecting ([\w.-]+)", line):
+                say(f"  fetching {package[1]}")
+            elif line.startswith("Installing collected packages"):
+                say("  unpacking")
+    return (output or "pip said nothing.") if pip.returncode else ""
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
 
 
 def run(*arguments: object, folder: Path | None = None) -> int:
