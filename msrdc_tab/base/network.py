@@ -1,6 +1,7 @@
 """The one form that every graph takes inside the package."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
@@ -15,6 +16,9 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 Travel = Literal["from-facility", "to-facility"]
+
+_CLIENT_ROLES = ("clients", "penalty")
+_FACILITY_ROLES = ("facilities", "existing", "cost", "max_radius")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +49,11 @@ class Network:
     """Two rows: each edge's length from tail to head, and back. Infinite where that is closed."""
     travel: Travel = "from-facility"
     """Which way a distance is measured along `ways`."""
+    ids: Sequence[Hashable] | None = None
+    """The user's own id of each vertex, where `sites` and `terminals` are two sides that may
+    share ids. `labels` are always distinct: they then have prefixes, as in "client 1"."""
+    shows_ids: bool = True
+    """Whether results have the `ids`, if there are any. A matrix's have the `labels`."""
 
     @property
     def size(self) -> int:
@@ -54,6 +63,26 @@ class Network:
     def index(self) -> dict[Hashable, int]:
         """The vertex of each label."""
         return {label: vertex for vertex, label in enumerate(self.labels)}
+
+    def index_of(self, role: str) -> Mapping[Hashable, int]:
+        """`index`, and the `ids` on the side of an argument such as "clients" or "facilities"."""
+        if self.ids is None or role not in (*_CLIENT_ROLES, *_FACILITY_ROLES):
+            return self.index
+        side = self.terminals if role in _CLIENT_ROLES else self.sites
+        return self.index | {self.ids[v]: v for v in ([] if side is None else side.tolist())}
+
+    @property
+    def shown_labels(self) -> Sequence[Hashable]:
+        """What results call each vertex. A facility and a client may be called the same."""
+        return self.ids if self.ids is not None and self.shows_ids else self.labels
+
+    @property
+    def arcs(self) -> tuple[Ints, Ints, Floats]:
+        """The tails, heads and lengths of the open directions, as the user gave them."""
+        lengths = (self.outward if self.ways is None else self.ways).ravel()
+        ends = np.append(self.tails, self.heads), np.append(self.heads, self.tails)
+        is_open = lengths < np.inf
+        return ends[0][is_open], ends[1][is_open], lengths[is_open]
 
     @property
     def outward(self) -> Floats:
@@ -70,46 +99,65 @@ class Network:
         return csr_array((np.tile(self.weights, 2), ends), shape=(self.size, self.size))
 
     def vertices(self, labels: Iterable[Hashable], role: str) -> Ints:
-        """The vertices with these labels, in the order given. `role` names them in an error."""
+        """The vertices with these labels, in the order given.
+
+        `role` names them in an error, and tells on which side to look: see `index_of`.
+        """
         if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
             raise InputError(f"{role} must be a collection of vertices, not {labels!r}: use a list")
-        wanted = list(labels)
+        wanted, index = list(labels), self.index_of(role)
         try:
-            unknown = [label for label in wanted if label not in self.index]
+            unknown = [label for label in wanted if label not in index]
         except TypeError as error:
             raise InputError(f"{role} must hold vertex labels, but found an {error}") from None
         if unknown:
             raise InputError(
                 f"{role}: the graph has no vertex {listing(unknown)}. Use its own labels, "
-                f"of the same type: {listing(self.labels, 5) or 'it has none'}"
+                f"of the same type: {listing(self.shown_labels, 5) or 'it has none'}"
             )
-        return np.array([self.index[label] for label in wanted], np.int64)
+        return np.array([index[label] for label in wanted], np.int64)
 
     def names(self, vertices: Ints) -> list[Hashable]:
-        """The labels of these vertices."""
-        return [self.labels[vertex] for vertex in vertices.tolist()]
+        """What results call these vertices."""
+        labels = self.shown_labels
+        return [labels[vertex] for vertex in vertices.tolist()]
 
     def column(self, name: str, vertices: Ints) -> pl.Series:
-        """The labels of these vertices as Int64, String, or Object where neither fits them all."""
-        if self._plain_labels is None:
-            return pl.Series(name, self.names(vertices), dtype=pl.Object)
-        return self._plain_labels[vertices].alias(name)
+        """The `names` of these vertices as Int64, String, or Object where neither fits all."""
+        if self._plain_labels is not None:
+            return self._plain_labels[vertices].alias(name)
+        names = self.names(vertices)
+        # Each side has its own type.
+        own = None if self.ids is None else _plain_column(names)
+        return pl.Series(name, names, dtype=pl.Object) if own is None else own.alias(name)
 
     @cached_property
     def _plain_labels(self) -> pl.Series | None:
-        labels = self.labels
-        if isinstance(labels, range):
-            return pl.Series(np.arange(labels.start, labels.stop, labels.step, dtype=np.int64))
-        kinds = set(map(type, labels))
-        if all(kind is int or issubclass(kind, np.integer) for kind in kinds):
-            column = pl.Series(labels, dtype=pl.Int64, strict=False)
-            return None if column.has_nulls() else column
-        if kinds <= {str, np.str_}:
-            return pl.Series(labels, dtype=pl.String)
-        return None
+        return _plain_column(self.shown_labels)
 
     def __repr__(self) -> str:
         return f"Network({self.size:,} vertices, {len(self.weights):,} edges)"
+
+
+def _plain_column(labels: Sequence[Hashable]) -> pl.Series | None:
+    if isinstance(labels, range):
+        return pl.Series(np.arange(labels.start, labels.stop, labels.step, dtype=np.int64))
+    kinds = set(map(type, labels))
+    if all(kind is int or issubclass(kind, np.integer) for kind in kinds):
+        column = pl.Series(labels, dtype=pl.Int64, strict=False)
+        return None if column.has_nulls() else column
+    if kinds <= {str, np.str_}:
+        with suppress(UnicodeEncodeError):  # A lone surrogate has no form in UTF-8.
+            return pl.Series(labels, dtype=pl.String)
+    return None
+
+
+def directed_network(
+    labels: Sequence[Hashable], tails: Ints, heads: Ints, lengths: Floats, travel: Travel
+) -> Network:
+    """The network of these raw arcs, whose lengths are finite and at least 0."""
+    low, high, ways = simple_arcs(tails, heads, lengths)
+    return Network(labels, low, high, ways.min(axis=0), ways=ways, travel=travel)
 
 
 def simple_edges(tails: Ints, heads: Ints, weights: Floats) -> tuple[Ints, Ints, Floats]:

@@ -33,7 +33,9 @@ def fingerprint(instance: Instance) -> str:
     digest.update(network.weights.astype("<f8").tobytes())
     if data.penalties is not None:  # Without any, the digest is that of earlier releases.
         digest.update(b"|penalties|" + data.penalties.astype("<f8").tobytes())
-    labels = list(network.labels)
+    if network.ways is not None:
+        digest.update(b"|ways|" + network.outward.astype("<f8").tobytes())
+    labels = list(network.shown_labels)
     spelled = repr(labels) if set(map(type, labels)) <= {int, str} else labels
     try:
         digest.update(_describe((spelled, data.k, instance.cost, instance.max_radius), []))

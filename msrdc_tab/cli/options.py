@@ -75,6 +75,11 @@ reading_options = _together(
         help="The column or attribute of lengths, or 'geo' for great-circle kilometres.",
     ),
     click.option("--hops", is_flag=True, help="Give every edge the length 1."),
+    click.option(
+        "--travel",
+        type=click.Choice(["from-facility", "to-facility"]),
+        help="Follow one-way edges, and measure distances this way.",
+    ),
     click.option("--undirected", is_flag=True, help="Take the shorter of two opposite arcs."),
     click.option(
         "--decimal",

@@ -30,7 +30,8 @@ class Attributed:
     tails: Ints
     heads: Ints
     edges: Attributes
-    directed: bool
+    directed: bool | None
+    """None for a list of edges, whose rows are arcs only if the user says so."""
     about: Mapping[Any, Any] = field(default_factory=dict)
     """The attributes of the graph itself. Those that count are "clients", "crs" and `SITES`."""
     place: Place = nowhere
@@ -68,7 +69,8 @@ class Attributed:
             None if weight is None else self.lengths(weight),
             fault=fault,
             place=self.place,
-            needs_reverses=self.directed and not reading.undirected,
+            needs_reverses=bool(self.directed) and not reading.undirected,
+            travel=None if self.directed is False else reading.travel,
         )
         doubt_service(
             keys, lambda i: series_of("", [str(e.get(keys[i])) for e in self.edges]), self.place

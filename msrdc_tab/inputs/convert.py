@@ -1,16 +1,17 @@
 """Between the graphs that users hold and the package's `Network`."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from msrdc_tab.base.arrays import Ints
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.forks import refuse_broken_fork
-from msrdc_tab.base.network import Network
+from msrdc_tab.base.network import Network, Travel
 from msrdc_tab.inputs.attributed import SITES, Attributed
 from msrdc_tab.inputs.held import array_network, frame_network, list_network
 from msrdc_tab.inputs.lengths import shown
@@ -21,9 +22,16 @@ from msrdc_tab.inputs.table import as_table
 if TYPE_CHECKING:
     import networkx as nx
 
+TRAVEL_KEY = "default_travel"
+"""The graph attribute that keeps `travel` between `read_graph` and `Instance`."""
+
 
 def as_network(
-    graph: Any, weight: str | None, undirected: bool, matrix: str | None = None
+    graph: Any,
+    weight: str | None,
+    undirected: bool,
+    matrix: str | None = None,
+    travel: Travel | None = None,
 ) -> Network:
     """The checked network of any graph that `Instance` takes. A `Network` passes through.
 
@@ -38,6 +46,7 @@ def as_network(
         hops=weight is None,
         undirected=undirected,
         matrix=matrix,
+        travel=travel,
         is_file=False,
     )
     # Whoever holds an object of networkx or scipy has imported it.
@@ -63,6 +72,8 @@ def as_network(
 
 def _networkx_network(graph: "nx.Graph[Any]", reading: Reading) -> Network:
     content = _attributed(graph)
+    if reading.travel is None and not reading.undirected and TRAVEL_KEY in graph.graph:
+        reading = replace(reading, travel=graph.graph[TRAVEL_KEY])
     counted = graph.graph.get("counts_hops") is True
     if counted and reading.weight is None and not reading.hops and "weight" in content.edge_keys:
         reading = replace(reading, weight="weight")  # Its ones were asked for.
@@ -76,19 +87,27 @@ def to_networkx(network: Network) -> "nx.Graph[Any]":
     """Lengths go under "weight", positions under "pos", and terminals in `graph["clients"]`."""
     import networkx as nx
 
+    labels = network.labels
+
+    def named(vertices: Ints) -> list[Hashable]:
+        return [labels[vertex] for vertex in vertices.tolist()]
+
     graph: nx.Graph[Any] = nx.Graph()
-    graph.add_nodes_from(network.labels)
-    ends = network.names(network.tails), network.names(network.heads)
-    graph.add_weighted_edges_from(zip(*ends, network.weights.tolist(), strict=True))
+    tails, heads, lengths = network.tails, network.heads, network.weights
+    if network.ways is not None:
+        graph = nx.DiGraph(**{TRAVEL_KEY: network.travel})
+        tails, heads, lengths = network.arcs
+    graph.add_nodes_from(labels)
+    graph.add_weighted_edges_from(zip(named(tails), named(heads), lengths.tolist(), strict=True))
     if network.positions is not None:
         known = np.flatnonzero(np.isfinite(network.positions).all(axis=1))
         points = network.positions[known].tolist()
-        for label, point in zip(network.names(known), points, strict=True):
+        for label, point in zip(named(known), points, strict=True):
             graph.nodes[label]["pos"] = tuple(point)
     if network.terminals is not None:
-        graph.graph["clients"] = network.names(network.terminals)
+        graph.graph["clients"] = named(network.terminals)
     if network.sites is not None:
-        graph.graph[SITES] = network.names(network.sites)
+        graph.graph[SITES] = named(network.sites)
     if network.counts_hops:
         graph.graph["counts_hops"] = True
     return graph

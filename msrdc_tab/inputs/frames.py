@@ -20,10 +20,12 @@ from msrdc_tab.inputs.table import Table
 def table_network(table: Table, reading: Reading) -> Network:
     """The network of a table with one edge a row."""
     ends = choose_ends(table.names, reading)
-    return columns_network(table, ends, choose_length(table, ends, reading))
+    return columns_network(table, ends, choose_length(table, ends, reading), reading)
 
 
-def columns_network(table: Table, ends: tuple[int, int], length: int | None) -> Network:
+def columns_network(
+    table: Table, ends: tuple[int, int], length: int | None, reading: Reading
+) -> Network:
     """The network in these columns. With no `length`, it counts hops."""
     names, place = table.names, table.place
     sources, targets = (table.column(i).alias(names[i]) for i in ends)
@@ -39,14 +41,22 @@ def columns_network(table: Table, ends: tuple[int, int], length: int | None) -> 
     labels, tails, heads = _numbered(sources, targets)
     origin = {"ends": f"{called(names, ends[0])} and {called(names, ends[1])}"}
     if length is None:
-        network = assemble(labels, tails, heads, None)
+        network = assemble(labels, tails, heads, None, travel=reading.travel)
     else:
 
         def fault(i: int) -> str:
             cause = bad_length(table.column(length)[i], names[length])
             return f"{cause}. The columns are {listing(names)}"
 
-        network = assemble(labels, tails, heads, table.numbers(length), fault=fault, place=place)
+        network = assemble(
+            labels,
+            tails,
+            heads,
+            table.numbers(length),
+            fault=fault,
+            place=place,
+            travel=reading.travel,
+        )
         origin["lengths"] = called(names, length)
 
     def first_row(label: str) -> str:

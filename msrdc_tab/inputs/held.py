@@ -124,6 +124,6 @@ def list_network(items: Iterable[Any], reading: Reading) -> Network:
     labels, pairs = list(index), np.array(ends, np.int64)
     doubt_spellings(labels, lambda _: "")
     graph = Attributed(
-        labels, [{}] * len(labels), pairs[0::2], pairs[1::2], attributes, directed=False
+        labels, [{}] * len(labels), pairs[0::2], pairs[1::2], attributes, directed=None
     )
     return graph.network(reading)

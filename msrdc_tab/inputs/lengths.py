@@ -3,18 +3,23 @@
 import math
 import re
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from msrdc_tab.base.arrays import Floats, Ints, firsts
 from msrdc_tab.base.errors import InputError
-from msrdc_tab.base.network import Network, simple_edges
+from msrdc_tab.base.network import Network, Travel, directed_network, simple_edges
 
 Place = Callable[[int], str]
 """From the position of an edge, the start of a message about it, such as "line 3: "."""
 
 HOPS = "--hops (weight=None) counts hops"
+TRAVEL = (
+    "give --travel (travel=) as 'from-facility' or 'to-facility' to follow the directions, "
+    "or --undirected (undirected=True) to take the shorter one both ways"
+)
 
 
 def nowhere(_: int) -> str:
@@ -54,6 +59,7 @@ def assemble(
     fault: Callable[[int], str] | None = None,
     place: Place = nowhere,
     needs_reverses: bool = False,
+    travel: Travel | None = None,
 ) -> Network:
     """The network of these raw edges, once they are checked.
 
@@ -61,6 +67,7 @@ def assemble(
         lengths: None counts hops.
         fault: Says what is wrong with the length at a position, and the remedy.
         needs_reverses: The edges are arcs, and each must have an equal reverse.
+        travel: The edges are arcs, and count as they stand.
     """
     weights = np.ones(len(tails)) if lengths is None else lengths + 0.0  # Turns -0.0 into 0.0.
 
@@ -73,10 +80,12 @@ def assemble(
         cause = fault(i) if fault else bad_length(float(weights[i]), "length")
         more = f" ({len(bad):,} edges have such a fault)" if len(bad) > 1 else ""
         raise InputError(f"{place(i)}edge {ends(i)} {cause}{more}")
+    if travel is not None:
+        network = directed_network(labels, tails, heads, weights, travel)
+        return replace(network, counts_hops=lengths is None)
     if needs_reverses and (lone := _lone_arc(tails, heads, weights)):
         raise InputError(
-            f"{place(lone[0])}the graph is directed, and arc {ends(lone[0])} {lone[1]}: "
-            "give --undirected (undirected=True) to take the shorter arc of each pair"
+            f"{place(lone[0])}the graph is directed, and arc {ends(lone[0])} {lone[1]}: " + TRAVEL
         )
     return Network(labels, *simple_edges(tails, heads, weights), counts_hops=lengths is None)
 

@@ -60,8 +60,8 @@ def matrix_network(
                 "'facility-rows' or 'client-rows'"
             )
         values, columns = values[:, order], rows
-        # Half a matrix stands for the whole.
-        values = np.where(np.isnan(values), values.T, values)
+        if reading.travel is None:  # Half a matrix stands for the whole.
+            values = np.where(np.isnan(values), values.T, values)
     tails, heads = np.nonzero(~np.isnan(values) & (values != np.inf))
     network = _network(rows, columns, tails, heads, values[tails, heads], reading, directed=True)
     if not reading.hops:
@@ -122,7 +122,12 @@ def _network(
     origin = {"lengths": "the entries of the matrix"}
     if reading.matrix in (None, "square"):
         network = assemble(
-            rows, tails, heads, weights, needs_reverses=directed and not reading.undirected
+            rows,
+            tails,
+            heads,
+            weights,
+            needs_reverses=directed and not reading.undirected,
+            travel=reading.travel,
         )
         return replace(network, origin=origin | {"ends": "the rows and columns of a square matrix"})
     _check_labels(rows, columns)

@@ -1,8 +1,10 @@
 """What the user says about how to read a graph."""
 
 from dataclasses import dataclass
+from typing import get_args
 
 from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.base.network import Travel
 from msrdc_tab.inputs.lengths import shown
 
 MATRICES = ("square", "facility-rows", "client-rows")
@@ -20,6 +22,7 @@ class Reading:
     decimal: str | None = None
     encoding: str | None = None
     matrix: str | None = None
+    travel: Travel | None = None
     is_file: bool = True
     """A file's lengths may have any name, or be absent. Python objects must be plainer."""
 
@@ -29,8 +32,12 @@ class Reading:
                 raise InputError(f"{name} is {shown(value)}: give a name as text")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal is {shown(self.decimal)}: give '.' or ','")
-        if not isinstance(self.matrix, str | None) or self.matrix not in (None, *MATRICES):
-            raise InputError(f"matrix is {shown(self.matrix)}: give one of {listing(MATRICES)}")
+        for name, words in (("matrix", MATRICES), ("travel", get_args(Travel))):
+            value = getattr(self, name)
+            if not isinstance(value, str | None) or value not in (None, *words):
+                raise InputError(f"{name} is {shown(value)}: give one of {listing(words)}")
+        if self.undirected and self.travel is not None:
+            raise InputError("--undirected and --travel contradict each other: give one")
         if self.hops and self.weight is not None:
             raise InputError("--hops and --weight contradict each other: give one")
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.errors import InputError, listing
-from msrdc_tab.base.network import Network
+from msrdc_tab.base.network import Network, Travel
 from msrdc_tab.inputs.convert import as_network, to_networkx
 from msrdc_tab.inputs.keyed import by_label, label_list
 from msrdc_tab.model.ball_costs import BallCosts, Cost, MaxRadius, ball_costs
@@ -61,6 +61,8 @@ class Instance:
         undirected: Accept a directed graph whose arcs lack equal reverses, taking the shorter.
         matrix: Says that the graph is a matrix of distances, and of which kind: "square",
             "facility-rows" (with clients as columns) or "client-rows".
+        travel: Follow the directions of the edges, and measure each distance "from-facility"
+            (as for ambulances) or "to-facility" (as for patients).
 
     Raises:
         InputError: If any of these cannot be used.
@@ -85,10 +87,11 @@ class Instance:
         penalty: Penalty | Iterable[float] = None,
         undirected: bool = False,
         matrix: str | None = None,
+        travel: Travel | None = None,
     ) -> None:
         if isinstance(k, bool) or not isinstance(k, Integral) or k < 0:
             raise InputError(f"k is {k!r}: give a whole number of at least 0")
-        network = as_network(graph, weight, undirected, matrix)
+        network = as_network(graph, weight, undirected, matrix, travel)
         everything = np.arange(network.size)
 
         def subset(labels: list[Hashable] | None, role: str, default: Ints | None) -> Ints:
@@ -142,6 +145,12 @@ class Instance:
     @property
     def existing(self) -> list[Hashable]:
         return self._indexed.network.names(self._indexed.existing)
+
+    @property
+    def travel(self) -> Travel | None:
+        """Which way distances are measured. None if the graph has no directions."""
+        network = self._indexed.network
+        return None if network.ways is None else network.travel
 
     @property
     def cost(self) -> Cost:

@@ -43,7 +43,7 @@ class Builder:
         self.index = {key: i for i, key in enumerate(kept)}
 
     def build(
-        self, labels: Sequence[Hashable], directed: bool, about: dict[str, Any] | None = None
+        self, labels: Sequence[Hashable], directed: bool | None, about: dict[str, Any] | None = None
     ) -> Attributed:
         """The graph, with these labels for the nodes in the order in which they were added."""
 

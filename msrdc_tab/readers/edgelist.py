@@ -145,7 +145,7 @@ def _network(
             _check_header(header, frame, ends, certain, lines)
     if header is None:
         strays.doubt_first_row(sample[0], table, ends)
-    network = columns_network(table, ends, length)
+    network = columns_network(table, ends, length, reading)
     strays.doubt_marked_rows(table, ends, network, start=header is None)
     strays.doubt_skipped(skipped, width, ends, length, network)
     return network

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from msrdc_tab.base.errors import InputError
-from msrdc_tab.base.network import Network
+from msrdc_tab.base.network import Network, Travel
 from msrdc_tab.inputs.attributed import Attributed
 from msrdc_tab.inputs.columns import end_pairs, length_names, plain
 from msrdc_tab.inputs.convert import to_networkx
@@ -56,6 +56,7 @@ def read_graph(
     decimal: str | None = None,
     encoding: str | None = None,
     matrix: str | None = None,
+    travel: Travel | None = None,
 ) -> "nx.Graph[Any]":
     """Reads a network in any format of docs/formats.md, with its lengths under "weight".
 
@@ -73,6 +74,8 @@ def read_graph(
         encoding: The encoding of a file that is not in Unicode. By default it is guessed.
         matrix: Says that the file is a matrix of distances, and of which kind: "square",
             "facility-rows" (with clients as columns) or "client-rows".
+        travel: Follow the directions of the edges, "from-facility" or "to-facility". The graph is
+            then a `DiGraph`, and `Instance` measures that way unless it is told otherwise.
 
     Raises:
         InputError: With the file, the line and the cause.
@@ -81,7 +84,9 @@ def read_graph(
         InputWarning: If the file could be read in several ways.
     """
     name = None if isinstance(weight, _Default) else weight
-    reading = Reading(source, target, name, weight is None, undirected, decimal, encoding, matrix)
+    reading = Reading(
+        source, target, name, weight is None, undirected, decimal, encoding, matrix, travel
+    )
     with naming(path):
         content = _read(path, reading)
         if isinstance(content, str):
@@ -177,11 +182,13 @@ def _add_attributes(graph: "nx.Graph[Any]", content: Attributed, undirected: boo
         node = graph.nodes[label]
         node.update({**attributes, **node})
     merged: dict[tuple[Hashable, Hashable], dict[Any, Any]] = {}
-    strict = content.directed and not undirected
+    strict = bool(content.directed) and not (undirected or graph.is_directed())
     ends = zip(content.tails.tolist(), content.heads.tolist(), strict=True)
     for (u, v), attributes in zip(ends, content.edges, strict=True):
         if u != v:
-            pair = labels[min(u, v)], labels[max(u, v)]
+            pair = (
+                (labels[u], labels[v]) if u < v or graph.is_directed() else (labels[v], labels[u])
+            )
             known = merged.get(pair)
             merged[pair] = dict(attributes) if known is None else _least(known, attributes, strict)
     for pair, attributes in merged.items():

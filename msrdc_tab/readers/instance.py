@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from dataclasses import replace
 
 from msrdc_tab.base.errors import InputError
-from msrdc_tab.base.network import Network
+from msrdc_tab.base.network import Network, Travel
 from msrdc_tab.model.ball_costs import Cost, MaxRadius
 from msrdc_tab.model.costs import Power
 from msrdc_tab.model.instance import Instance
@@ -38,6 +38,7 @@ def load_instance(
     client_column: str | None = None,
     facility_column: str | None = None,
     penalty_column: str | None = None,
+    travel: Travel | None = None,
 ) -> Instance:
     """The arguments are the options of `msrdc-tab solve`. With `weight` None it is detected.
 
@@ -60,6 +61,7 @@ def load_instance(
         decimal=decimal,
         encoding=encoding,
         matrix=matrix,
+        travel=travel,
     )
     lists = VertexLists(network, decimal, encoding)
     files = {

@@ -78,4 +78,5 @@ class NumberedEdges:
             np.array(self.lengths, np.float64) if weighted and not reading.hops else None,
             place=lambda edge: f"line {self.lines[edge]}: ",
             needs_reverses=directed and not reading.undirected,
+            travel=reading.travel if directed else None,
         )

@@ -38,7 +38,7 @@ def read_nxlist(text: str) -> Attributed:
             if end not in builder.index:
                 builder.add_node(line, end, {})
         builder.add_edge(line, ends[0], ends[1], _attributes(line, brace + rest))
-    return builder.build(plain_labels([str(key) for key in builder.index]), directed=False)
+    return builder.build(plain_labels([str(key) for key in builder.index]), directed=None)
 
 
 def _ends(head: str) -> list[str]:
