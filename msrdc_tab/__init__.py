@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from msrdc_tab import generate, plot
-    from msrdc_tab.base.errors import InputError, InputWarning
+    from msrdc_tab.base.errors import InputError, InputWarning, ignore_warnings
     from msrdc_tab.batch import solve_many
     from msrdc_tab.model.costs import Power
     from msrdc_tab.model.instance import Instance
@@ -32,6 +32,7 @@ __all__ = [
     "Tables",
     "curve",
     "generate",
+    "ignore_warnings",
     "plot",
     "read_graph",
     "read_tables",
@@ -49,6 +50,7 @@ _HOMES = {
     "Stats": "model.outcome",
     "Tables": "tables",
     "curve": "solver",
+    "ignore_warnings": "base.errors",
     "read_graph": "readers",
     "read_tables": "tables",
     "solve": "solver",

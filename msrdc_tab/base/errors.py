@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _FILE: ContextVar[object] = ContextVar("file", default=None)
+_IGNORED: ContextVar[tuple[str, ...]] = ContextVar("ignored", default=())
 
 
 class InputError(ValueError):
@@ -23,7 +24,25 @@ def warn(message: str) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith("msrdc_tab."):
         level, frame = level + 1, frame.f_back
     file = _FILE.get()
-    warnings.warn(message if file is None else _in(file, message), InputWarning, stacklevel=level)
+    message = message if file is None else _in(file, message)
+    if not is_ignored(message):
+        warnings.warn(message, InputWarning, stacklevel=level)
+
+
+@contextmanager
+def ignore_warnings(*texts: str) -> Iterator[None]:
+    """Within `with`, drops each `InputWarning` that contains one of these texts, in any case."""
+    if not all(isinstance(text, str) for text in texts):
+        raise InputError(f"give each text as an argument of its own, not {listing(texts)}")
+    token = _IGNORED.set((*_IGNORED.get(), *texts))
+    try:
+        yield
+    finally:
+        _IGNORED.reset(token)
+
+
+def is_ignored(message: str) -> bool:
+    return any(text.casefold() in message.casefold() for text in _IGNORED.get())
 
 
 @contextmanager

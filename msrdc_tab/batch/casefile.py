@@ -19,8 +19,8 @@ from msrdc_tab.base.paths import user_path
 from msrdc_tab.batch.collection import Case, Collection, check_names
 from msrdc_tab.batch.folder import own_files
 from msrdc_tab.batch.jobs import Attachment, Files, Job, Settings
-from msrdc_tab.batch.options import DEFAULTS, FILES, KINDS, NUMBERS, RENAMED, SETTINGS, parse
-from msrdc_tab.batch.sheet import read_sheet
+from msrdc_tab.batch.options import DEFAULTS, FILES, KINDS, NUMBERS, RENAMED, SETTINGS, WORDS, parse
+from msrdc_tab.batch.sheet import Sheet, read_sheet
 from msrdc_tab.inputs.columns import plain
 from msrdc_tab.readers.files import naming, read_bytes
 
@@ -35,7 +35,7 @@ def read_cases(path: Path, reading: Mapping[str, Any] | None = None) -> Collecti
         sheet = read_sheet(path, reading.get("decimal"), reading.get("encoding"))
         known: dict[str, str] = {}
         for column in sheet.cells.columns:
-            option = _COLUMNS.get(plain(column))
+            option = _option(sheet, column)
             if option and known.setdefault(option, column) != column:
                 raise InputError(f"two columns give {option}: {known[option]!r} and {column!r}")
         texts = pl.DataFrame({option: sheet.text(column) for option, column in known.items()})
@@ -79,10 +79,24 @@ def read_cases(path: Path, reading: Mapping[str, Any] | None = None) -> Collecti
     return Collection(cases, texts.height, pl.DataFrame(list(map(carried, sheet.cells.columns))))
 
 
+def _option(sheet: Sheet, column: str) -> str | None:
+    """The option that a column sets, if any. One value close to a word of it shows it is meant."""
+    option = _COLUMNS.get(plain(column))
+    if option not in WORDS:
+        return option
+    cells = () if sheet.cells[column].dtype.is_nested() else sheet.cells[column].unique()
+    is_meant = any(get_close_matches(plain(str(cell)), WORDS[option], 1, 0.9) for cell in cells)
+    return option if is_meant else None
+
+
 def hints(collection: Collection) -> list[str]:
     """A sentence for each column that is only carried, but looks like an option that has none."""
     given = [] if collection.columns is None else collection.columns.columns
-    unused = {name: option for name, option in (_COLUMNS | RENAMED).items() if option not in given}
+    unused = {
+        name: option
+        for name, option in (_COLUMNS | RENAMED).items()
+        if option not in (*given, *WORDS)
+    }
     return [
         f"The column {column!r} sets no option. If it should, name it {unused[match]!r}."
         for column in given

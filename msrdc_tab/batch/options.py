@@ -2,7 +2,8 @@
 
 Those of the instance are the parameters of `load_instance`, so a new one there is a new column
 here. Its annotation says how the cell is read. A cases file may also have columns of its own, so
-an option that came later must not take a name that such a column is likely to have.
+an option that came later must not take a name that such a column is likely to have. The
+exception is `travel`, which is an option only where it holds that option's `WORDS`.
 """
 
 import inspect
@@ -11,6 +12,8 @@ from os import PathLike
 from typing import Literal, get_args
 
 from msrdc_tab.base.errors import InputError, naming
+from msrdc_tab.base.network import Travel
+from msrdc_tab.inputs.columns import plain
 from msrdc_tab.readers.instance import load_instance
 from msrdc_tab.readers.sizes import parse_duration, parse_gap, parse_size
 
@@ -40,6 +43,8 @@ SETTINGS: dict[str, Kind] = {
 """The options that are fields of `Settings`."""
 RENAMED = {"penalty": "client_penalty", "gap": "gap_limit"}
 """The options whose columns have other names."""
+WORDS = {"travel": {plain(word): word for word in get_args(Travel)}}
+"""The options whose names a file's own column may have, and their values by plain spelling."""
 _OPTIONS: dict[str, Kind] = {
     **{name: _kind(parameter.annotation) for name, parameter in _PARAMETERS.items()},
     "td": "file",
@@ -79,4 +84,4 @@ def parse(option: str, text: str, number: float) -> object:
             return parse_size(text)
         case "word":
             return text.lower()
-    return text
+    return WORDS.get(option, {}).get(plain(text), text)

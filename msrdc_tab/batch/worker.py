@@ -91,7 +91,7 @@ def _solve(job: Job, scratch: Path, report: Callable[[str], None]) -> Outcome:
         decomposition=decomposition,
         tables_dir=scratch / "tables" if settings.tables else None,
     )
-    index = indexed(instance).network.index
+    sites, homes = map(indexed(instance).network.index_of, ("facilities", "clients"))
     columns = (result.balls[name].to_list() for name in ("facility", "radius", "cost"))
     return Outcome(
         result.status,
@@ -99,8 +99,8 @@ def _solve(job: Job, scratch: Path, report: Callable[[str], None]) -> Outcome:
         result.lower_bound,
         width=result.stats.width,
         reason=result.reason,
-        balls=[Ball(*spell(f), index[f], r, c) for f, r, c in zip(*columns, strict=True)],
-        uncovered=[Uncovered(*spell(c), index[c], p) for c, p in result.uncovered.iter_rows()],
+        balls=[Ball(*spell(f), sites[f], r, c) for f, r, c in zip(*columns, strict=True)],
+        uncovered=[Uncovered(*spell(c), homes[c], p) for c, p in result.uncovered.iter_rows()],
     )
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.errors import InputError, is_ignored
 from msrdc_tab.base.paths import user_path
 from msrdc_tab.cli.options import FOLDER, limit_options, prune_option, reading_options
 from msrdc_tab.cli.output import print_facts, printable
@@ -128,7 +128,8 @@ def _summarise(results: "pl.DataFrame", tally: "Tally", seconds: float, out: Pat
         }
     )
     doubted = results.select("name", "warnings").drop_nulls().iter_rows()
-    _list("warning", [(name, line) for name, lines in doubted for line in lines.split("\n")])
+    doubts = [(name, line) for name, lines in doubted for line in lines.split("\n")]
+    _list("warning", [(name, line) for name, line in doubts if not is_ignored(line)])
     _list("error", results.filter(status="error").select("name", "reason").rows())
 
 

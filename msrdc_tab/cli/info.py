@@ -20,21 +20,24 @@ def command(graph: Path, td: Path | None, as_json: bool, **reading: Any) -> None
     With --td, checks that decomposition and shows its width.
     """
     from msrdc_tab.graph.summary import summarise
+    from msrdc_tab.model.notebook import travel_text
     from msrdc_tab.readers import read_network
 
     with plain_warnings():
         network = read_network(graph, **reading)
     summary = summarise(network, td)
-    weights, terminals = network.weights, network.terminals
+    weights, terminals = network.arcs[2], network.terminals
     span = [float(weights.min()), float(weights.max())] if len(weights) else []
     counts = {
         "vertices": network.size,
-        "edges": len(weights),
+        "edges": len(network.weights),
         "components": summary.components,
         "clients": network.size if terminals is None else len(terminals),
     }
     if as_json:
         rest = {"lengths": span or None, "hops": network.counts_hops, "width": summary.width}
+        if network.ways is not None:
+            counts["arcs"] = len(weights)
         output.print_json(counts | rest)
         return
     facts = {name: f"{count:,}" for name, count in counts.items()}
@@ -43,6 +46,8 @@ def command(graph: Path, td: Path | None, as_json: bool, **reading: Any) -> None
     facts["clients"] += f" ({read.get('clients', usual)})"
     if network.sites is not None:
         facts["facilities"] = f"{len(network.sites):,} ({read['facilities']})"
+    if travel := travel_text(network):
+        facts["travel"] = travel
     if "ends" in read:
         facts["ends"] = read["ends"]
     lengths = " to ".join(map(output.cell, span)) or "none"

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import click
 
-from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.errors import InputError, ignore_warnings
 from msrdc_tab.base.paths import user_path
 from msrdc_tab.readers.sizes import parse_duration, parse_gap, parse_size
 
@@ -89,8 +89,20 @@ reading_options = _together(
     click.option("--encoding", metavar="NAME", help="The encoding of files not in Unicode."),
     click.option(
         "--matrix",
-        type=click.Choice(["square", "facility-rows", "client-rows"]),
-        help="Read a matrix of distances, and say what its rows are.",
+        type=click.Choice(
+            ["square", "facility-rows", "client-rows", "facility-origins", "client-origins"]
+        ),
+        metavar="KIND",
+        help="Read a matrix of distances (square, facility-rows or client-rows), or a table of "
+        "origins and destinations (facility-origins or client-origins).",
+    ),
+    click.option(
+        "--ignore-warning",
+        metavar="TEXT",
+        multiple=True,
+        expose_value=False,
+        callback=lambda ctx, _, texts: ctx.with_resource(ignore_warnings(*texts)),
+        help="Print no warning that contains this text. It may be given several times.",
     ),
 )
 """The keyword arguments of `read_network`."""

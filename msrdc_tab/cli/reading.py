@@ -35,7 +35,7 @@ def instance_facts(instance: "Instance") -> dict[str, str | None]:
     from scipy.sparse.csgraph import connected_components
 
     from msrdc_tab.model.instance import indexed
-    from msrdc_tab.model.notebook import penalty_text
+    from msrdc_tab.model.notebook import penalty_text, travel_text
 
     data = indexed(instance)
     network = data.network
@@ -46,6 +46,7 @@ def instance_facts(instance: "Instance") -> dict[str, str | None]:
         "problem": f"{len(data.clients):,} clients, {len(data.facilities):,} facilities, "
         f"k = {data.k}",
         "penalty": penalty_text(data),
+        "travel": travel_text(network),
         "ends": network.origin.get("ends"),
         "lengths": HOPS if network.counts_hops else network.origin.get("lengths"),
         **{role: network.origin.get(role) for role in ("clients", "facilities", "existing")},

@@ -36,6 +36,7 @@ def instance_html(data: _Instance, cost: object, max_radius: object) -> str:
     lengths = ", each of length 1" if network.counts_hops else ""
     facts = {
         "network": f"{network.size:,} vertices, {len(network.weights):,} edges{lengths}",
+        "travel": travel_text(network),
         "k": data.k,
         "clients": _members(network, data.clients),
         "facilities": _members(network, data.facilities),
@@ -46,6 +47,15 @@ def instance_html(data: _Instance, cost: object, max_radius: object) -> str:
     }
     stated = [fact for fact in facts.items() if fact[1] is not None]
     return f"<p><b>Instance</b></p>{html_table(stated)}"
+
+
+def travel_text(network: Network) -> str | None:
+    """Which way distances run and how many edges that concerns, if the network has directions."""
+    if network.ways is None or network.ids is not None:
+        return None
+    one_way = int(np.isinf(network.ways).sum())
+    uneven = int((network.ways[0] != network.ways[1]).sum()) - one_way
+    return f"{network.travel} (edges: {one_way:,} one-way, {uneven:,} with two lengths)"
 
 
 def penalty_text(data: _Instance) -> str | None:
