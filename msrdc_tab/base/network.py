@@ -11,6 +11,7 @@ import polars as pl
 
 from msrdc_tab.base.arrays import Floats, Ints, firsts
 from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.base.places import Coordinates, Rows
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -54,6 +55,9 @@ class Network:
     share ids. `labels` are always distinct: they then have prefixes, as in "client 1"."""
     shows_ids: bool = True
     """Whether results have the `ids`, if there are any. A matrix's have the `labels`."""
+    coordinates: Coordinates | None = None
+    rows: Mapping[str, Rows] | None = None
+    """The user's tables of "clients", "facilities" and "existing" ones."""
 
     @property
     def size(self) -> int:

@@ -12,7 +12,7 @@ from msrdc_tab.base.errors import listing
 from msrdc_tab.base.network import Network
 from msrdc_tab.inputs.choice import usual_length
 from msrdc_tab.inputs.doubts import doubt_service
-from msrdc_tab.inputs.geo import Attributes, great_circles, positions
+from msrdc_tab.inputs.geo import Attributes, coordinates, great_circles, positions
 from msrdc_tab.inputs.lengths import HOPS, Place, assemble, bad_length, nowhere, number
 from msrdc_tab.inputs.reading import Reading
 from msrdc_tab.inputs.table import series_of
@@ -79,6 +79,7 @@ class Attributed:
         return replace(
             network,
             positions=positions(self.nodes),
+            coordinates=coordinates(self.nodes, self.about.get("crs")),
             terminals=self._listed(network, "clients"),
             sites=self._listed(network, SITES),
             other_labels=self._names(),

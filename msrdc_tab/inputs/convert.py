@@ -104,6 +104,11 @@ def to_networkx(network: Network) -> "nx.Graph[Any]":
         points = network.positions[known].tolist()
         for label, point in zip(named(known), points, strict=True):
             graph.nodes[label]["pos"] = tuple(point)
+    if network.coordinates is not None and "coordinates" in network.origin:
+        xy, graph.graph["crs"] = network.coordinates
+        known = np.flatnonzero(np.isfinite(xy).all(axis=1))
+        for label, (x, y) in zip(named(known), xy[known].tolist(), strict=True):
+            graph.nodes[label].update(x=x, y=y)
     if network.terminals is not None:
         graph.graph["clients"] = named(network.terminals)
     if network.sites is not None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.base.places import DEGREES, Coordinates
 from msrdc_tab.inputs.lengths import number
 
 EARTH_RADIUS_KM = 6371.0088
@@ -37,17 +38,35 @@ def positions(nodes: Attributes) -> Floats | None:
     return None
 
 
+def coordinates(nodes: Attributes, crs: Any) -> Coordinates | None:
+    """Longitudes and latitudes, or else x and y if the graph names their reference system."""
+    keys = _keys(nodes)
+    for names, system in ((_DEGREES, DEGREES), ((("x",), ("y",)), crs)):
+        if system is not None and all(any(name in keys for name in axis) for axis in names):
+            points = _coordinates(nodes, keys, names)
+            if np.isfinite(points).any():
+                return Coordinates(np.where(np.isfinite(points), points, np.nan), system)
+    return None
+
+
+def in_degrees(crs: Any) -> bool:
+    """Whether a coordinate reference system is known to be one of longitudes and latitudes."""
+    return bool(
+        getattr(crs, "is_geographic", False) or _GEOGRAPHIC.fullmatch(str(crs).strip().lower())
+    )
+
+
 def great_circles(
     labels: Sequence[Hashable], nodes: Attributes, tails: Ints, heads: Ints, crs: Any
 ) -> Floats:
-    """The length of each edge in kilometres, by the haversine formula.
+    """The length of each edge in kilometres.
 
     x and y serve as longitude and latitude if the coordinate reference system is in degrees.
     """
     keys = _keys(nodes)
     points = _coordinates(nodes, keys, _DEGREES)
     lack = "no latitude and longitude"
-    if getattr(crs, "is_geographic", False) or _GEOGRAPHIC.fullmatch(str(crs).strip().lower()):
+    if in_degrees(crs):
         points = np.where(np.isnan(points), _coordinates(nodes, keys, (("x",), ("y",))), points)
     elif "x" in keys and "y" in keys:
         lack += " (x and y count only if the graph's 'crs' is in degrees, such as 'epsg:4326')"
@@ -65,11 +84,17 @@ def great_circles(
                 f"{listing([labels[v] for v in vertices.tolist()])}. "
                 "Give them both, or choose another weight; --hops (weight=None) counts hops"
             )
-    lon, lat = np.radians(np.where(np.isfinite(points), points, 0)).T
+    points = np.where(np.isfinite(points), points, 0)
+    return kilometres(points[tails], points[heads])
+
+
+def kilometres(starts: Floats, ends: Floats) -> Floats:
+    """The great circles between rows of longitude and latitude, by the haversine formula."""
+    (lon, lat), (end_lon, end_lat) = np.radians(starts).T, np.radians(ends).T
     # Absolute differences give an arc and its reverse the very same length.
-    north = np.sin(np.abs(lat[tails] - lat[heads]) / 2) ** 2
-    east = np.sin(np.abs(lon[tails] - lon[heads]) / 2) ** 2
-    haversine = north + np.cos(lat[tails]) * np.cos(lat[heads]) * east
+    north = np.sin(np.abs(lat - end_lat) / 2) ** 2
+    east = np.sin(np.abs(lon - end_lon) / 2) ** 2
+    haversine = north + np.cos(lat) * np.cos(end_lat) * east
     return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
 
 

@@ -1,22 +1,11 @@
 """Formats that are recognised but not read. Each is refused with its name and a way out."""
 
-import io
 import re
-import zipfile
-from contextlib import suppress
 
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.inputs.reading import Reading
 
-_GIS = (
-    "if its lines have columns for their two ends and their length, save them with "
-    "geopandas.read_file(FILE).drop(columns='geometry').to_csv('edges.csv'). "
-    "If they have none, momepy.gdf_to_nx joins them into a graph for Instance"
-)
 _REMEDIES = {
-    "GeoJSON": _GIS,
-    "a shapefile": _GIS,
-    "a GeoPackage": _GIS,
     "in Matrix Market format": (
         "convert it with networkx.write_weighted_edgelist("
         "networkx.from_scipy_sparse_array(scipy.io.mmread(FILE)), 'edges.txt')"
@@ -44,27 +33,10 @@ _BEGINNINGS = {
     "in TSPLIB format": re.compile(
         r"(?:\s*+[A-Z_]+ *:.*+){2,20}\s*(?:NODE_COORD|EDGE_WEIGHT|EDGE_DATA|DISPLAY_DATA)_SECTION"
     ),
-    "GeoJSON": re.compile(
-        r'(?s)\s*\{(?!.*"nodes"\s*:\s*\[\s*\{).*?"type"\s*:\s*"(?:FeatureCollection|Feature)"'
-    ),
 }
 _METIS = re.compile(
     r"(?:%.*+\n)*+ *(\d{1,9})[ \t]+(\d{1,9})(?:[ \t]+([01]{1,3})(?:[ \t]+(\d))?)?\s*?\n"
 )
-
-
-def refuse_binary(data: bytes, suffix: str) -> None:
-    """Raises if these are the bytes of a shapefile, zipped or not, or of a GeoPackage."""
-    if data.startswith(b"\0\0\x27\x0a") or (suffix == ".dbf" and b"\0" in data[:32]):
-        raise _refusal("a shapefile")
-    if data.startswith(b"SQLite format 3\0") and (data[68:70] == b"GP" or suffix == ".gpkg"):
-        raise _refusal("a GeoPackage")
-    if data.startswith(b"PK\x03\x04"):
-        names = []
-        with suppress(Exception):  # The reader of workbooks reports a damaged archive.
-            names = zipfile.ZipFile(io.BytesIO(data)).namelist()
-        if any(name.lower().endswith(".shp") for name in names):
-            raise _refusal("a shapefile")
 
 
 def refuse_text(text: str, head: str, reading: Reading) -> None:

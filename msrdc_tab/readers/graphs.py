@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.network import Network, Travel
+from msrdc_tab.geo.gis import read_layer
+from msrdc_tab.geo.lines import STREETS, line_network
 from msrdc_tab.inputs.attributed import Attributed
 from msrdc_tab.inputs.columns import end_pairs, length_names, plain
 from msrdc_tab.inputs.convert import to_networkx
@@ -118,9 +120,10 @@ def _read(path: AnyPath, reading: Reading) -> Network | Attributed | str:
     """A network, a graph whose lengths are yet to be chosen, or the text of a decomposition."""
     data = read_bytes(path)
     suffix = Path(Path(path).name.lower().removesuffix(".gz")).suffix
-    foreign.refuse_binary(data, suffix)
     content: Network | Attributed | str
-    if parquet.is_parquet(data):
+    if layer := read_layer(path, data, "lines", STREETS, reading.encoding):
+        content = line_network(layer, reading)
+    elif parquet.is_parquet(data):
         content = parquet.read_parquet(data, reading)
     elif data.startswith(xlsx.MAGIC):
         content = edgelist.read_rows(_graph_sheet(xlsx.read_sheets(data), reading), reading)

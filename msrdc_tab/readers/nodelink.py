@@ -20,7 +20,7 @@ _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 def read_nodelink(text: str) -> Attributed:
     """The vertices are the nodes' ids, with their JSON types, or their places if they have none."""
-    document = _parse(text)
+    document = parse(text)
     keys = [key for key in ("edges", "links") if isinstance(document, dict) and key in document]
     if len(keys) != 1 or "nodes" not in document:
         raise InputError('node-link JSON is an object with "nodes" and one of "edges" and "links"')
@@ -60,7 +60,8 @@ def _by_id(ends: list[Hashable], ids: list[Hashable]) -> list[Hashable]:
     return [ids[place] for place in places]
 
 
-def _parse(text: str) -> Any:
+def parse(text: str) -> Any:
+    """Any JSON, within the limit on nesting."""
     brackets = np.frombuffer(re.sub(r"[^][{}]+", "", _STRING.sub("", text)).encode(), np.uint8)
     steps = np.where((brackets == ord("[")) | (brackets == ord("{")), np.int8(1), np.int8(-1))
     check_limit(int(steps.cumsum(dtype=np.int32).max(initial=0)), MAX_NESTING, "levels of nesting")

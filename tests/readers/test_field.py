@@ -81,7 +81,7 @@ def test_the_remedies_for_other_formats_work(tmp_path):
         ("2 1 011 2\n7 7 2 5\n8 8 1 5\n", "METIS"),
         ("% by hand\r\n*Network town\r\n*Vertices 2\r\n*Arcs\r\n1 2 3\r\n", "Pajek"),
         ("NAME: a\nTYPE: TSP\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n", "TSPLIB"),
-        ('{"features": [], "type": "FeatureCollection"}', "GeoJSON"),
+        ('{"features": [], "type": "FeatureCollection"}', "GeoJSON has no lines"),
         (b"SQLite format 3\0".ljust(68, b"\0") + b"GPKG", "GeoPackage"),
     ],
 )
