@@ -10,6 +10,7 @@ import polars as pl
 from msrdc_tab.base.arrays import Floats, Ints, spans
 from msrdc_tab.base.network import Network
 from msrdc_tab.explorer.layout import positions, tree_positions
+from msrdc_tab.graph.edges import EXACT
 from msrdc_tab.tables.labels import Labels
 from msrdc_tab.tables.manifest import Manifest
 from msrdc_tab.tables.notes import notes_on
@@ -36,12 +37,20 @@ def page_content(
             )
     return {
         "manifest": manifest,
+        "digits": _digits(frames),
         "notes": notes,
         **_network(frames["vertices"], frames["edges"], labels),
         "nodes": _nodes(frames["nodes"], labels),
         **_rows(kept, labels),
         "trace": frames["trace"].sort("node")["row"].to_list(),
     }
+
+
+def _digits(frames: Mapping[str, pl.DataFrame]) -> str | None:
+    """The result's cost, if it is a sum of whole numbers that a float may have rounded."""
+    terms = [*frames["balls"]["cost"], *frames["vertices"].filter("uncovered")["penalty"]]
+    is_long = EXACT <= sum(terms) < 1e21 and all(term.is_integer() for term in terms)
+    return str(sum(map(int, terms))) if is_long else None
 
 
 def _excerpt(frames: Mapping[str, pl.DataFrame], rows: Rows, most: int) -> tuple[pl.DataFrame, int]:
@@ -96,7 +105,7 @@ def _rows(rows: pl.DataFrame, labels: Labels) -> dict[str, Any]:
         chosen.append(numbered["index"].to_list())
         vertex = pl.Series("c", labels.vertices(distinct["c"]))
         slots.append(distinct.select("dir", vertex, "distance").to_dicts())
-    plain = rows["row", "node", "k", "cost", "radius", "left_row", "right_row"]
+    plain = rows["row", "node", "k", "cost", "radius", "ball_cost", "left_row", "right_row"]
     facility = labels.vertices(rows["facility"]).tolist()
     columns = {**plain.to_dict(as_series=False), "facility": facility, "slot": chosen}
     paying = rows.select("row", "penalty").drop_nulls().rows()  # Few rows do, if any.

@@ -34,6 +34,8 @@ class Draft:
         """Completes the export and moves it in. The manifest leaves first and arrives last, so
         a folder that has one is never a mix of two exports."""
         for name, frame in frames.items():
+            if name == "trace" and not frame["penalties"].count():
+                frame = frame.drop("penalties")  # As in the rows of a run without penalties.
             with (self._new / f"{name}.parquet").open("wb") as file:
                 frame.write_parquet(file)
         (self._new / MANIFEST).write_text(json.dumps(manifest, indent=2, allow_nan=False) + "\n")

@@ -15,6 +15,7 @@ from msrdc_tab.tables import describing
 from msrdc_tab.tables.decoding import Decoder, no_nodes, no_rows
 from msrdc_tab.tables.folder import Draft, drafting
 from msrdc_tab.tables.labels import Labels
+from msrdc_tab.tables.penalties import summed_penalties
 from msrdc_tab.tables.rows import Part, Rows, packed, rows_in
 from msrdc_tab.tables.view import Tables
 
@@ -31,6 +32,7 @@ class _Pass:
     parts: tuple[Part, ...] = ()
     sizes: tuple[int, ...] = ()
     accounts: tuple[pl.DataFrame, ...] = ()
+    penalties: pl.Series = field(default_factory=lambda: pl.Series(dtype=pl.Float64))
     waiting: list[tuple[pl.DataFrame, pl.DataFrame]] = field(default_factory=list)
     waiting_rows: int = 0
 
@@ -84,15 +86,21 @@ class Recording:
         if now.decoder is None or not now.waiting:
             return
         rows = pl.concat([rows for rows, _ in now.waiting], how="vertical_relaxed")
-        parts, sizes = list(now.parts), list(now.sizes)
+        parts, sizes, penalties = list(now.parts), list(now.sizes), now.penalties
         count = max(1, rows.height // PART_ROWS)
         for piece in range(count):
             some = rows[rows.height * piece // count : rows.height * (piece + 1) // count].rechunk()
-            parts.append(self._put(len(parts), now.decoder.rows(some, limits)))
+            decoded = now.decoder.rows(some, limits)
+            if len(self._problem.optional):
+                decoded = decoded.with_columns(summed_penalties(decoded, penalties))
+                penalties = pl.concat([penalties, decoded["penalties"]], rechunk=False)
+            parts.append(self._put(len(parts), decoded))
             sizes.append(some.height)
         starts = rows.select("node", first_row="row").unique("node", keep="first")
         account = pl.concat([nodes for _, nodes in now.waiting]).join(starts, "node", "left")
-        self._pass = _Pass(now.decoder, tuple(parts), tuple(sizes), (*now.accounts, account))
+        self._pass = _Pass(
+            now.decoder, tuple(parts), tuple(sizes), (*now.accounts, account), penalties
+        )
 
     def _put(self, number: int, rows: pl.DataFrame) -> Part:
         data = packed(rows)

@@ -13,16 +13,17 @@ import polars as pl
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.forks import refuse_broken_fork
 from msrdc_tab.tables.manifest import Manifest, part_name, read_manifest
+from msrdc_tab.tables.penalties import summed_penalties
 
 Part = bytes | Path
 
 _NO_PENALTY = {"penalty": pl.lit(None, pl.Float64)}
 _ADDED = {
-    "rows": _NO_PENALTY,
-    "trace": _NO_PENALTY,
+    "rows": _NO_PENALTY | {"penalties": pl.lit(None, pl.Float64)},
+    "trace": _NO_PENALTY | {"penalties": pl.lit(None, pl.Float64)},
     "vertices": _NO_PENALTY | {"uncovered": pl.lit(False)},
 }
-"""The columns that early exports lack, and what they would hold."""
+"""The columns that an export may lack, and what they would hold."""
 
 
 def packed(rows: pl.DataFrame) -> bytes:
@@ -75,8 +76,8 @@ class Rows:
         for part, first, end in zip(self._parts, self._starts, self._starts[1:], strict=False):
             low, high = max(start, first), min(stop, end)
             if low < high:
-                pieces.append(_read(part, scan_export(part).slice(low - first, high - low)))
-        return pl.concat(pieces or [_read(self._parts[0], scan_export(self._parts[0]).head(0))])
+                pieces.append(self._read(part, low - first, high - low))
+        return pl.concat(pieces or [self._read(self._parts[0], 0, 0)])
 
     def behind(self, wanted: Iterable[int]) -> pl.DataFrame:
         """Some rows and all that they came from, by node. Each part is read at most once."""
@@ -85,7 +86,7 @@ class Rows:
         for part, first in reversed(list(zip(self._parts, self._starts, strict=False))):
             if not pending or -pending[0] < first:
                 continue
-            rows = self._only_part if len(self._parts) == 1 else _read(part, scan_export(part))
+            rows = self._only_part if len(self._parts) == 1 else self._read(part)
             children = [rows[side].fill_null(-1).to_numpy() for side in ("left_row", "right_row")]
             found = []
             while pending and -pending[0] >= first:
@@ -97,6 +98,12 @@ class Rows:
             pieces.append(rows[found])
         return pl.concat(pieces).sort("node", "row")
 
+    def completed(self, rows: pl.LazyFrame) -> pl.LazyFrame:
+        """Some of these rows, with `penalties` also if the export lacks that column."""
+        if (sums := self._unstored_penalties) is None:
+            return rows
+        return rows.with_columns(penalties=pl.lit(sums).gather(pl.col("row")))
+
     def files(self) -> Iterator[bytes]:
         for part in self._parts:
             self._check_unchanged()
@@ -106,7 +113,25 @@ class Rows:
 
     @cached_property
     def _only_part(self) -> pl.DataFrame:
-        return _read(self._parts[0], scan_export(self._parts[0]))
+        return self._read(self._parts[0])
+
+    @cached_property
+    def _unstored_penalties(self) -> pl.Series | None:
+        """The column `penalties` for an early export of a run with penalties, which lacks it."""
+        if self._folder is None:
+            return None
+        with reading(self._folder):
+            vertices = scan_export(self._folder / "vertices.parquet", "vertices")
+            are_stored = "penalties" in scan(self._parts[0]).collect_schema()
+            if are_stored or not vertices.select(pl.col("penalty").count()).collect().item():
+                return None
+            rows = pl.concat(map(scan, self._parts))
+            return summed_penalties(rows.select("row", "penalty", "^.*_row$").collect())
+
+    def _read(self, part: Part, start: int = 0, count: int | None = None) -> pl.DataFrame:
+        with reading(part):
+            rows = self.completed(scan_export(part).slice(start, count))
+            return rows.collect(engine="in-memory")
 
     def _check_unchanged(self) -> None:
         if self._folder is not None and read_manifest(self._folder)["id"] != self._id:
@@ -126,8 +151,3 @@ def part_paths(folder: Path, manifest: Manifest) -> list[Path]:
 
 def rows_in(folder: Path, manifest: Manifest) -> Rows:
     return Rows(part_paths(folder, manifest), manifest, folder)
-
-
-def _read(part: Part, query: pl.LazyFrame) -> pl.DataFrame:
-    with reading(part):
-        return query.collect(engine="in-memory")

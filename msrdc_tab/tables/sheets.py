@@ -20,7 +20,7 @@ class Sheet:
     notes: Sequence[str]
     rows: pl.DataFrame
     """`row`, `at <v>` for each bag vertex v, `k` and `cost`; `penalty` if a row pays one at this
-    node; and at the root, `proved`."""
+    node, and `penalties` if one has some in its cost; and at the root, `proved`."""
 
     def __repr__(self) -> str:
         with pl.Config(
@@ -48,6 +48,8 @@ def sheet_of(
     """The sheet for a node and its rows, both as stored. `proved` is given at the root."""
     slots = {f"at {vertex}": _slot(place) for place, vertex in enumerate(node["bag"])}
     marks = [] if proved is None else [pl.col("k").is_in(proved).alias("proved")]
+    if rows["penalties"].sum():
+        marks.insert(0, pl.col("penalties"))
     if rows["penalty"].count():
         marks.insert(0, pl.col("penalty"))
     shown = rows.select("row", *(slot.alias(n) for n, slot in slots.items()), "k", "cost", *marks)

@@ -10,7 +10,7 @@ from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.paths import user_path
 from msrdc_tab.tables.folder import existing_export
 from msrdc_tab.tables.manifest import FRAMES, MANIFEST, Manifest
-from msrdc_tab.tables.rows import part_paths, scan, scan_export
+from msrdc_tab.tables.rows import part_paths, rows_in, scan, scan_export
 
 _PARAMETER = re.compile(r"""--[^\n]*|/\*.*?\*/|'[^']*'|"[^"]*"|\$([A-Za-z_]\w*)""", re.DOTALL)
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?")
@@ -62,9 +62,12 @@ def _frames(folder: Path) -> dict[str, pl.LazyFrame]:
     if is_batch(folder):
         return _batch_frames(user_path(folder).absolute())
     folder, manifest = existing_export(folder)
+    rows = rows_in(folder, manifest)
+    small = {name: scan_export(folder / f"{name}.parquet", name) for name in FRAMES}
     return {
-        "rows": scan_export(part_paths(folder, manifest)),
-        **{name: scan_export(folder / f"{name}.parquet", name) for name in FRAMES},
+        "rows": rows.completed(scan_export(part_paths(folder, manifest))),
+        **small,
+        "trace": rows.completed(small["trace"]),
         "manifest": _manifest_frame(manifest).lazy(),
     }
 

@@ -101,9 +101,10 @@ class Tables:
     def trace(self) -> pl.DataFrame:
         """The row that the result uses at each node, with the ball or penalty that it pays there.
 
-        It is empty if no row of the root stands for the result.
+        A row's `cost` is the `ball_cost` and `penalty` of all steps up to it, and `penalties` is
+        the latter's share. It is empty if no row of the root stands for the result.
         """
-        return self._with_bags(self._frames["trace"])
+        return self._with_bags(self._rows.completed(self._frames["trace"].lazy()).collect())
 
     def origins(self, row: int) -> pl.DataFrame:
         """The children's rows that a row came from, with the columns of `trace`.
@@ -260,7 +261,7 @@ class Tables:
         key = [name for name in rows.columns if name.startswith(("c_", "dir_"))]
         rows = rows.join(self._frames["nodes"], on="node", maintain_order="left").select(
             *("node", "kind", "bag", *key, "k", "cost", "facility", "radius", "^distance_.*$"),
-            *("row", "penalty"),
+            *("row", "penalty", "ball_cost", "penalties"),
         )
         return self._labels.restore(rows, "bag", "facility", *key[::2])
 

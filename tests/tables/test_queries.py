@@ -72,18 +72,27 @@ def test_the_query_for_uncovered_clients(ask, home, tmp_path):
     assert ask(home / "none", "uncovered") == []
 
 
+def test_the_queries_over_rows_show_penalties(ask, tmp_path):
+    root = mt.solve(outlying(), "dominance", tables_dir=tmp_path).tables.root
+    steps = [row[-3:] for row in ask(tmp_path, "trace")]
+    assert [sum(step[part] or 0 for step in steps) for part in (0, 1)] == [4, 3]
+    assert steps[-1][2] == 3
+    cheapest = [row[2:] for row in ask(tmp_path, "cheapest_rows", node=root)]
+    assert cheapest == [(2, 7, 3), (1, 19, 3)]
+
+
 def test_queries_over_rows(ask, home):
     folder = home / "none"
     tables = mt.read_tables(folder)
     assert ask(folder, "cost_by_k") == [(1, 25, True), (2, 5, True)]
     trace = tables.trace().select("node", "kind", "bag", "k", "cost", "facility", "radius")
-    assert [row[:3] + row[4:] for row in ask(folder, "trace")] == trace.rows()
+    assert [row[:3] + row[4:8] for row in ask(folder, "trace")] == trace.rows()
     node = tables.nodes["bag"].list.len().eq(1).arg_true()[-1]
     expected = Counter(
         (f"{d} {c}" if c else d, k, cost) for c, d, k, cost, _ in tables[node].rows()
     )
     found = ask(folder, "cheapest_rows", node=node)
-    assert Counter(row[1:] for row in found) == expected
+    assert Counter(row[1:4] for row in found) == expected
     assert [row[3] for row in found] == tables[node]["cost"].to_list()
 
 
