@@ -99,6 +99,8 @@ def test_a_click_lights_up_a_node_and_explains_its_row(page, tables):
     dropped = tables.nodes.select("^dropped_.*$").row(12, named=True)
     shown = re.findall(r"(\d+) by (\w+):", page.text("dropped"))
     assert {f"dropped_{r}": int(n) for n, r in shown} == {r: n for r, n in dropped.items() if n}
+    assert "by budget" in page.text("dropped")
+    assert "target" not in page.text("dropped")
     page.tab.click("#network", position=page.spot("network", 0))
     assert page.text("node-title") == "Node 3: forget a, bag {b}"
 
@@ -112,6 +114,9 @@ def test_a_table_is_sorted_and_filtered_under_its_bags_names(page, tables):
     assert [row[4] for row in page.cells()][:3] == ["down a (2)", "none", "up b (0)"]
     names.nth(2).dblclick()
     assert [row[2] for row in page.cells()] == ["64", "49", "9", "4", "0", "0"]
+    for typed, costs in [("<= 2", "9 4 0"), ("up <=2", "9 4"), ("=5", "49"), ("a (", "9 0")]:
+        page.tab.get_by_label("Filter at b").fill(typed)
+        assert [row[2] for row in page.cells()] == costs.split()
     page.tab.get_by_label("Filter at b").fill("up")
     page.tab.get_by_label("Filter cost").fill("<= 49")
     assert [row[2] for row in page.cells()] == ["49", "9", "4"]
@@ -250,9 +255,48 @@ def test_a_row_can_be_zoomed_to(page):
 def test_a_row_names_the_clients_whose_penalties_it_pays(page):
     tables = tables_of(outlying())
     page.open(tables)
-    assert "pays 7 for 2 balls" in page.text("meaning")
-    assert "and for 1 uncovered client: e at 3." in page.text("meaning")
+    assert "pays 7. That is 4 for 2 balls" in page.text("meaning")
+    assert "and 3 for 1 uncovered client: e at 3." in page.text("meaning")
+    assert page.tab.locator("th button").all_text_contents()[2:4] == ["cost", "penalties"]
+    assert [row[2:4] for row in page.cells()] == [["7", "3"], ["19", "3"]]
     assert "uncovered: 1" in page.text("network-key")
     page.go(tables.trace().drop_nulls("penalty")["node"].item())
     assert "It pays the penalty of e here." in page.text("meaning")
     assert "pays penalty" in page.text("head")
+
+
+def test_the_headline_has_every_digit_of_a_large_cost(page):
+    costs = {0: mt.Power(0, fixed=2**53, scale=0), 1: mt.Power(0, fixed=1, scale=0)}
+    page.open(tables_of(mt.Instance(nx.empty_graph(2), 2, cost=costs, weight=None)))
+    assert "cost 9,007,199,254,740,993 with" in page.text("headline")
+    assert page.cells()[0][2] == "9,007,199,254,740,992"
+
+
+@pytest.mark.parametrize("width", [800, 420])
+def test_picking_a_row_leaves_it_and_the_network_in_sight(page, tables, width):
+    on_top = """selector => {
+        const wanted = document.querySelector(selector), box = wanted.getBoundingClientRect();
+        return wanted.contains(document.elementFromPoint(200, box.y + box.height / 2));
+    }"""
+    page.tab.set_viewport_size({"width": width, "height": 700})
+    try:
+        page.open(tables).press("Home", "n", "ArrowLeft")
+        page.tab.click("#body tr")
+        page.press(*["ArrowDown"] * 22)
+        assert page.tab.evaluate(on_top, "#network")
+        assert page.tab.evaluate(on_top, "[aria-selected=true]")
+    finally:
+        page.tab.set_viewport_size({"width": 1280, "height": 800})
+
+
+def test_captions_of_many_balls_cover_neither_each_other_nor_a_ball(page):
+    graph = nx.relabel_nodes(nx.random_labeled_tree(90, seed=1), "junction {}".format)
+    result = mt.solve(mt.Instance(graph, 25, cost=mt.Power(2), weight=None), keep_tables=True)
+    painted(page.open(result.tables).tab)
+    boxes = page.tab.evaluate("network.taken.filter(box => box.text)")
+    stars = page.tab.evaluate("scene.balls.map(b => [network.x[b.vertex], network.y[b.vertex]])")
+    spans = [(b["x"], b["x"] + b["width"], b["y"], b["y"] + b["height"]) for b in boxes]
+    assert len(spans) >= 10
+    for place, (left, right, top, bottom) in enumerate(spans):
+        for a, b, c, d in spans[:place] + [(x - 3, x + 3, y - 3, y + 3) for x, y in stars]:
+            assert b <= left or right <= a or d <= top or bottom <= c

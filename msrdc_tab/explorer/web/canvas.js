@@ -16,6 +16,9 @@ const SHAPES = {
   "★": polygon(10, 0, (i) => (i % 2 ? 0.55 : 1.3)),
 };
 
+const overlap = (a, b) =>
+  a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
+
 class Canvas {
   /** `points` has the columns x and y, from 0 up. With `stretch` they may scale differently. */
   constructor(id, points, { stretch, paint, pick, name }) {
@@ -122,7 +125,7 @@ class Canvas {
   /** Works out where each point is on the screen, and a `size` of marks that suits them. */
   project() {
     const { width, height, extent, zoom } = this;
-    let [sx, sy] = [width - 5 * MARGIN, height - 2 * MARGIN].map((room, i) => {
+    let [sx, sy] = [width - Math.min(5 * MARGIN, width / 5), height - 2 * MARGIN].map((room, i) => {
       return Math.max(room, 1) / Math.max(extent[i], 1);
     });
     if (!this.stretch) sx = sy = Math.min(sx, sy);
@@ -168,24 +171,34 @@ class Canvas {
     }
   }
 
-  /** Writes a text beside each point in sight, where no earlier text is in the way. */
+  /** Keeps captions off the marks of some points. */
+  reserve(points, size) {
+    for (const point of points) {
+      const [x, y] = [this.x[point] - size, this.y[point] - size];
+      this.taken.push({ x, y, width: 2 * size, height: 2 * size });
+    }
+  }
+
+  /** Writes a text at a corner of each point in sight, if one is free of texts and marks. */
   captions(points, textOf, weight = "normal") {
     const { pen, taken } = this;
-    Object.assign(pen, { font: `${weight} 12px system-ui, sans-serif`, textBaseline: "middle" });
+    Object.assign(pen, { font: `${weight} 12px system-ui, sans-serif`, textBaseline: "top" });
     Object.assign(pen, { fillStyle: "#222", strokeStyle: "white", lineWidth: 3 });
+    const isFree = (box) =>
+      box.x >= 0 && box.x + box.width <= this.width && !taken.some((other) => overlap(box, other));
     for (const point of points.filter((each) => this.shows(each))) {
       const whole = textOf(point);
       const text = whole.length > 32 ? `${whole.slice(0, 31)}…` : whole;
-      const [width, gap] = [pen.measureText(text).width, this.size + 5];
-      const y = this.y[point] - gap - 3;
-      const x = [this.x[point] + gap, this.x[point] - gap - width].find((left) => {
-        const clashes = (b) => Math.abs(b.y - y) < 12 && left < b.x + b.width && b.x < left + width;
-        return left >= 0 && left + width <= this.width && !taken.some(clashes);
-      });
-      if (x === undefined) continue;
-      taken.push({ x, y, width });
-      pen.strokeText(text, x, y);
-      pen.fillText(text, x, y);
+      const [width, height, gap] = [pen.measureText(text).width + 6, 15, this.size + 4];
+      const [x, y] = [this.x[point], this.y[point]];
+      const box = [y - gap - height + 3, y + gap - 3]
+        .flatMap((top) => [x + gap, x - gap - width].map((left) => ({ x: left, y: top })))
+        .map((corner) => ({ ...corner, width, height }))
+        .find(isFree);
+      if (!box) continue;
+      taken.push({ ...box, text });
+      pen.strokeText(text, box.x + 3, box.y + 2);
+      pen.fillText(text, box.x + 3, box.y + 2);
     }
   }
 }

@@ -1,7 +1,7 @@
 // The content, which tables/browsing.py wrote, and the questions that the page asks of it.
 // A frame is an object of columns. A "row" is a position in `rows`; `rows.row` has its number.
 
-const { manifest, notes, vertices, edges, nodes, rows, penalties, slots, trace, proved } =
+const { manifest, notes, vertices, edges, nodes, rows, penalties, slots, trace, proved, digits } =
   JSON.parse(document.getElementById("content").textContent);
 const root = nodes.kind.length - 1;
 
@@ -20,6 +20,12 @@ const rowByNumber = new Map(rows.row.map((number, row) => [number, row]));
 const penaltyOf = new Map(penalties.map(([number, penalty]) => [rowByNumber.get(number), penalty]));
 /** The result's row at each node. It is empty if no row stands for the result. */
 const traced = trace.map((number) => rowByNumber.get(number));
+/** For each row, the share of its cost that is for penalties. A row's origins come before it. */
+const penaltiesIn = [];
+for (const [, row] of penaltyOf.size ? [...rowByNumber].sort(([a], [b]) => a - b) : []) {
+  const own = penaltyOf.get(row) ?? 0;
+  penaltiesIn[row] = originsOf(row).reduce((sum, origin) => sum + penaltiesIn[origin], own);
+}
 
 /** `start` and all that lies below it. Trees are too deep for recursion. */
 function descend(start, below) {
@@ -42,11 +48,11 @@ function slotsOf(row) {
   return nodes.bag[rows.node[row]].map((vertex, place) => ({ vertex, ...slotAt(row, place) }));
 }
 
-/** The balls that a row stands for, as {vertex, distance}, largest first. */
+/** The balls that a row stands for, as {vertex, distance, row}, largest first. */
 function ballsOf(row) {
   return descend(row, originsOf)
     .filter((each) => rows.facility[each] >= 0)
-    .map((each) => ({ vertex: rows.facility[each], distance: rows.radius[each] }))
+    .map((each) => ({ vertex: rows.facility[each], distance: rows.radius[each], row: each }))
     .sort((a, b) => b.distance - a.distance);
 }
 

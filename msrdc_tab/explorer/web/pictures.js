@@ -14,6 +14,8 @@ const KIND_SHAPES = { leaf: "■", introduce: "▲", forget: "▼", join: "●" 
 const SHADES = ["#b5dd8a", "#5cc07a", "#26968e", "#33628d", "#2b0f54"];
 /** With at most this many points in sight, each is named. */
 const NAMED_UP_TO = 60;
+/** With this many square pixels for each ball in sight, its radius is written too. */
+const ROOM_FOR_RADIUS = 16_000;
 
 const links = edges.u.map((u, edge) => [u, edges.v[edge]]);
 const branch = (node) => [node, nodes.parent[node] ?? node];
@@ -41,8 +43,11 @@ function paintNetwork(canvas, { bag, inside, balls, uncovered, covered, offered,
   const centres = [...radius.keys()].filter((vertex) => canvas.shows(vertex));
   const few = centres.length <= NAMED_UP_TO;
   canvas.marks(centres, "★", size + (few ? 4 : 1.5), COLOURS.ball, "white");
+  canvas.reserve([...bag, ...(few ? centres : [])], size + 3);
   canvas.captions(bag, label, "bold");
-  if (few) canvas.captions(centres, (v) => `${label(v)} (r = ${number(radius.get(v))})`, "bold");
+  if (centres.length * ROOM_FOR_RADIUS <= canvas.width * canvas.height) {
+    canvas.captions(centres, (v) => `${label(v)} (r = ${number(radius.get(v))})`, "bold");
+  } else if (few) canvas.captions(centres.filter((v) => !bag.includes(v)), label);
   if (canvas.visible.length <= NAMED_UP_TO) {
     canvas.captions(canvas.visible.filter((v) => !bag.includes(v) && !radius.has(v)), label);
   }

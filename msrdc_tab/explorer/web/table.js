@@ -12,26 +12,40 @@ const COMPARISONS = {
 // A column has a name, a row's text, a row's value to sort by, and a `test` that turns what the
 // user typed into a filter on rows, or into null if that makes no sense.
 
+/** What was typed, such as "<= 5", as a test of a number as it is shown; or null. */
+function comparison(typed) {
+  const [, sign = "=", wanted] = typed.replaceAll(",", "").match(/^(<=|>=|<|>|=)?(.*)$/);
+  if (!wanted.trim() || Number.isNaN(Number(wanted))) return null;
+  const shown = (value) => (Number.isInteger(value) ? value : Number(value.toPrecision(15)));
+  return (value) => value !== null && COMPARISONS[sign](shown(value), Number(wanted));
+}
+
 function numberColumn(name, values, text = number) {
-  const test = (typed) => {
-    const [, sign = "=", digits] = typed.replaceAll(",", "").match(/^(<=|>=|<|>|=)?(.*)$/);
-    if (!digits.trim() || Number.isNaN(Number(digits))) return null;
-    return (row) => COMPARISONS[sign](Number(values[row].toPrecision(15)), Number(digits));
-  };
   const value = (row) => values[row];
+  const test = (typed) => {
+    const holds = comparison(typed);
+    return holds && ((row) => holds(value(row)));
+  };
   return { name, hint: "<= 5", text: (row) => text(value(row)), value, test };
 }
 
-function textColumn(name, hint, text, value = text) {
-  return { name, hint, text, value, test: (typed) => (row) => text(row).includes(typed) };
+function textColumn(name, hint, text) {
+  return { name, hint, text, value: text, test: (typed) => (row) => text(row).includes(typed) };
 }
 
 /** Slots sort from the largest demand to the largest offer, which is from worst to best. */
 function slotColumn(vertex, place) {
   const worth = ({ dir, distance }) => ({ up: 1, down: -1, none: 0 })[dir] * (distance + 1);
   const text = (row) => slotText(slotAt(row, place));
-  const column = textColumn(`at ${label(vertex)}`, "up", text, (row) => worth(slotAt(row, place)));
-  return { ...column, style: (row) => slotAt(row, place).dir };
+  // Some text that the slot holds, a comparison of its distance, or both.
+  const test = (typed) => {
+    const [, words, compared] = typed.match(/^(.*?)\s*((?:[<>]=?|=)[^<>=]*)?$/);
+    const holds = comparison(compared ?? "");
+    if (!holds) return (row) => text(row).includes(typed);
+    return (row) => text(row).includes(words) && holds(slotAt(row, place).distance);
+  };
+  const [value, style] = [(row) => worth(slotAt(row, place)), (row) => slotAt(row, place).dir];
+  return { name: `at ${label(vertex)}`, hint: "up <= 5", text, value, test, style };
 }
 
 function columnsOf(node) {
@@ -41,6 +55,7 @@ function columnsOf(node) {
     numberColumn("row", rows.row, String),
     numberColumn("k", rows.k),
     numberColumn("cost", rows.cost),
+    rowsOf[node].some((row) => penaltiesIn[row]) && numberColumn("penalties", penaltiesIn),
     rowsOf[node].some((row) => penaltyOf.has(row)) && textColumn("pays penalty", "yes", pays),
     node === root && textColumn("proved", "yes", isProved),
     traced.length && textColumn("result", "yes", (row) => (row === traced[node] ? "yes" : "")),

@@ -1,7 +1,8 @@
 // What the page says. It all reaches the document as text, never as markup.
 
+const TOO_DEAR = ", or their two parts are too dear together for the target";
 const RULES = {
-  budget: "they need more than k balls, or their two parts are too dear together for the target",
+  budget: `they need more than k balls${manifest.prune === "bounds" ? TOO_DEAR : ""}`,
   duplicate: "another row has the same slots and the same k, and costs no more",
   supplier: "they make a demand that no ball outside can meet",
   bound: "any solution that uses them costs more than the target of the pass",
@@ -12,10 +13,15 @@ const NAMED_ITEMS = 8;
 const DIGITS = new Intl.NumberFormat("en", { maximumSignificantDigits: 15 });
 
 const byId = (id) => document.getElementById(id);
-const number = (value) => DIGITS.format(value);
 const plural = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 const label = (vertex) => vertices.label[vertex];
 const theResult = manifest.result.status === "optimal" ? "the optimum" : "the best solution found";
+
+/** A whole number keeps all its digits, unless it is too long to read. */
+function number(value) {
+  if (value >= 1e21 || (value > 0 && value < 1e-6)) return String(Number(value.toPrecision(15)));
+  return Number.isInteger(value) ? BigInt(value).toLocaleString("en") : DIGITS.format(value);
+}
 
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -25,11 +31,11 @@ function element(tag, properties, ...children) {
 
 function headline() {
   const { instance, prune, result } = manifest;
-  const { status, cost } = result;
-  const found = cost === null ? "no solution" : `cost ${number(cost)}`;
+  const exact = digits && BigInt(digits).toLocaleString("en");
+  const found = result.cost === null ? "no solution" : `cost ${exact ?? number(result.cost)}`;
   const total = manifest.parts.reduce((a, b) => a + b, 0);
   const size = `${plural(root + 1, "node")}, ${plural(total, "row")}`;
-  return `${status}: ${found} with k = ${instance.k} · ${size} · prune ${prune}`;
+  return `${result.status}: ${found} with k = ${instance.k} · ${size} · prune ${prune}`;
 }
 
 function stepOf(node) {
@@ -47,7 +53,8 @@ function slotText({ dir, c, distance }) {
 function rowSummary(row) {
   const own = slotsOf(row).filter((slot) => slot.dir !== "none");
   const parts = own.map((slot) => `${slotText(slot)} at ${label(slot.vertex)}`);
-  return [...parts, `k = ${rows.k[row]}`, `cost ${number(rows.cost[row])}`].join(", ");
+  const share = penaltiesIn[row] ? ` with ${number(penaltiesIn[row])} in penalties` : "";
+  return [...parts, `k = ${rows.k[row]}`, `cost ${number(rows.cost[row])}${share}`].join(", ");
 }
 
 function listed(texts) {
@@ -63,7 +70,10 @@ function payment({ row, balls, uncovered }) {
   const clients = plural(uncovered.length, "uncovered client");
   const left = uncovered.length ? `for ${clients}: ${listed(uncovered.map(client))}` : "";
   if (!balls.length) return `This row has no balls, and pays ${cost}${left && ` ${left}`}.`;
-  return `This row pays ${cost} for ${opened}${left && `, and ${left}`}.`;
+  if (!left) return `This row pays ${cost} for ${opened}.`;
+  const forBalls = number(balls.reduce((sum, each) => sum + rows.ball_cost[each.row], 0));
+  const forClients = `${number(penaltiesIn[row])} ${left}`;
+  return `This row pays ${cost}. That is ${forBalls} for ${opened}, and ${forClients}.`;
 }
 
 function meaning(scene) {
