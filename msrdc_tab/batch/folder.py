@@ -16,7 +16,7 @@ from filelock import FileLock, Timeout
 
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.paths import is_device
-from msrdc_tab.batch.journal import Journal
+from msrdc_tab.batch.journal import RESULTS, SOLUTIONS, Journal
 
 _FORMAT = "msrdc-tab batch"
 _VERSION = 2
@@ -25,8 +25,12 @@ _MARKER = "batch.json"
 _JOURNAL = "journal.sqlite"
 _LOCK = ".batch-lock"
 _STAGING = ".batch-staging"
+"""Drafts, and what belongs to one run. If it is there and nobody holds the lock, one was killed."""
+_WANTED = f"{_STAGING}/wanted.sqlite"
+_CARRIED = f"{_STAGING}/carried.parquet"
+_RESULTS = "results.parquet"
 _UNCOVERED = "uncovered.parquet"
-_CONTENTS = (_JOURNAL, "results.parquet", "balls.parquet", _UNCOVERED, "tables")
+_CONTENTS = (_JOURNAL, _RESULTS, "balls.parquet", _UNCOVERED, "tables")
 
 
 @dataclass(frozen=True)
@@ -35,12 +39,24 @@ class Folder:
     """None for a batch that keeps nothing."""
     journal: Journal
 
-    def write_frame(self, name: str, frame: pl.DataFrame) -> None:
-        assert self.path is not None
-        draft = self.path / _STAGING / name
-        with draft.open("wb") as file:
-            frame.write_parquet(file)
-        draft.replace(self.path / name)
+    def begin(self, carried: pl.DataFrame | None) -> None:
+        """Notes the cases' own columns, so that `wind_up` can publish if the run is killed."""
+        self._write_frame(_CARRIED, pl.DataFrame() if carried is None else carried)
+
+    def publish(self, carried: pl.DataFrame | None, *, tables: bool | None) -> pl.DataFrame:
+        """Writes the parquet files from the journal, and returns the results.
+
+        Where `tables` is None, the results have that column if it names any.
+        """
+        results = self.journal.results()
+        if not (results["tables"].count() if tables is None else tables):
+            results = results.drop("tables")
+        if carried is not None and carried.width:
+            results = _beside(results, carried)
+        for part in SOLUTIONS if self.path else ():
+            self._write_frame(f"{part}.parquet", self.journal.solutions(part))
+        self._write_frame(_RESULTS, results)
+        return results
 
     def write_tables(self, name: str, files: Mapping[str, bytes]) -> str:
         """Replaces the instance's export, and returns its path within the folder."""
@@ -62,17 +78,46 @@ class Folder:
     def has(self, place: str | None) -> bool:
         return self.path is not None and place is not None and (self.path / place).is_dir()
 
+    def _write_frame(self, name: str, frame: pl.DataFrame) -> None:
+        if self.path is not None:
+            draft = self.path / _STAGING / "draft.parquet"
+            with draft.open("wb") as file:
+                frame.write_parquet(file)
+            draft.replace(self.path / name)
+
+
+def wind_up(path: Path) -> str | None:
+    """Publishes the results of a batch that was killed. Says so, or what stood in the way."""
+    if not ((path / _MARKER).is_file() and (path / _STAGING).is_dir()):
+        return None
+    try:
+        with open_folder(path, afresh=False) as folder:
+            carried = None
+            if (path / _CARRIED).exists():
+                carried = pl.read_parquet((path / _CARRIED).read_bytes())
+            elif (path / _RESULTS).exists():
+                return None  # The run had not begun to solve.
+            else:
+                folder.journal.want_latest()  # Earlier releases kept no list of a run's cases.
+            count = folder.publish(carried, tables=None).height
+    except InputError as error:
+        if not (path / _RESULTS).exists():
+            raise InputError(f"{path} has no {_RESULTS} yet, and {error}") from None
+        return f"The latest results may be missing, since {error}."
+    return f"The batch was killed with {count:,} of its cases finished. Run it again for the rest."
+
 
 @contextmanager
-def open_folder(path: Path | None) -> Iterator[Folder]:
+def open_folder(path: Path | None, *, afresh: bool = True) -> Iterator[Folder]:
     """The folder, made if need be, and locked against other runs until the block ends."""
     # SQLite and polars would take a relative path such as "file:x" for an address.
     path = path and path.absolute()
     with ExitStack() as stack:
         try:
             if path is not None:
-                _claim(path, stack)
-            journal = stack.enter_context(closing(Journal(path and path / _JOURNAL)))
+                _claim(path, stack, afresh)
+            journal = Journal(path and path / _JOURNAL, path and path / _WANTED)
+            stack.enter_context(closing(journal))
         except Timeout:
             raise InputError(
                 f"another batch is running in {path}: wait for it to end, or use another folder"
@@ -92,7 +137,7 @@ def own_files(path: Path) -> tuple[str, ...]:
     return (_MARKER, f"{_JOURNAL}-wal", *_CONTENTS) if (path / _MARKER).exists() else ()
 
 
-def _claim(path: Path, stack: ExitStack) -> None:
+def _claim(path: Path, stack: ExitStack, afresh: bool) -> None:
     path.mkdir(parents=True, exist_ok=True)
     # The marker is written first and looked for last, so a run that is starting is no stranger.
     present = [name for name in _CONTENTS if os.path.lexists(path / name)]
@@ -108,8 +153,9 @@ def _claim(path: Path, stack: ExitStack) -> None:
             "that name: move it away"
         )
     stack.enter_context(FileLock(path / _LOCK, timeout=0))
-    shutil.rmtree(path / _STAGING, ignore_errors=True)
-    (path / _STAGING).mkdir()
+    if afresh:
+        shutil.rmtree(path / _STAGING, ignore_errors=True)
+    (path / _STAGING).mkdir(exist_ok=True)
     stack.callback(shutil.rmtree, path / _STAGING, ignore_errors=True)
     # The marker changes before the journal, so an older release never meets a newer journal.
     if version != _VERSION:
@@ -146,3 +192,14 @@ def _file_name(name: str) -> str:
         return name
     digest = hashlib.sha256(name.encode()).hexdigest()[:12]
     return f"{re.sub(r'[^A-Za-z0-9_-]', '_', name)[:80]}+{digest}"
+
+
+def _beside(results: pl.DataFrame, carried: pl.DataFrame) -> pl.DataFrame:
+    """The results with the cases' own columns, of which any with a result's name gets a prefix."""
+    for column in RESULTS.names()[1:]:
+        if column in carried.columns:
+            free = column
+            while free in carried.columns:
+                free = f"case_{free}"
+            carried = carried.rename({column: free})
+    return results.join(carried, on="name", how="left", maintain_order="left")

@@ -5,6 +5,7 @@ other keys stay, so a file that is missing or changed for one run costs nothing 
 """
 
 import json
+import os
 import sqlite3
 import threading
 from collections.abc import Callable, Iterable
@@ -44,8 +45,7 @@ SOLUTIONS = {
 # With an exclusive lock the write-ahead log needs no shared memory, which network drives lack.
 # The small caches keep this process's memory the same for any number of results.
 _SETUP = """
-PRAGMA locking_mode = EXCLUSIVE;
-PRAGMA journal_mode = WAL;
+PRAGMA main.journal_mode = WAL;
 PRAGMA synchronous = FULL;
 PRAGMA cache_size = 64;
 CREATE TABLE IF NOT EXISTS records (
@@ -53,8 +53,10 @@ CREATE TABLE IF NOT EXISTS records (
     lower_bound REAL, seconds REAL, width INTEGER, reason TEXT, tables TEXT, balls TEXT,
     PRIMARY KEY (name, key)
 );
-CREATE TEMP TABLE wanted (position INTEGER PRIMARY KEY, name TEXT, key TEXT);
-PRAGMA temp.cache_size = 64;
+PRAGMA run.journal_mode = WAL;
+PRAGMA run.synchronous = NORMAL;
+PRAGMA run.cache_size = 64;
+CREATE TABLE IF NOT EXISTS run.wanted (position INTEGER PRIMARY KEY, name TEXT, key TEXT);
 """
 _ADDED = {"warnings": "TEXT", "gap": "REAL", "uncovered": "TEXT"}
 """The columns that came after format 1. A journal gets those that it lacks, null in its rows."""
@@ -64,11 +66,14 @@ _CHUNK = 1000
 class Journal:
     """The results on file, and which of them this run wants. Any thread may use it."""
 
-    def __init__(self, path: Path | None) -> None:
+    def __init__(self, path: Path | None, wanted: Path | None = None) -> None:
+        """`wanted` is a second database, which lasts for one run, or until that is wound up."""
         self._lock = threading.Lock()
         # For the empty name SQLite makes a temporary file.
         self._database = sqlite3.connect(path or "", isolation_level=None, check_same_thread=False)
         try:
+            self._database.execute("PRAGMA locking_mode = EXCLUSIVE")
+            self._database.execute("ATTACH CAST(? AS TEXT) AS run", [os.fsencode(wanted or "")])
             self._database.executescript(_SETUP)
             present = {row[1] for row in self._database.execute("PRAGMA table_info(records)")}
             for column, kind in _ADDED.items():
@@ -88,6 +93,10 @@ class Journal:
     def want(self, position: int, name: str, key: str) -> None:
         """Gives a result its place in this run's frames, for when it is on file."""
         self._execute("REPLACE INTO wanted VALUES (?, ?, ?)", position, name, key)
+
+    def want_latest(self) -> None:
+        """Wants the latest result of each name."""
+        self._execute("REPLACE INTO wanted SELECT MAX(rowid), name, key FROM records GROUP BY name")
 
     def finished(
         self, name: str, key: str, settings: Settings

@@ -16,7 +16,6 @@ from msrdc_tab.base.errors import InputError
 from msrdc_tab.batch.collection import Case, Collection
 from msrdc_tab.batch.folder import Folder
 from msrdc_tab.batch.jobs import Job, Outcome, RowStatus, Settings, failure
-from msrdc_tab.batch.journal import RESULTS, SOLUTIONS
 from msrdc_tab.batch.venues import Venue
 
 _AHEAD = 2
@@ -69,6 +68,7 @@ class Run:
         """The results. If this raises, the folder still shows all that had finished."""
         with self._reporting_disk_errors():
             finished = self._survey()
+            self._folder.begin(self._collection.columns)
             try:
                 with self._filing():
                     for position, case in enumerate(self._collection.cases()):
@@ -167,15 +167,7 @@ class Run:
 
     def _publish(self) -> pl.DataFrame:
         began = monotonic()
-        results = self._folder.journal.results()
-        if not self._settings.tables:
-            results = results.drop("tables")
-        if self._collection.columns is not None:
-            results = _beside(results, self._collection.columns)
-        if self._folder.path:
-            for part in SOLUTIONS:
-                self._folder.write_frame(f"{part}.parquet", self._folder.journal.solutions(part))
-            self._folder.write_frame("results.parquet", results)
+        results = self._folder.publish(self._collection.columns, tables=self._settings.tables)
         spent = monotonic() - began
         self._publish_at = began + max(_PUBLISH_SECONDS, spent / _PUBLISH_SHARE)
         return results
@@ -196,14 +188,3 @@ def _outcome_of(future: Future[Outcome]) -> Outcome:
         return Outcome("error", reason="the executor cancelled the task, or was shut down")
     error = future.exception()
     return future.result() if error is None else failure(error, "the executor failed: ")
-
-
-def _beside(results: pl.DataFrame, carried: pl.DataFrame) -> pl.DataFrame:
-    """The results with the cases' own columns, of which any with a result's name gets a prefix."""
-    for column in RESULTS.names()[1:]:
-        if column in carried.columns:
-            free = column
-            while free in carried.columns:
-                free = f"case_{free}"
-            carried = carried.rename({column: free})
-    return results.join(carried, on="name", how="left", maintain_order="left")

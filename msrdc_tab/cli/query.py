@@ -5,7 +5,8 @@ from pathlib import Path
 import click
 
 from msrdc_tab.base.errors import InputError
-from msrdc_tab.cli.output import csv_text, print_facts, print_frame, print_json
+from msrdc_tab.base.paths import user_path
+from msrdc_tab.cli.output import csv_text, print_facts, print_frame, print_json, printable
 from msrdc_tab.cli.view import print_notes
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
@@ -32,6 +33,7 @@ def command(
     listed. An export has the tables nodes, rows, dropped, trace, balls, vertices, edges and
     manifest. A batch folder has results, balls and uncovered.
     """
+    from msrdc_tab.batch.folder import wind_up
     from msrdc_tab.tables import read_tables
     from msrdc_tab.tables.sql import is_batch, ready_queries, run_query
 
@@ -45,6 +47,9 @@ def command(
         name, equals, parameters[name] = given.partition("=")
         if not equals:
             raise InputError(f"--param is {given!r}: give NAME=VALUE, such as node=3")
+    for place in filter(None, (folder, other)):
+        if note := wind_up(user_path(place)):
+            click.echo(printable(note), err=True)
     answer = run_query(folder, query, other, parameters)
     for place in (folder, other):
         if place is not None and not is_batch(place):

@@ -41,9 +41,7 @@ def files(tmp_path_factory):
         for position, (name, outcome) in enumerate(OUTCOMES.items()):
             folder.journal.want(position, name, "key")
             folder.journal.record(name, "key", Settings(), outcome, None)
-        folder.write_frame("results.parquet", folder.journal.results())
-        for part in SOLUTIONS:
-            folder.write_frame(f"{part}.parquet", folder.journal.solutions(part))
+        folder.publish(None, tables=True)
     return {name: path / f"{name}.parquet" for name in ("results", *SOLUTIONS)}
 
 

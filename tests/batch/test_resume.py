@@ -12,6 +12,8 @@ import pytest
 from click.testing import CliRunner
 
 import msrdc_tab as mt
+from msrdc_tab.batch.folder import open_folder
+from msrdc_tab.batch.jobs import Outcome, Settings
 from msrdc_tab.cli import main
 from tests.batch.support import (
     PATH_CSV,
@@ -49,6 +51,10 @@ mt.solve_many(instances(), workers=1, out="out")
 """
 
 
+def query(folder, sql):
+    return CliRunner().invoke(main, ["query", str(folder), sql, "--csv"])
+
+
 def solved_again(before, after):
     """The names whose row is new. No two solves take the very same time."""
     return after.join(before, on=["name", "seconds"], how="anti")["name"].to_list()
@@ -63,6 +69,7 @@ def test_a_stopped_run_leaves_no_worker_and_resumes(stop, tmp_path):
         wait_for((tmp_path / "fed").exists)
         with pytest.raises(mt.InputError, match="another batch is running"):
             mt.solve_many([], out=tmp_path / "out")
+        assert "another batch is running" in query(tmp_path / "out", "batch_statuses").stderr
         first.send_signal(stop)
         first.wait()
     assert wait_for(lambda: is_gone(worker))
@@ -72,12 +79,41 @@ def test_a_stopped_run_leaves_no_worker_and_resumes(stop, tmp_path):
     assert len(seconds) == 2
     if stop == signal.SIGINT:
         assert pl.read_parquet(tmp_path / "out/results.parquet")["cost"].to_list() == [2, 4]
+    asked = query(tmp_path / "out", "SELECT name, cost FROM results")
+    assert asked.stdout.split() == ["name,cost", "0,2.0", "1,4.0"]
+    assert ("was killed with 2 of" in asked.stderr) == (stop == signal.SIGKILL)
     (tmp_path / "stall").unlink()
     with python("script.py", cwd=tmp_path) as second:
         assert second.wait() == 0
     results = pl.read_parquet(tmp_path / "out/results.parquet")
     assert results["cost"].to_list() == [2, 4, 6, 8]
     assert results["seconds"].to_list()[:2] == seconds
+
+
+def test_a_killed_run_shows_its_own_cases_with_their_columns(tmp_path):
+    shutil.copytree(Path(__file__).parent / "format_2", tmp_path, dirs_exist_ok=True)
+    carried = pl.DataFrame({"name": ["old", "new"], "note": ["kept", "added"]})
+    with open_folder(tmp_path / "out") as folder:
+        folder.journal.record("old", "before", Settings(), Outcome("optimal", 1), None)
+        folder.begin(carried)
+        folder.journal.want(0, "old", "its file has changed")
+        folder.journal.want(1, "new", "key")
+        folder.journal.record("new", "key", Settings(), Outcome("optimal", 7), None)
+        shutil.copytree(tmp_path / "out", tmp_path / "killed")
+    asked = query(tmp_path / "killed", "SELECT name, cost, note FROM results")
+    assert asked.stdout.split() == ["name,cost,note", "new,7.0,added"]
+    assert query(tmp_path / "killed", "batch_statuses").stderr == ""
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_run_of_an_earlier_release_that_was_killed_can_be_queried(version, tmp_path):
+    shutil.copytree(Path(__file__).parent / f"format_{version}/out", tmp_path, dirs_exist_ok=True)
+    questions = [f"SELECT name, cost FROM {name} ORDER BY 1, 2" for name in ("results", "balls")]
+    before = [query(tmp_path, sql).stdout for sql in questions]
+    for path in tmp_path.glob("*.parquet"):
+        path.unlink()
+    (tmp_path / ".batch-staging").mkdir()
+    assert [query(tmp_path, sql).stdout for sql in questions] == before != ["", ""]
 
 
 def test_only_failed_and_changed_cases_are_solved_again(tmp_path):
