@@ -93,6 +93,13 @@ def main(arguments: list[str]) -> int:
             checks = [("ruff", "check"), ("ruff", "format", "--check"), ("mypy",)]
             return max(run("-m", *check, folder=ROOT) for check in checks)
         case ["benchmark", name, *rest]:
+            for path in rest:
+                if path.startswith("../shared") and not Path(path).exists():
+                    sys.exit(
+                        f"{path} is missing. The suites of public networks are not part of this "
+                        "repository: name a cases file of your own, or run "
+                        "`python run.py benchmark compare`, which makes its own cases."
+                    )
             install("plot,xlsx")
             return run(ROOT / "benchmarks" / f"{name}.py", *rest)
     install("plot,xlsx")

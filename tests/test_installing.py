@@ -64,3 +64,10 @@ def test_a_needed_package_without_a_wheel_ends_the_installation(install, tmp_pat
     with pytest.raises(SystemExit, match="No matching distribution"):
         install("*polars*|*\\[test\\]")
     assert not list(tmp_path.glob("installed-*"))
+
+
+def test_a_benchmark_says_that_a_bare_clone_lacks_its_suite(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(run, "install", pytest.fail)
+    with pytest.raises(SystemExit, match=r"hard\.csv is missing.*not part of this repository"):
+        run.main(["benchmark", "compare", "../shared/suite/hard.csv", "--limit", "1"])
