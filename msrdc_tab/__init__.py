@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from msrdc_tab.model.costs import Power
     from msrdc_tab.model.instance import Instance
     from msrdc_tab.model.outcome import Progress, Stats
+    from msrdc_tab.plans.checking import check
     from msrdc_tab.readers import read_graph
     from msrdc_tab.result import Result
     from msrdc_tab.solver import curve, solve
@@ -30,6 +31,7 @@ __all__ = [
     "Result",
     "Stats",
     "Tables",
+    "check",
     "curve",
     "generate",
     "ignore_warnings",
@@ -49,6 +51,7 @@ _HOMES = {
     "Result": "result",
     "Stats": "model.outcome",
     "Tables": "tables",
+    "check": "plans.checking",
     "curve": "solver",
     "ignore_warnings": "base.errors",
     "read_graph": "readers",

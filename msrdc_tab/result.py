@@ -1,6 +1,6 @@
 """`Result`: what `solve` returns."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import polars as pl
@@ -14,12 +14,20 @@ if TYPE_CHECKING:
 _Columns = list[tuple[str, list[Any], pl.DataType]]
 
 
+def _nobody(amount: str) -> pl.DataFrame:
+    return pl.DataFrame(schema={"client": pl.Null, amount: pl.Float64})
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Outcome):
-    """The outcome of `solve`."""
+    """The outcome of `solve` or `check`."""
 
     tables: "Tables | None" = None
     """The tables of the dynamic program, if they were asked for."""
+    prices: pl.DataFrame = field(default_factory=lambda: _nobody("price"), kw_only=True)
+    """Each client's value in the best duals that the run found: `client`, `price`."""
+    start_cost: float | None = field(default=None, kw_only=True)
+    """What the run's `start` cost, after any repair."""
 
     def with_text_labels(self) -> Self:
         """A copy whose frames polars can write to any kind of file.
@@ -54,8 +62,8 @@ class Result(Outcome):
         self, state: dict[str, Any] | tuple[dict[str, Any], dict[str, _Columns]]
     ) -> None:
         whole, apart = state if isinstance(state, tuple) else (state, {})
-        nobody = pl.DataFrame(schema={"client": pl.Null, "penalty": pl.Float64})
-        vars(self).update({"uncovered": nobody} | whole)  # Earlier releases had no penalties.
+        # Earlier releases had neither of these two.
+        vars(self).update({"uncovered": _nobody("penalty"), "prices": _nobody("price")} | whole)
         for name, columns in apart.items():
             vars(self)[name] = pl.DataFrame([pl.Series(*column) for column in columns])
 

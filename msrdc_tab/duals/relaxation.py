@@ -50,7 +50,7 @@ class Relaxation:
     def cut(self) -> None:
         """Adds cuts that the shares violate, and drops those that have been slack for a while."""
         pool, count, used = self.pool, len(self.pool.clients), np.flatnonzero(self.shares > SLIGHT)
-        if not len(self._split()):
+        if not len(self.split()):
             return
         k = pool.k if self.duals.per_ball else pool.k + len(used)
         support = pool.columns.covers[used], pool.columns.uses[used], self.shares[used]
@@ -68,17 +68,16 @@ class Relaxation:
         self._add(cuts)
         self._solve()
 
-    def probe(self) -> None:
+    def probe(self, heavy: float | None = None) -> None:
         """Forces in, one at a time, split balls that outweigh the others by far. The duals that
         result are the worst for such a ball and its like, and may rule them out.
 
         No cut stops the LP from taking a fraction of one huge ball.
         """
-        settings, split = self._problem.settings, self._split()
+        settings, split = self._problem.settings, self.split()
         weight = self.pool.columns.costs + self.duals.per_ball
-        split = split[
-            weight[split] * self.shares.sum() > settings.heavy * (weight * self.shares).sum()
-        ]
+        heavy = settings.heavy if heavy is None else heavy
+        split = split[weight[split] * self.shares.sum() > heavy * (weight * self.shares).sum()]
         before = self._program.pivots
         for column in split[np.argsort(self._probed[split], kind="stable")[: settings.growth]]:
             if self.alive[column]:
@@ -86,7 +85,7 @@ class Relaxation:
                 self._program.limit(place := np.flatnonzero(self._active == column), 1)
                 found = self._settled(self._optimum())
                 self._program.limit(place, 0)
-                self._rule_out(*found)
+                self.rule_out(*found)
         if len(split):
             self._solve()
             self.probing += self._program.pivots - before
@@ -95,7 +94,7 @@ class Relaxation:
         """The columns of a cover within the ceiling, or None, from forcing in split columns until
         none is left. The LP is of no more use afterwards, but its duals stand."""
         while self._program.value + self.pool.paid <= ceiling * (1 + 1e-9):
-            if not len(split := self._split()):
+            if not len(split := self.split()):
                 return np.flatnonzero(self.shares > 0.5)
             # Columns that share no client with a better one can go in together.
             covers = self.pool.columns.covers[split]
@@ -107,7 +106,7 @@ class Relaxation:
             self._optimum()
         return None
 
-    def _split(self) -> Ints:
+    def split(self) -> Ints:
         """The columns that are neither in nor out, those that the LP spends most on first."""
         split = np.flatnonzero((self.shares > SLIGHT) & (self.shares < 1 - SLIGHT))
         spent = (self.pool.columns.costs[split] + self.duals.per_ball) * self.shares[split]
@@ -117,7 +116,7 @@ class Relaxation:
         values = self._optimum()
         self.duals, self.reduced = self._settled(values)
         self._idle = np.where(values[len(self.pool.clients) :] > 0, 0, self._idle + 1)
-        self._rule_out(self.duals, self.reduced)
+        self.rule_out(self.duals, self.reduced)
 
     def _settled(self, values: Floats) -> tuple[Duals, Floats]:
         """The duals for these values of the rows, and the reduced costs under them."""
@@ -128,7 +127,7 @@ class Relaxation:
         duals = Duals.of_pool(self.pool, values[:count], self._cuts, values[count:], profit)
         return duals, duals.reduced(columns.centres, columns.uses, profit)
 
-    def _rule_out(self, duals: Duals, reduced: Floats) -> None:
+    def rule_out(self, duals: Duals, reduced: Floats) -> None:
         # If the duals refute the whole pool, its columns stay: they may still round to a solution.
         if (room := duals.room(self.pool.target)) >= 0:
             dear = self.alive & (reduced > room)

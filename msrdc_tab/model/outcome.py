@@ -5,7 +5,7 @@ from typing import Literal
 
 import polars as pl
 
-Status = Literal["optimal", "infeasible", "limit"]
+Status = Literal["optimal", "infeasible", "limit", "valid", "invalid"]
 Prune = Literal["bounds", "dominance", "none"]
 
 
@@ -42,13 +42,14 @@ class Outcome:
     """What a run found. A `Result` is this and the tables, which describe it in turn."""
 
     status: Status
-    """"optimal" and "infeasible" are proved; "limit" means stopped before a proof."""
+    """"optimal" and "infeasible" are proved; "limit" means stopped before a proof. A plan that
+    was only checked is "valid" or "invalid"."""
     cost: float | None
     """The cost of `balls` and the penalties of `uncovered`, or None with no solution."""
     lower_bound: float
     """No solution costs less. Infinite if there is none."""
     reason: str | None
-    """Why the instance is infeasible, or what stopped the run. None if optimal."""
+    """Why the instance is infeasible, what stopped the run, or which rules a plan breaks."""
     balls: pl.DataFrame
     """The open facilities: `facility`, `radius`, `cost`."""
     assignment: pl.DataFrame
@@ -74,15 +75,15 @@ class Outcome:
         return f"<p><b>{escape(self._headline())}</b></p>{table}"
 
     def _headline(self) -> str:
-        if self.status == "infeasible":
-            return f"infeasible: {self.reason}"
+        if self.status in ("infeasible", "invalid"):
+            return f"{self.status}: {self.reason}"
         found = "no solution"
         if self.cost is not None:
             count = self.balls.height
             found = f"cost {self.cost:.15g} with {count} {'ball' if count == 1 else 'balls'}"
             if left := self.uncovered.height:
                 found += f" and {left:,} uncovered client{'s' * (left != 1)}"
-        if self.status == "optimal":
-            return f"optimal: {found}"
+        if self.status != "limit":
+            return f"{self.status}: {found}"
         gap = "" if self.gap is None else f", gap {self.gap:.2%}"
         return f"limit: {found}, lower bound {self.lower_bound:.15g}{gap} ({self.reason})"

@@ -1,0 +1,1 @@
+"""Making a certificate. This comes after the search, which knows nothing of it."""

@@ -1,0 +1,93 @@
+"""From a finished run to its certificate."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from msrdc_tab.base.limits import Stopped
+from msrdc_tab.certify.rounds import Refutation, refute
+from msrdc_tab.checker.certificate import Certificate
+from msrdc_tab.checker.core import Proof, Roads, Row
+from msrdc_tab.checker.task import denominator_of, exact, exact_plan, task_of
+from msrdc_tab.duals.duals import Duals
+from msrdc_tab.heuristics.repair import repaired
+from msrdc_tab.problem.problem import Problem
+from msrdc_tab.result import Result
+from msrdc_tab.search.root import price
+from msrdc_tab.search.state import TOLERANCE, Run, State
+
+
+def certificate_of(state: State, result: Result) -> Certificate:
+    """The result's plan, and as much of its bound as duals can show within the limits."""
+    data = state.problem.instance
+    task = task_of(data)
+    roads, problem = Roads(task), state.problem
+    if result.status == "infeasible":
+        return Certificate(None, _of_infeasible(problem))
+    lower, plan = min(result.lower_bound, state.lower + problem.base_cost), None
+    if result.cost is not None:
+        centres = data.network.vertices(result.balls["facility"], "facilities").tolist()
+        plan = exact_plan(roads, centres, result.balls["radius"].to_list())
+    parts = denominator_of(data, task, roads.unit)
+    if parts and exact(lower) * parts < 1 / TOLERANCE:
+        target = Fraction(round(exact(lower) * parts), parts)
+        below = float(target - Fraction(999, 1000 * parts))
+    else:
+        # Floats cannot tell neighbouring costs apart, so the claim is one that they can prove.
+        parts = 10 ** max(20 - math.floor(math.log10(lower or 1)), 0)
+        target = exact(below := lower * (1 - 0.9 * TOLERANCE))
+    fresh = State(problem, Run("bounds"), state.incumbent, gap=state.gap)
+    shown = _refutation(fresh, state.duals, below - problem.base_cost, again=state.is_settled)
+    if shown.target < below - problem.base_cost:
+        target = exact(shown.target + problem.base_cost)
+    return Certificate(plan, _proof(target, parts, shown))
+
+
+def _refutation(state: State, known: Duals | None, target: float, again: bool) -> Refutation:
+    """A search that ended in time may have ended before its duals were at their best, and is
+    priced `again`."""
+    problem, nobody = state.problem, state.problem.clients[:0]
+    root = known or Duals.of_clients(nobody, np.zeros(0), nobody, np.zeros(0), nobody, 0)
+    shown, working = Refutation(root, target), root.clients[root.values > 0]
+    if root.bound > target or state.incumbent is None:
+        return shown
+    with suppress(Stopped, MemoryError):
+        try:
+            if again or known is None:
+                working = np.union1d(working, price(state).working)
+        finally:
+            if state.duals and state.duals.bound > root.bound:
+                shown.root = state.duals
+        refute(problem, shown, np.union1d(working, shown.root.clients[shown.root.values > 0]))
+    return shown
+
+
+def _of_infeasible(problem: Problem) -> Proof:
+    """A client that nothing reaches; or else duals that count more than k balls."""
+    needy = problem.clients[problem.penalties[problem.clients] == np.inf]
+    lost = needy[(problem.sites.home[0][needy] < 0) | (problem.k < 0)]
+    if len(lost) or problem.k < 0:
+        return Proof(None, 1, dict.fromkeys(lost[:1].tolist(), Fraction(1)), [])
+    count = State(replace(problem, k=len(problem.clients), counting=True), Run("bounds"))
+    with suppress(Stopped):
+        count.offer(repaired(count.problem, needy[:0], np.zeros(0)))
+    return _proof(None, 1, _refutation(count, None, problem.k + 0.001, again=True))
+
+
+def _proof(target: Fraction | None, denominator: int, shown: Refutation) -> Proof:
+    def values(duals: Duals) -> dict[int, Fraction]:
+        pairs = zip(duals.clients.tolist(), duals.values.tolist(), strict=True)
+        return {client: exact(value) for client, value in pairs if value > 0}
+
+    def rows(duals: Duals) -> list[Row]:
+        members = duals.cuts.members
+        sets = np.split(duals.clients[members.indices], members.indptr[1:])[:-1]
+        cuts = zip(sets, duals.cuts.with_k.tolist(), duals.cut_values.tolist(), strict=True)
+        return [Row(frozenset([client]), False, y) for client, y in values(duals).items()] + [
+            Row(frozenset(own.tolist()), with_k, exact(value)) for own, with_k, value in cuts
+        ]
+
+    return Proof(target, denominator, values(shown.root), list(map(rows, shown.rounds)))

@@ -1,0 +1,130 @@
+"""A certificate's file, as docs/checking.md describes it."""
+
+import json
+import math
+from collections.abc import Hashable
+from fractions import Fraction
+from os import PathLike
+from typing import Any, NamedTuple, TypeVar
+
+from msrdc_tab.base.errors import InputError, naming
+from msrdc_tab.base.labels import distinct_reprs, spell
+from msrdc_tab.base.network import Network
+from msrdc_tab.base.paths import user_path
+from msrdc_tab.checker.core import Proof, Row
+from msrdc_tab.checker.task import exact
+
+FORMAT, VERSION = "msrdc-tab certificate", 1
+
+Kind = TypeVar("Kind")
+_KINDS = {dict: "an object", list: "a list", bool: "true or false", int: "a whole number"}
+
+
+class Certificate(NamedTuple):
+    plan: dict[int, Fraction] | None
+    """The radius of each open facility, or None if no solution is known."""
+    proof: Proof
+
+
+def write_certificate(
+    certificate: Certificate, network: Network, path: str | PathLike[str]
+) -> None:
+    names, (plan, proof) = _names(network), certificate
+
+    def by_name(numbers: dict[int, Fraction]) -> dict[str, float]:
+        return {names[vertex]: _plain(number) for vertex, number in numbers.items()}
+
+    def entry(row: Row) -> dict[str, object]:
+        clients = [names[client] for client in sorted(row.clients)]
+        return {"clients": clients, "value": _plain(row.value)} | (
+            {"with_k": True} if row.with_k else {}
+        )
+
+    content = {
+        "format": FORMAT,
+        "version": VERSION,
+        "plan": None if plan is None else by_name(plan),
+        "target": None if proof.target is None else _plain(proof.target),
+        "denominator": proof.denominator,
+        "values": by_name(proof.values),
+        "rounds": [list(map(entry, rows)) for rows in proof.rounds],
+    }
+    lines = (f'"{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in content.items())
+    file = user_path(path)
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+
+
+def read_certificate(path: str | PathLike[str], network: Network) -> Certificate:
+    """Checks the file's form, and nothing of what it claims."""
+    file, vertices = user_path(path), {name: v for v, name in enumerate(_names(network))}
+
+    def vertex(name: object) -> int:
+        if not isinstance(name, str) or name not in vertices:
+            raise InputError(f"the graph has no vertex {name!r}: is this another's certificate?")
+        return vertices[name]
+
+    def by_vertex(key: str) -> dict[int, Fraction]:
+        numbers = _of_kind(content.get(key), dict, key)
+        return {vertex(name): _number(x, f"{name!r} in {key}") for name, x in numbers.items()}
+
+    def row(entry: object) -> Row:
+        own = _of_kind(entry, dict, "a row")
+        return Row(
+            frozenset(map(vertex, _of_kind(own.get("clients"), list, "a row's clients"))),
+            _of_kind(own.get("with_k", False), bool, "a row's with_k"),
+            _number(own.get("value"), "a row's value"),
+        )
+
+    with naming(file):
+        content = _content(file.read_bytes())
+        target, rounds = content.get("target", "missing"), content.get("rounds")
+        proof = Proof(
+            None if target is None else _number(target, "target"),
+            _of_kind(content.get("denominator"), int, "denominator"),
+            by_vertex("values"),
+            [
+                list(map(row, _of_kind(rows, list, "a round")))
+                for rows in _of_kind(rounds, list, "rounds")
+            ],
+        )
+        return Certificate(None if content.get("plan") is None else by_vertex("plan"), proof)
+
+
+def _content(data: bytes) -> dict[str, Any]:
+    try:
+        content = json.loads(data)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"this is no certificate, or a damaged one: {error}") from None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise InputError("this is no certificate: `solve --certificate` writes one")
+    if content.get("version") != VERSION:
+        raise InputError(
+            f"the certificate has version {content.get('version')!r}, and this release reads "
+            f"version {VERSION}: upgrade msrdc-tab"
+        )
+    return content
+
+
+def _of_kind(value: object, kind: type[Kind], name: str) -> Kind:
+    if not isinstance(value, kind):
+        raise InputError(f"the certificate is damaged: {name} must be {_KINDS[kind]}")
+    return value
+
+
+def _number(value: object, name: str) -> Fraction:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < 1e308:
+        raise InputError(f"the certificate is damaged: {name} must be a number of at least 0")
+    return exact(value)
+
+
+def _plain(number: Fraction) -> float:
+    return math.floor(number) if number.denominator == 1 else float(number)
+
+
+def _names(network: Network) -> list[str]:
+    """Each vertex as text. Only where two would read alike, as 1 and "1" do, all are reprs."""
+    texts: dict[Hashable, str] = {label: spell(label)[0] for label in network.labels}
+    if len(set(texts.values())) < len(texts):
+        texts = distinct_reprs(network.labels)
+    return list(texts.values())
