@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 from os import PathLike
 from typing import TYPE_CHECKING, Any, get_args
@@ -15,14 +16,17 @@ from msrdc_tab.model.instance import Instance, indexed
 from msrdc_tab.model.outcome import Progress, Prune
 from msrdc_tab.problem.problem import Problem
 from msrdc_tab.result import Result
-from msrdc_tab.search.curve import settle_all
+from msrdc_tab.search.curve import points_of, settle_all
 from msrdc_tab.search.driver import Driver, Infeasible
 from msrdc_tab.search.precision import sharpened
-from msrdc_tab.search.report import make_result, points_of
+from msrdc_tab.search.report import make_result
 from msrdc_tab.search.state import Run, State
 
 if TYPE_CHECKING:
     import networkx as nx
+
+_COARSE = 1e-6
+"""Units are coarse if they have cost some edge this share of its length."""
 
 
 def solve(
@@ -60,14 +64,18 @@ def solve(
     if decomposition is not None:
         run.given = check_decomposition(problem.instance.network, decomposition)
     state = State(problem, run, gap=gap or 0)
+    solved = partial(_solved, catch_interrupt=catch_interrupt)
     if not keep_tables and tables_dir is None:
-        return _solved(sharpened(state), catch_interrupt)
+        return _usable(*sharpened(state, solved))
 
     from msrdc_tab.tables.recording import recording
 
+    if problem.metric.loss.max(initial=0) > _COARSE:  # Tables are filled once, in the best units.
+        problem = sharpened(State(problem, Run("bounds"), gap=state.gap), solved)[0].problem
+        state = replace(state, problem=problem)
     with recording(problem, prune, keep=keep_tables, folder=tables_dir) as recorder:
         run.recorder = recorder
-        result = _solved(state, catch_interrupt)
+        result = _usable(state, solved(state))
         return replace(result, tables=recorder.finish(result, state.traced))
 
 
@@ -88,7 +96,11 @@ def curve(
     problem, run = _prepare(instance, prune, time_limit, memory_limit, gap, progress)
     states = [State(problem.with_k(k), run) for k in range(1, instance.k + 1)]
     _stop_of(lambda: settle_all(Driver(problem, run), states, gap or 0), catch_interrupt)
-    rows = [(k, *point) for k, point in enumerate(points_of(states), 1)]
+    solved = partial(_solved, catch_interrupt=catch_interrupt)
+    rows = [
+        (k, point.status, point.cost, point.lower_bound)
+        for k, point in enumerate(points_of(states, solved), 1)
+    ]
     schema = {"k": pl.Int64, "status": pl.String, "cost": pl.Float64, "lower_bound": pl.Float64}
     return pl.DataFrame(rows, schema, orient="row")
 
@@ -118,6 +130,13 @@ def _solved(state: State, catch_interrupt: bool) -> Result:
     if stop is None and state.is_proved:
         return make_result(state, "optimal", None)
     return make_result(state, "limit", stop or f"the gap of {100 * state.gap:.6g}% was reached")
+
+
+def _usable(state: State, result: Result) -> Result:
+    """Refuses an instance if rounding, and no limit, has left it without a solution."""
+    if result.cost is None and state.incumbent is not None and state.is_settled:
+        raise InputError(result.reason)
+    return result
 
 
 def _stop_of(work: Callable[[], None], catch_interrupt: bool) -> str | None:

@@ -3,7 +3,7 @@
 import itertools
 import math
 import random
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -27,6 +27,7 @@ class Case:
     max_radius: object = None
     existing: list = field(default_factory=list)
     penalty: dict = field(default_factory=dict)
+    travel: object = None
 
     def instance(self):
         return mt.Instance(
@@ -38,6 +39,7 @@ class Case:
             max_radius=self.max_radius,
             existing=self.existing,
             penalty=self.penalty or None,
+            travel=self.travel,
         )
 
     @cached_property
@@ -46,7 +48,8 @@ class Case:
             weight = data["weight"]
             return weight if isinstance(weight, int) else Fraction(str(weight))
 
-        return dict(nx.all_pairs_dijkstra_path_length(self.graph, weight=exact))
+        graph = self.graph.reverse() if self.travel == "to-facility" else self.graph
+        return dict(nx.all_pairs_dijkstra_path_length(graph, weight=exact))
 
     def distance(self, u, v):
         return float(self._distances[u].get(v, math.inf))
@@ -277,6 +280,19 @@ def with_penalties(case, seed):
         if rng.random() < share
     }
     return case
+
+
+def one_way(case, seed):
+    """Some edges become one-way and some differ by direction, which leaves sinks, sources, and
+    parts that are connected in one direction only."""
+    rng, graph = random.Random(seed), nx.empty_graph(case.graph, nx.DiGraph)
+    closed, weights = rng.choice([0.05, 0.3, 0.8]), list(case.graph.edges(data="weight"))
+    for u, v, weight in weights:
+        u, v = rng.sample([u, v], 2)
+        graph.add_edge(u, v, weight=weight)
+        if rng.random() >= closed:
+            graph.add_edge(v, u, weight=rng.choice([weight, rng.choice(weights)[2]]))
+    return replace(case, graph=graph, travel=rng.choice(["from-facility", "to-facility"]))
 
 
 def weighted(graph, weight):

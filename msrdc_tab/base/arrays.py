@@ -15,6 +15,18 @@ Words = NDArray[np.uint64]
 Incidence: TypeAlias = "csr_array[np.int8]"
 """Sets as the rows of a sparse matrix of ones."""
 
+EXACT = 2.0**53
+"""Floats hold every whole number up to this."""
+LARGEST = float(np.finfo(np.float64).max)
+
+
+def as_float(number: Any) -> float:
+    """Like `float`, but a Python integer that is too large becomes the largest float."""
+    try:
+        return float(number)
+    except OverflowError:
+        return LARGEST if number > 0 else -LARGEST
+
 
 def incidence(sizes: Ints, members: Ints, universe: int) -> Incidence:
     """Sets of these sizes, whose members stand end to end."""

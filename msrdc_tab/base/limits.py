@@ -10,6 +10,7 @@ from time import perf_counter
 
 import psutil
 
+from msrdc_tab.base.arrays import as_float
 from msrdc_tab.base.cgroups import memory_allowed
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.forks import refuse_broken_fork
@@ -87,9 +88,9 @@ class Limits:
 def _checked_limit(value: object, name: str, unit: str, default: float) -> float:
     if value is None:
         return default
-    if isinstance(value, bool) or not isinstance(value, Real) or not float(value) >= 0:
+    if isinstance(value, bool) or not isinstance(value, Real) or not as_float(value) >= 0:
         raise InputError(f"{name} is {value!r}: give a number of {unit} of at least 0, or None")
-    return float(value)
+    return as_float(value)
 
 
 @cache

@@ -32,7 +32,7 @@ def ascend(
     else:
         shapes, upper = [start.values], start.values.sum()
     scaled = (
-        _best_multiple(priced, shape * upper / shape.sum()) for shape in shapes if shape.any()
+        _best_multiple(priced, shape / shape.sum() * upper) for shape in shapes if shape.any()
     )
     best, cover = max(scaled, key=lambda point: point[0].bound, default=None) or priced(shapes[0])
     yield best

@@ -26,7 +26,7 @@ class Master:
         self._problem, self.working = problem, clients
         self._known: set[tuple[int, float]] = set()
         self._centres, self._radii, self._shares = centres[:0], radii[:0], radii[:0]
-        problem.metric.remember(clients)
+        problem.metric.inward.remember(clients)
         differences = chained(
             problem, problem.metric.covers(centres[::8], radii[::8], clients), clients
         )
@@ -75,7 +75,7 @@ class Master:
     def add_clients(self, clients: Ints) -> None:
         metric, first = self._problem.metric, len(self.working)
         self.working = np.append(self.working, clients)
-        metric.remember(self.working)
+        metric.inward.remember(self.working)
         self.program.add_rows(
             np.ones(len(clients)), metric.covers(self._centres, self._radii, clients).T.tocsr()
         )

@@ -40,7 +40,7 @@ class Best:
     def of_all(problem: Problem, clients: Ints, values: Floats, per_ball: float) -> "Best":
         """Prices every ball. A profit well below the price of a ball may be overstated."""
         floor, paying = 0.97 * per_ball, values > 0
-        problem.metric.remember(clients[paying])
+        problem.metric.inward.remember(clients[paying])
         best = Best.among(
             problem, promising(problem, clients[paying], values[paying], floor), values[paying]
         )
@@ -92,8 +92,8 @@ def _largest_radii(
     starts = np.flatnonzero(firsts(hub))
     hubs, spread = hub[starts], np.maximum.reduceat(away, starts)
     reach = np.where(hubs < 0, -1, np.maximum.reduceat(radii + away, starts))
-    if not problem.metric.knows(clients):
-        problem.metric.remember(hubs[reach >= problem.metric.longest])
+    if not problem.metric.inward.knows(clients):
+        problem.metric.outward.remember(hubs[reach >= problem.metric.longest])
     inside, outside = np.full(len(hubs), -np.inf), np.full(len(hubs), np.inf)
     new = problem.sites.usable[[problem.uses[problem.sites.usable].argmax()]]
     for near in problem.metric.lists(np.where(hubs < 0, hubs[-1], hubs), reach, clients):
@@ -110,5 +110,7 @@ def _largest_radii(
         # The next client fails even with its own value added, so no ball that dear is good.
         after = last[np.append(first[1:] == first[:-1], False)[last]] + 1
         outside[cell[after]] = least[after]
+    if problem.metric.edges.is_directed:  # The way back to the hub may be of any length.
+        inside[inside >= 0] = np.inf
     cell = np.cumsum(firsts(hub)) - 1
     return np.asarray(np.minimum(inside[cell] + np.where(hub < 0, 0, away), outside[cell]))

@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array
 
-from msrdc_tab.base.arrays import Floats, Incidence, Ints
+from msrdc_tab.base.arrays import LARGEST, Floats, Incidence, Ints
 from msrdc_tab.problem.problem import Problem
 
 NOTHING = 1e-9
@@ -92,7 +92,7 @@ class Program:
         dear = 100 * (scale + price + self.unit) * max(k, 1) ** 0.5
         columns = np.append([0, 1], self._columns(np.arange(len(self._costs)))).astype(np.int32)
         costs = np.append([dear - price * max(k, 1), price], self._costs + price * self._uses)
-        self._model.changeColsCost(len(columns), columns, costs / self.unit)
+        self._model.changeColsCost(len(columns), columns, self._in_unit(costs))
 
     def add_rows(self, least: Floats | Ints, entries: "csr_array[Any]") -> None:
         """`entries` has a column for each of the LP's."""
@@ -109,7 +109,7 @@ class Program:
         zeros = np.zeros(len(costs))
         self._model.addCols(
             len(costs),
-            (costs + self._price * uses) / self.unit,
+            self._in_unit(costs + self._price * uses),
             zeros,
             zeros + np.inf,
             *_after(uses, entries, 1),
@@ -168,6 +168,10 @@ class Program:
         if not is_solved:
             self._limits.check()
         return is_solved
+
+    def _in_unit(self, costs: Floats) -> Floats:
+        """HiGHS would take a cost of 1e20 for infinite."""
+        return np.minimum(costs, min(1e15 * self.unit, LARGEST)) / self.unit
 
     def _columns(self, columns: Ints) -> Ints:
         return columns.astype(np.int32) + self._first

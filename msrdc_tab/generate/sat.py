@@ -18,9 +18,9 @@ from numbers import Integral
 
 import numpy as np
 
+from msrdc_tab.base.arrays import EXACT
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.network import Network, simple_edges
-from msrdc_tab.graph.edges import EXACT
 from msrdc_tab.model.instance import Instance
 from msrdc_tab.result import Result
 

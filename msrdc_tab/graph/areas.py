@@ -47,7 +47,7 @@ def areas(
         if fewer <= TOGETHER or fewer * len(area.vertices) <= 8 * TOGETHER**2:
             yield area
             continue
-        for part in _groups(area):
+        for part in _groups(area, edges.is_directed):
             limits.check()
             own, places = area.sources[part], area.places[part]
             far = dijkstra(area.matrix, indices=own, min_only=True, limit=radii[places].max())
@@ -68,8 +68,9 @@ def searched(
         if 2 * len(ends) < len(reach):
             limits.check(12 * len(ends) * size)
             back = np.empty((len(ends), len(reach)))
+            turned = area.matrix.T.tocsr() if edges.is_directed else area.matrix
             for block in limits.blocks(len(ends), size):
-                far = dijkstra(area.matrix, indices=ends[block], limit=reach.max())
+                far = dijkstra(turned, indices=ends[block], limit=reach.max())
                 back[block] = far.take(area.sources, axis=1)
             for block in limits.blocks(len(reach), 4 * len(ends)):
                 yield area.places[block], named, back[:, block].T
@@ -83,12 +84,14 @@ def searched(
                 yield area.places[own], named, far if len(ends) == size else far.take(ends, axis=1)
 
 
-def _groups(area: Area) -> list[Ints]:
+def _groups(area: Area, is_directed: bool) -> list[Ints]:
     """An area's sources, grouped by the nearest of a sample. No group has more than half."""
     matrix, sources = area.matrix, area.sources
     count = min(_PARTS, 2 * len(sources) // TOGETHER + 1, len(sources))
     sample = np.unique(np.random.default_rng(0).choice(sources, count, replace=False))
-    group = dijkstra(matrix, indices=sample, min_only=True, return_predecessors=True)[2][sources]
+    # What lies close together does not depend on directions.
+    nearest = dijkstra(matrix, not is_directed, sample, min_only=True, return_predecessors=True)
+    group = nearest[2][sources]
     if (apart := group < 0).any():
         group[apart] = -1 - connected_components(matrix, directed=False)[1][sources[apart]] % count
     order = np.argsort(group, kind="stable")

@@ -1,38 +1,111 @@
-"""A weighted graph as three arrays, with lengths that add without rounding."""
+"""A weighted graph as arrays, and the searches that cross all of it."""
 
-import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import connected_components, dijkstra
 
-from msrdc_tab.base.arrays import Floats, Ints
-
-EXACT = 2.0**53
-"""Floats hold every whole number up to this."""
+from msrdc_tab.base.arrays import Bools, Floats, Ints, offsets
+from msrdc_tab.base.network import Network
 
 
 @dataclass(frozen=True, eq=False)
 class Edges:
-    """An undirected graph on the vertices 0 to size - 1, each edge once."""
+    """A graph on the vertices 0 to size - 1, each edge once."""
 
     size: int
     tails: Ints
     heads: Ints
     lengths: Floats
+    back: Floats | None = None
+    """In a directed graph, the lengths from head to tail. A closed direction is infinite."""
+
+    @staticmethod
+    def of(network: Network) -> "Edges":
+        """The lengths as given, turned so that distances run from the facility to the client."""
+        there, back = network.outward
+        is_directed = not np.array_equal(there, back)
+        return Edges(
+            network.size, network.tails, network.heads, there, back if is_directed else None
+        )
+
+    @property
+    def is_directed(self) -> bool:
+        return self.back is not None
+
+    @property
+    def ways(self) -> Floats:
+        """A row of lengths for each direction."""
+        return np.array([self.lengths, self.lengths if self.back is None else self.back])
+
+    def __getitem__(self, some: Bools) -> "Edges":
+        back = None if self.back is None else self.back[some]
+        return Edges(self.size, self.tails[some], self.heads[some], self.lengths[some], back)
+
+    def mapped(self, change: Callable[[Floats], Floats]) -> "Edges":
+        """The same graph with other lengths."""
+        back = None if self.back is None else change(self.back)
+        return Edges(self.size, self.tails, self.heads, change(self.lengths), back)
+
+    @cached_property
+    def reverse(self) -> "Edges":
+        """The graph with each arc turned round, whose searches find distances *to* a vertex."""
+        if self.back is None:
+            return self
+        return Edges(self.size, self.tails, self.heads, self.back, self.lengths)
+
+    @cached_property
+    def undirected(self) -> "Edges":
+        """The graph with directions forgotten, which says what lies close together."""
+        if self.back is None:
+            return self
+        return Edges(self.size, self.tails, self.heads, np.minimum(self.lengths, self.back))
 
     @cached_property
     def matrix(self) -> "csr_array[np.float64]":
-        """Both directions of each edge, for scipy. Stored zeros are edges of length 0."""
-        sources = np.concatenate([self.tails, self.heads])
-        order = np.argsort(sources, kind="stable")
-        targets = np.concatenate([self.heads, self.tails])[order].astype(np.int32)
-        starts = np.zeros(self.size + 1, np.int32)
-        np.cumsum(np.bincount(sources, minlength=self.size), out=starts[1:])
-        lengths = np.concatenate([self.lengths, self.lengths])[order]
-        return csr_array((lengths, targets, starts), shape=(self.size, self.size))
+        """The arcs, for scipy. Stored zeros are arcs of length 0."""
+        sources, lengths = np.concatenate([self.tails, self.heads]), self.ways.ravel()
+        arcs = np.flatnonzero(lengths < np.inf)
+        arcs = arcs[np.argsort(sources[arcs], kind="stable")]
+        targets = np.concatenate([self.heads, self.tails])[arcs].astype(np.int32)
+        starts = offsets(np.bincount(sources[arcs], minlength=self.size)).astype(np.int32)
+        return csr_array((lengths[arcs], targets, starts), shape=(self.size, self.size))
+
+    @cached_property
+    def component(self) -> Ints:
+        """For each vertex, the number of its component, with directions forgotten."""
+        return np.asarray(connected_components(self.matrix, directed=False)[1])
+
+    @cached_property
+    def is_strong(self) -> bool:
+        """Whether each vertex can reach all of its component."""
+        return self.back is None or bool(
+            connected_components(self.matrix, connection="strong")[0] == self.component.max() + 1
+        )
+
+    @property
+    def hops(self) -> int:
+        """No path has more edges than this: one more than the vertices that it can pass through."""
+        leaves, enters = (
+            np.diff(self.matrix.indptr),
+            np.bincount(self.matrix.indices, None, self.size),
+        )
+        return int(np.count_nonzero(leaves * enters)) + 1
+
+    @property
+    def longest(self) -> float:
+        """No finite distance is above this, which may be infinite itself."""
+        if not self.is_strong:
+            return np.inf
+        roots = np.unique(self.component, return_index=True)[1]
+        depths = [
+            float(dijkstra(edges.matrix, indices=roots, min_only=True).max(initial=0))
+            for edges in {self, self.reverse}
+        ]
+        return (depths[0] + depths[-1]) * (1 + 1e-9)
 
     def nearest(self, centres: Ints, radii: Floats | None = None) -> tuple[Floats, Ints]:
         """For each vertex, the least d(centre, vertex) - radius, and that centre or -1.
@@ -58,24 +131,3 @@ class Edges:
         extended, new = csr_array(parts, shape=(total, total)), np.arange(size, total)
         far, _, source = dijkstra(extended, indices=new, min_only=True, return_predecessors=True)
         return far[:size] - top, np.append(centres, -1)[np.maximum(source[:size] - size, -1)]
-
-
-def whole_lengths(weights: Floats, longest_path: float) -> tuple[Floats, float]:
-    """The weights times a power of ten as whole numbers, and that power.
-
-    Ties between distances decide what a ball covers, so sums must be exact: 0.1 + 0.2 is 0.3.
-    The power is the least that holds every weight exactly. Where none does that and keeps
-    `longest_path` below 2^53, it is the largest that keeps it there, and weights round down, so
-    that a bound proved on the lengths also holds for the weights.
-    """
-    if not longest_path:
-        return np.ceil(weights), 1.0
-    finest = min(math.floor(math.log10(EXACT) - math.log10(longest_path)), 300)
-    if longest_path * 10.0 ** (finest + 1) < EXACT:
-        finest += 1
-    for digits in range(min(0, finest), finest + 1):
-        scale = 10.0**digits
-        lengths = np.rint(np.minimum(weights, 2 * EXACT / scale) * scale)
-        if np.array_equal(lengths / scale, weights):
-            return lengths, scale
-    return lengths - (lengths / scale > weights), scale

@@ -36,5 +36,4 @@ def along_paths(edges: Edges, sources: Ints, radii: Floats, targets: Ints, limit
             ends = area.vertices[cell % size], area.vertices[before[cell]]
             used.append(np.unique(np.minimum(*ends) * edges.size + np.maximum(*ends)))
     keys = np.minimum(edges.tails, edges.heads) * edges.size + np.maximum(edges.tails, edges.heads)
-    kept = np.isin(keys, np.concatenate(used))
-    return Edges(edges.size, edges.tails[kept], edges.heads[kept], edges.lengths[kept])
+    return edges[np.isin(keys, np.concatenate(used))]

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from msrdc_tab.base.arrays import Bools, Floats, Ints
+from msrdc_tab.base.arrays import Bools, Floats, Ints, firsts
 from msrdc_tab.base.limits import Limits
-from msrdc_tab.base.network import simple_edges
 from msrdc_tab.graph.edges import Edges
 
 _WORTHWHILE = 64
@@ -20,7 +19,10 @@ class Round:
     vertices: Ints
     neighbours: Ints
     """Two rows. A leaf has its one neighbour twice, and an isolated vertex itself."""
-    lengths: Floats
+    up: Floats
+    """The lengths from the vertices to those neighbours."""
+    down: Floats
+    """The lengths from the neighbours to the vertices."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +54,8 @@ def shrink(edges: Edges, protected: Ints, limits: Limits) -> Shrunk:
         gone = np.flatnonzero(going)
         if len(gone) * _WORTHWHILE <= edges.size and len(gone) < max(edges.size, 1):
             return Shrunk(edges, names, rounds)
-        edges, neighbours, lengths = _remove(edges, going, gone)
-        rounds.append(Round(names[gone], names[neighbours], lengths))
+        edges, neighbours, up, down = _remove(edges, going, gone)
+        rounds.append(Round(names[gone], names[neighbours], up, down))
         names, free = names[~going], free[~going]
 
 
@@ -69,7 +71,7 @@ def _independent_low_degree(edges: Edges, free: Bools, salt: int) -> Bools:
     return going
 
 
-def _remove(edges: Edges, going: Bools, gone: Ints) -> tuple[Edges, Ints, Floats]:
+def _remove(edges: Edges, going: Bools, gone: Ints) -> tuple[Edges, Ints, Floats, Floats]:
     """The graph without the vertices `gone`, and their neighbours and edge lengths."""
     at_tail = going[edges.tails]
     cut = at_tail | going[edges.heads]
@@ -80,13 +82,24 @@ def _remove(edges: Edges, going: Bools, gone: Ints) -> tuple[Edges, Ints, Floats
     np.minimum.at(position[0], owner, np.arange(len(owner)))
     np.maximum.at(position[1], owner, np.arange(len(owner)))
     neighbours = np.append(np.where(at_tail, heads, tails), -1)[position]
-    lengths = np.append(edges.lengths[cut], 0.0)[position]
     neighbours = np.where(neighbours < 0, gone, neighbours)
+    ways = edges.ways
+    from_owner = np.where(at_tail, ways[:, cut], ways[::-1, cut])
+    up, down = (np.append(lengths, 0.0)[position] for lengths in from_owner)
 
     renumber = np.cumsum(~going) - 1
-    rest = simple_edges(
-        renumber[np.concatenate([edges.tails[~cut], neighbours[0]])],
-        renumber[np.concatenate([edges.heads[~cut], neighbours[1]])],
-        np.concatenate([edges.lengths[~cut], lengths[0] + lengths[1]]),
-    )
-    return Edges(edges.size - len(gone), *rest), neighbours, lengths
+    tails, heads = renumber[np.hstack([[edges.tails[~cut], edges.heads[~cut]], neighbours])]
+    ways = np.hstack([ways[:, ~cut], down + up[::-1]])
+    tails, heads, (there, back) = _merged(tails, heads, ways)
+    rest = Edges(edges.size - len(gone), tails, heads, there, back if edges.is_directed else None)
+    return rest, neighbours, up, down
+
+
+def _merged(tails: Ints, heads: Ints, ways: Floats) -> tuple[Ints, Ints, Floats]:
+    """The edges without loops, and of parallel ones the shortest in each direction."""
+    low, high = np.minimum(tails, heads), np.maximum(tails, heads)
+    order = np.flatnonzero(low < high)
+    order = order[np.argsort((pairs := low << 32 | high)[order])]
+    starts = np.flatnonzero(firsts(pairs[order]))
+    ways = np.where(tails < heads, ways, ways[::-1])[:, order]
+    return low[order[starts]], high[order[starts]], np.minimum.reduceat(ways, starts, axis=1)

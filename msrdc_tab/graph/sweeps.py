@@ -22,14 +22,15 @@ class Sweeps:
         self._place = np.empty_like(order)
         self._place[order] = np.arange(len(order))
         self._above = self._place[np.concatenate([step.neighbours for step in rounds], axis=1)]
-        self._lengths = np.concatenate([step.lengths for step in rounds], axis=1).astype(dtype)
+        self._up = np.concatenate([step.up for step in rounds], axis=1).astype(dtype)
+        self._down = np.concatenate([step.down for step in rounds], axis=1).astype(dtype)
         ends = np.cumsum([len(step.vertices) for step in rounds]).tolist()
         self._rounds = list(map(slice, [0, *ends], ends))
         self._core, self._removed = shrunk.edges, ends[-1]
 
     def __call__(self, sources: Ints) -> Floats:
         """A row of distances for each source."""
-        far = np.full((len(sources), len(self._place)), np.inf, self._lengths.dtype)
+        far = np.full((len(sources), len(self._place)), np.inf, self._up.dtype)
         entries = [
             (row, vertex - self._removed)
             for row, source in enumerate(self._place[sources].tolist())
@@ -41,7 +42,7 @@ class Sweeps:
             for row, distances in zip(rows, across, strict=True):
                 np.minimum(core[row], distances, out=core[row], casting="same_kind")
         for step in reversed(self._rounds):
-            for above, lengths in zip(self._above[:, step], self._lengths[:, step], strict=True):
+            for above, lengths in zip(self._above[:, step], self._down[:, step], strict=True):
                 through = far.take(above, axis=1)
                 through += lengths
                 np.minimum(far[:, step], through, out=far[:, step])
@@ -52,7 +53,7 @@ class Sweeps:
         front = {source: 0.0}
         while front and (vertex := min(front)) < self._removed:
             far[vertex] = here = front.pop(vertex)
-            edges = self._above[:, vertex].tolist(), self._lengths[:, vertex].tolist()
+            edges = self._above[:, vertex].tolist(), self._up[:, vertex].tolist()
             for above, length in zip(*edges, strict=True):
                 if above != vertex:
                     front[above] = min(front.get(above, np.inf), here + length)

@@ -34,7 +34,7 @@ def first_sites(problem: Problem) -> Ints:
 def spread(problem: Problem, count: int) -> Ints:
     """Up to `count` clients, each about as far as can be from those before it."""
     clients, metric, component = problem.clients, problem.metric, problem.metric.component
-    far = metric.nearest(clients[highest(clients, component[clients])])[0][clients]
+    far = metric.closest(clients[highest(clients, component[clients])], clients)[0]
     picked, owner, everyone = clients[:0], component[clients], np.arange(len(clients))
     # A few such clients become the LP's first rows, so their distances will be wanted again.
     is_kept = count < problem.settings.many_balls and not problem.sites.is_limited
@@ -48,8 +48,8 @@ def spread(problem: Problem, count: int) -> Ints:
         far = far if len(picked) else np.full(len(clients), np.inf)
         picked = np.append(picked, new)
         if is_kept:
-            metric.remember(picked)
-        away, source = metric.nearest_of(new, clients)
+            metric.inward.remember(picked)
+        away, source = metric.closest(new, clients)
         owner, far = np.where(away < far, source, owner), np.minimum(away, far)
     return picked
 
@@ -65,8 +65,8 @@ def clustered(problem: Problem, seeds: Ints) -> Solution | None:
 
 def _recentred(problem: Problem, centres: Ints) -> Ints:
     """Moves each new centre between two far ends of its cluster. In a tree that is its middle."""
-    edges, clients, sites = problem.metric.edges, problem.clients, problem.sites.usable
-    distance, owner = problem.metric.nearest(centres)
+    edges, clients, sites = problem.metric.edges.undirected, problem.clients, problem.sites.usable
+    distance, owner = edges.nearest(centres)
     inner = owner[edges.tails] == owner[edges.heads]
     apart = Edges(edges.size, edges.tails[inner], edges.heads[inner], edges.lengths[inner]).matrix
     radius, clients = np.zeros(edges.size), clients[owner[clients] >= 0]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from msrdc_tab.base.arrays import Floats, Ints, firsts
+from msrdc_tab.base.arrays import LARGEST, Bools, Floats, Ints, as_float, firsts
 from msrdc_tab.base.errors import InputError, listing
 from msrdc_tab.base.network import Network
 from msrdc_tab.model.costs import CheckedCost, CostFunction, Power
@@ -28,15 +28,17 @@ class BallCosts:
     max_radius: Floats | float
 
     def __call__(self, centres: Ints, radii: Floats) -> Floats:
-        """The cost of each ball. `centres` broadcasts to the shape of `radii`."""
-        with np.errstate(over="raise"):
-            try:
+        """The cost of each ball. `centres` broadcasts to the shape of `radii`.
+
+        A cost that is too large for a float counts as the largest, since infinity would forbid it.
+        """
+        try:
+            with np.errstate(over="raise"):
                 values = self._unlimited(centres, radii)
-            except FloatingPointError:
-                raise InputError(
-                    f"the cost of radius {radii.max():g} is too large for a float: "
-                    "use a smaller alpha or a larger unit of length"
-                ) from None
+        except FloatingPointError:
+            with np.errstate(over="ignore"):
+                values = self._unlimited(centres, radii)
+            values = np.where(self._is_power(centres), np.minimum(values, LARGEST), values)
         if isinstance(self.max_radius, np.ndarray):
             return np.where(radii <= self.max_radius[centres], values, np.inf)
         if self.max_radius < np.inf:
@@ -48,12 +50,16 @@ class BallCosts:
         """Whether all facilities have the same costs."""
         return self.kinds is None and not isinstance(self.max_radius, np.ndarray)
 
+    def _is_power(self, centres: Ints) -> Bools:
+        are_powers = np.array([isinstance(function, Power) for function in self.functions])
+        return np.asarray(are_powers[0 if self.kinds is None else self.kinds[centres]])
+
     def _unlimited(self, centres: Ints, radii: Floats) -> Floats:
         if self.kinds is None:
             return np.asarray(self.functions[0](radii), np.float64)
         if self.powers is not None:
             alpha, fixed, scale = self.powers[:, self.kinds[centres]]
-            return np.asarray(fixed + scale * radii**alpha)
+            return np.asarray(fixed + scale * radii ** (alpha * (scale > 0)))
         kinds = np.broadcast_to(self.kinds[centres], radii.shape).ravel()
         order = np.argsort(kinds, kind="stable")
         flat, values = radii.ravel(), np.empty(radii.size)
@@ -80,7 +86,9 @@ def ball_costs(network: Network, facilities: Ints, cost: Cost, max_radius: MaxRa
         kinds[vertices] = [places[id(function)] for function in cost.values()]
     else:
         functions = [_checked(cost, "the cost", network)]
-    rows = [(g.alpha, g.fixed, g.scale) for g in functions if isinstance(g, Power)]
+    rows = [
+        [*map(as_float, (g.alpha, g.fixed, g.scale))] for g in functions if isinstance(g, Power)
+    ]
     powers = np.array(rows, np.float64).reshape(-1, 3).T if len(rows) == len(functions) else None
     return BallCosts(functions, kinds, powers, _largest_radii(network, max_radius))
 
@@ -109,6 +117,6 @@ def _largest_radii(network: Network, max_radius: MaxRadius) -> Floats | float:
 def _largest_radius(value: object, name: str) -> float:
     if value is None:
         return np.inf
-    if not isinstance(value, Real) or not float(value) >= 0:
+    if not isinstance(value, Real) or not as_float(value) >= 0:
         raise InputError(f"{name} is {value!r}: give a number of at least 0, or None for no limit")
-    return float(value)
+    return as_float(value)

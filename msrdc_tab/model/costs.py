@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from msrdc_tab.base.arrays import Floats
+from msrdc_tab.base.arrays import LARGEST, Floats, as_float
 from msrdc_tab.base.errors import InputError
 
 CostFunction = Callable[[Any], Any]
@@ -28,18 +28,18 @@ class Power:
     def __post_init__(self) -> None:
         for name in ("alpha", "fixed", "scale"):
             value = getattr(self, name)
-            if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+            if not isinstance(value, Real) or not 0 <= as_float(value) < math.inf:
                 raise InputError(
                     f"{name} is {value!r}: give a finite number of at least 0, "
                     "so that the cost is neither negative nor decreasing"
                 )
 
     def __call__(self, radius: Any) -> Any:
-        cost = np.asarray(radius, np.float64) ** float(self.alpha)
+        cost = np.asarray(radius, np.float64) ** as_float(self.alpha if self.scale else 0)
         if self.scale != 1:
-            cost *= float(self.scale)
+            cost *= as_float(self.scale)
         if self.fixed:
-            cost += float(self.fixed)
+            cost += as_float(self.fixed)
         return cost
 
 
@@ -70,7 +70,10 @@ class CheckedCost:
     def _one(self, radius: float) -> float:
         if radius not in self._known:
             try:
-                self._known[radius] = float(self._function(radius))
+                with np.errstate(over="raise"):
+                    self._known[radius] = float(self._function(radius))
+            except (OverflowError, FloatingPointError):
+                self._known[radius] = LARGEST
             except Exception as error:
                 raise InputError(
                     f"{self._name} fails at radius {radius:g} ({type(error).__name__}: {error}): "
@@ -83,7 +86,7 @@ class CheckedCost:
         if len(radii) < 16:
             return None
         try:
-            with np.errstate(all="ignore"):
+            with np.errstate(all="ignore", over="raise"):
                 values = np.asarray(self._function(radii.copy()), np.float64)
         except Exception:  # A function of one number can fail on an array in any way.
             return None

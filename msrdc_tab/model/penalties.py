@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.arrays import Floats, Ints, as_float
 from msrdc_tab.base.errors import InputError, listing
 from msrdc_tab.base.network import Network
 
@@ -44,8 +44,8 @@ def penalties_of(network: Network, clients: Ints, penalty: Penalty) -> Floats | 
 
 def checked_penalty(value: object, name: str) -> float:
     """One penalty as a float. `name` says whose it is in an error."""
-    if isinstance(value, Real | Decimal) and not isinstance(value, bool) and float(value) >= 0:
-        return float(value)
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool) and as_float(value) >= 0:
+        return as_float(value)
     # The NaN of a Series or array has become None by now.
     found = "missing (NaN or None)" if value is None else repr(value)
     raise InputError(

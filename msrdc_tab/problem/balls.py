@@ -51,7 +51,7 @@ class Balls:
 
         Running sums are taken in whole numbers, which wrap around but lose no digit.
         """
-        unit = 2.0 ** (int(np.frexp(values.sum())[1]) - 62)
+        unit = 2.0 ** max(int(np.frexp(values.sum())[1]) - 62, -1074)
         running = np.zeros(len(self.members) + 1, np.int64)
         np.cumsum(np.ceil(values / unit).astype(np.int64).take(self.members), out=running[1:])
         profits = (running.take(self.stop) - running.take(self.first)) * unit

@@ -13,6 +13,9 @@ from msrdc_tab.graph.metric import Metric
 from msrdc_tab.model.instance import Indexed
 from msrdc_tab.problem.sites import Sites
 
+DEAREST = 2.0**1000
+"""A cost or penalty above this counts as this much, so that their sums do not overflow."""
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -65,7 +68,8 @@ class Problem:
         penalties = self.instance.penalties
         if penalties is None:
             return np.full(self.instance.network.size, np.inf)
-        return np.where(penalties < np.inf, 0.0, np.inf) if self.counting else penalties
+        most = 0 if self.counting else DEAREST
+        return np.where(penalties < np.inf, np.minimum(penalties, most), np.inf)
 
     @cached_property
     def optional(self) -> Ints:
@@ -87,7 +91,7 @@ class Problem:
     def paid(self) -> Floats:
         """For each vertex, g(0) if it is an existing facility, and otherwise 0."""
         existing, paid = self.instance.existing, np.zeros(self.instance.network.size)
-        paid[existing] = self.instance.costs(existing, np.zeros(len(existing)))
+        paid[existing] = self.instance.costs(existing, np.zeros(len(existing))).clip(max=DEAREST)
         return paid
 
     @cached_property
@@ -98,19 +102,29 @@ class Problem:
             return True
         if powers is None or (powers % 1).any() or (self.penalties[self.optional] % 1).any():
             return False
-        return self.metric.scale <= 1 or not (powers[0] * powers[2]).any()
+        return self.metric.units.are_whole or not powers[[0, 2]].all(axis=0).any()
+
+    @cached_property
+    def _is_extreme(self) -> bool:
+        """Whether a float may be too small for a cost, or too coarse for a radius."""
+        units, sites = self.metric.units, self.sites.usable
+        dearest = self.instance.costs(sites, units.given(self.sites.reach[sites])).max(initial=0)
+        longest = units.given(np.array(units.longest))
+        return len(units.tiers) > 1 or bool(dearest > DEAREST or longest > DEAREST)
 
     @cached_property
     def is_thin(self) -> bool:
         """Whether the network is like a path, a cycle or a narrow strip."""
-        thin = self.settings.thin
-        return len(self.clients) >= thin**3 and self.metric.bandwidth <= min(
-            thin, len(self.clients) / thin**3
-        )
+        thin, count = self.settings.thin, len(self.clients)
+        is_long = count >= thin**3 and not self.metric.edges.is_directed
+        return is_long and self.metric.bandwidth <= min(thin, count / thin**3)
 
     def cost(self, centres: Ints, radii: Floats) -> Floats:
         """The cost of each ball; infinite if it is not allowed."""
-        costs = self.instance.costs(centres, radii / self.metric.scale)
+        costs = self.instance.costs(centres, self.metric.units.given(radii))
+        if self._is_extreme:
+            is_allowed = (costs < np.inf) & (radii <= self.sites.reach[centres])
+            costs = np.where(is_allowed, np.minimum(costs, DEAREST), np.inf)
         if self.counting:
             return np.where(np.isinf(costs), np.inf, self.uses[centres].astype(np.float64))
         return np.maximum(costs - self.paid[centres], 0) if len(self.instance.existing) else costs

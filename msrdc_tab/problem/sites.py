@@ -20,13 +20,15 @@ class Sites:
     @cached_property
     def reach(self) -> Floats:
         """For each vertex, the largest radius allowed there: -1 if none, or if no facility."""
-        instance, longest = self._instance, self._metric.longest
+        instance, units, longest = self._instance, self._metric.units, self._metric.longest
+        limit = np.broadcast_to(instance.costs.max_radius, instance.network.size)
         probed = instance.facilities[: 1 if instance.costs.is_uniform else None]
         low, middle, high = (np.full(len(probed), end) for end in (-1.0, longest, longest + 1))
         # Bisection, since a cost function may turn infinite anywhere. Mostly one look settles it.
         while (unsettled := np.flatnonzero((low < middle) & (middle < high))).size:
-            lengths = middle[unsettled] / self._metric.scale
-            allowed = np.isfinite(instance.costs(probed[unsettled], lengths))
+            own, lengths = probed[unsettled], middle[unsettled]
+            allowed = np.isfinite(instance.costs(own, units.given(lengths)))
+            allowed &= units.within(lengths, limit[own])
             low[unsettled[allowed]] = middle[unsettled[allowed]]
             high[unsettled[~allowed]] = middle[unsettled[~allowed]]
             middle = low + (high - low) // 2
@@ -46,7 +48,11 @@ class Sites:
 
     @cached_property
     def is_limited(self) -> bool:
-        """Whether some facility's largest radius may keep it from a client of its component."""
+        """Whether some facility may be unable to serve a client of its component."""
+        return self.has_largest_radii or not self._metric.is_strong
+
+    @cached_property
+    def has_largest_radii(self) -> bool:
         return bool((self.reach[self.usable] < self._metric.longest).any())
 
     @cached_property

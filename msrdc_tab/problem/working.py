@@ -15,8 +15,10 @@ def missed(problem: Problem, working: Ints, centres: Ints, radii: Floats, shares
     clients = problem.clients
     if len(working) == len(clients):
         return clients[:0]
-    if shares.sum() <= 2 * problem.settings.cell and problem.metric.is_tree_like:
-        problem.metric.remember(np.append(working, centres))  # A few balls are large.
+    if shares.sum() <= 2 * problem.settings.cell and problem.metric.outward.is_tree_like:
+        # A few balls are large. The store may be that of the working clients too.
+        is_shared = problem.metric.outward is problem.metric.inward
+        problem.metric.outward.remember(np.append(working, centres) if is_shared else centres)
     cover = problem.metric.coverage(centres, radii, shares, clients)
     is_short = np.zeros(problem.instance.network.size, np.bool_)
     is_short[clients[cover < 1 - 1e-5]] = True
@@ -24,7 +26,7 @@ def missed(problem: Problem, working: Ints, centres: Ints, radii: Floats, shares
     short = np.flatnonzero(is_short & (problem.penalties > 0))
     if not len(short):
         return short
-    far, cell = problem.metric.nearest_of(working, short)
+    far, cell = problem.metric.closest(working, short)
     order = np.lexsort((-far, cell))
     turn = ranks(cell[order])
     # Too few rows make many rounds, and too many make each round slow.

@@ -58,7 +58,7 @@ def _pool(state: State, root: Root, plan: Plan) -> Pool:
     target = max(lowest, min(plan.target, state.ceiling))
     balls: Iterable[Balls] | None = root.balls
     if balls is None:
-        problem.metric.remember(plan.working)
+        problem.metric.inward.remember(plan.working)
         floor = duals.per_ball - duals.room(target)
         balls = promising(problem, plan.working, duals.of(plan.working), floor)
     pool = pool_of(problem, balls, plan.working, duals, (lowest, target), plan.entries)

@@ -1,12 +1,18 @@
 """Settling every k of a curve, so that a stop at any time leaves a true picture of it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 from msrdc_tab.duals.duals import ROUNDING
+from msrdc_tab.model.outcome import Status
+from msrdc_tab.problem.problem import Solution
+from msrdc_tab.result import Result
 from msrdc_tab.search.driver import Driver, Infeasible
-from msrdc_tab.search.state import State
+from msrdc_tab.search.precision import sharpened
+from msrdc_tab.search.report import drift, judged, make_result
+from msrdc_tab.search.state import TOLERANCE, State
 
 
 def settle_all(driver: Driver, states: list[State], gap: float) -> None:
@@ -24,6 +30,21 @@ def settle_all(driver: Driver, states: list[State], gap: float) -> None:
         _work(driver.settle, states, k, max(gap, states[0].problem.settings.rough_gap))
     for k in order:
         _work(driver.settle, states, k, gap)
+
+
+def points_of(states: list[State], solved: Callable[[State], Result]) -> Iterator[Result]:
+    """The result for each k. Each solution is checked once, and a k is solved again by itself
+    only if rounding mattered to it."""
+    checked: dict[Solution | None, Result] = {}
+    for state in states:
+        if state.incumbent not in checked:
+            checked[state.incumbent] = make_result(state, "limit", None)
+        result = checked[state.incumbent]
+        if state.is_settled and drift(result, state) > TOLERANCE:
+            yield sharpened(state, solved)[1]
+        else:
+            proved: Status = "infeasible" if state.incumbent is None else "optimal"
+            yield judged(replace(result, status=proved if state.is_proved else "limit"), state)
 
 
 def _work(step: Callable[[State], None], states: list[State], k: int, gap: float) -> None:

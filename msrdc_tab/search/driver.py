@@ -108,7 +108,7 @@ def _check_reach(state: State) -> None:
         raise _refuted(
             state,
             f"no facility reaches {'client' if len(names) == 1 else 'clients'} {listing(names)}"
-            + (" within its largest radius" if limited else ""),
+            + (" within its largest radius" if problem.sites.has_largest_radii else ""),
         )
     if not limited:
         bare = np.setdiff1d(component[clients], component[instance.existing])

@@ -64,7 +64,7 @@ def _start(state: State) -> tuple[Master, Shortlist, Duals | None]:
         listed = Shortlist.affordable(problem, start.radii)
         return _ascended(state, replace(listed, size=size), rows)
     working = spread(problem, 2 * rows // 3 + settings.per_ball)
-    if problem.metric.remember(working):
+    if problem.metric.inward.remember(working):
         shortlist = Shortlist.first(problem, size, start.radii, len(working))
     else:  # Searches from the clients pass all facilities anyway.
         shortlist = Shortlist.affordable(problem, start.radii)

@@ -1,67 +1,45 @@
-"""What is done about weights that no power of ten turns into whole numbers."""
+"""A second try with finer units, where long edges have crowded out the digits of short ones."""
 
-from contextlib import suppress
+from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
 
-from msrdc_tab.base.arrays import Floats, Ints
-from msrdc_tab.base.limits import Stopped
-from msrdc_tab.graph.edges import Edges
-from msrdc_tab.heuristics.clusters import clustered, spread
-from msrdc_tab.heuristics.repair import repaired
-from msrdc_tab.problem.problem import Problem, Solution
-from msrdc_tab.search.state import State
+from msrdc_tab.problem.problem import Problem
+from msrdc_tab.result import Result
+from msrdc_tab.search.report import drift
+from msrdc_tab.search.state import TOLERANCE, State
 
 
-def sharpened(state: State) -> State:
-    """A start on a finer metric, if very long edges have crowded out the digits of short ones.
+def sharpened(state: State, solved: Callable[[State], Result]) -> tuple[State, Result]:
+    """Solves, and again for as long as rounding mattered and finer units are to be had."""
+    result = solved(state)
+    while state.is_settled and drift(result, state) > TOLERANCE:
+        if (finer := _finer(state.problem, result.cost)) is None:
+            break
+        second = State(finer, state.run, lower=min(state.lower, state.upper), gap=state.gap)
+        better = solved(second)
+        if not second.is_settled and (better.cost or np.inf) >= (result.cost or np.inf):
+            return state, replace(result, status="limit", reason=better.reason)
+        state, result = second, better
+    return state, result
 
-    Once a solution is known, an edge that no cheaper ball can cross may be shortened.
-    """
-    with suppress(Stopped):
-        while state.problem.metric.is_coarse and (finer := _finer(state.problem)):
-            state = replace(state, problem=finer[0], incumbent=finer[1])
-    return state
 
-
-def _finer(problem: Problem) -> tuple[Problem, Solution] | None:
+def _finer(problem: Problem, cost: float | None) -> Problem | None:
+    """The problem in which the edges that no ball of this cost can cross are equally long."""
     instance, sites = problem.instance, problem.facilities
-    if not (len(problem.clients) and len(sites)):
-        return None
-    found = clustered(problem, spread(problem, problem.k))
-    if found is None or not len(found.centres):
-        return None
-    # Rounding took less than one unit from each edge of a path.
-    radii = (found.radii + instance.network.size) / problem.metric.scale
-    budget = instance.costs(found.centres, radii).sum() + problem.base_cost
-    budget += found.cost if len(problem.optional) else 0
-    ceiling, longest = float(radii.max()), instance.network.weights.max()
-    while instance.costs(sites, np.full(len(sites), ceiling)).min() <= budget:
-        if (ceiling := 2 * ceiling) >= longest:
-            return None
-    finer = Problem.of(instance, problem.limits, ceiling)
-    if finer.metric.scale <= problem.metric.scale:
-        return None
-    start = repaired(finer, found.centres, np.floor(radii * finer.metric.scale))
-    return None if start is None else (finer, start)
+    lengths = np.unique(problem.metric.given.ways)
 
+    def is_too_long(length: float) -> bool:
+        least = instance.costs(sites, np.full(len(sites), length)).min()
+        return bool(least == np.inf or (cost is not None and least > cost))
 
-def true_lengths(
-    problem: Problem, centres: Ints, radii: Floats, clients: Ints, owner: Ints, distance: Floats
-) -> tuple[Floats, Floats]:
-    """The radii, and each vertex's distance to its owner, on the weights as they were given."""
-    network, radii, distance = problem.instance.network, radii.copy(), distance.copy()
-    own = owner[network.tails] == owner[network.heads]
-    cells = Edges(network.size, network.tails[own], network.heads[own], network.weights[own])
-    true = dijkstra(cells.matrix, indices=centres[owner[centres] == centres], min_only=True)
-    ball = np.searchsorted(centres, owner[clients])
-    grown = radii.copy()
-    np.maximum.at(grown, ball, true[clients])
-    # Where the last digit would tip a cost over a step, the tie counts as inside the ball.
-    before, after = (problem.instance.costs(centres, r) for r in (radii, grown))
-    smooth = np.isfinite(after) & ((after <= before * (1 + 1e-6)) | (grown > radii * (1 + 1e-9)))
-    radii[smooth] = grown[smooth]
-    distance[clients] = np.minimum(true[clients], radii[ball])
-    return radii, distance
+    lengths = lengths[(lengths > 0) & (lengths < np.inf)]
+    if (first := bisect_left(lengths, True, key=is_too_long)) == len(lengths):
+        return None
+    ceiling = float(lengths[first])
+    while ceiling > 1e-300 and is_too_long(ceiling / 1000):
+        ceiling /= 1000
+    finer = replace(Problem.of(instance, problem.limits, ceiling), k=problem.k)
+    return finer if finer.metric.scale > problem.metric.scale else None

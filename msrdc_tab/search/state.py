@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from msrdc_tab.base.arrays import EXACT
 from msrdc_tab.dp.pruning import Rules
 from msrdc_tab.dp.subproblem import Recorder, Subproblem
 from msrdc_tab.dp.waves import Filled, fill
 from msrdc_tab.duals.duals import Duals
 from msrdc_tab.graph.decomposition import Bags
-from msrdc_tab.graph.edges import EXACT
 from msrdc_tab.model.outcome import Progress, Prune
 from msrdc_tab.problem.problem import Problem, Solution
 

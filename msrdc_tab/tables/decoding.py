@@ -119,10 +119,8 @@ class Decoder:
         return pl.Series("penalty", penalty, nan_to_null=True)
 
     def _length(self, vertex: Ints, level: Ints) -> Floats:
-        return (
-            np.maximum(self.subproblem.levels.distance(vertex, level), 0)
-            / self._problem.metric.scale
-        )
+        whole = np.maximum(self.subproblem.levels.distance(vertex, level), 0)
+        return self._problem.metric.units.given(whole)
 
 
 def no_nodes(labels: Labels) -> pl.DataFrame:

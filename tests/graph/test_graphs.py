@@ -12,13 +12,14 @@ import msrdc_tab as mt
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.graph.areas import searched
 from msrdc_tab.graph.decomposition import decompose
-from msrdc_tab.graph.edges import Edges, whole_lengths
+from msrdc_tab.graph.edges import Edges
 from msrdc_tab.graph.metric import Metric
 from msrdc_tab.graph.nearby import Nearby, covered
 from msrdc_tab.graph.nice import Kind, make_nice
 from msrdc_tab.graph.paths import along_paths
 from msrdc_tab.graph.shrink import shrink
 from msrdc_tab.graph.sweeps import Sweeps
+from msrdc_tab.graph.units import Units
 from msrdc_tab.inputs.convert import as_network
 from tests.oracles import MODES, brute_force, check, random_case, random_graph, weighted
 
@@ -70,13 +71,14 @@ def test_short_searches_find_all_within_reach(seed, together, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_stored_rows_of_the_targets_give_sorted_lists(seed, monkeypatch):
-    for name, value in {"_ALL_PAIRS_UP_TO": 0, "_SCAN_FROM": 0, "_SPARSE": 2}.items():
+    monkeypatch.setattr("msrdc_tab.graph.store._ALL_PAIRS_UP_TO", 0)
+    for name, value in {"_SCAN_FROM": 0, "_SPARSE": 2}.items():
         monkeypatch.setattr(f"msrdc_tab.graph.metric.{name}", value)
     (graph, _), rng = some_graph(seed), np.random.default_rng(seed)
     sources, targets = (rng.permutation(len(graph))[: rng.integers(len(graph)) + 1] for _ in "st")
     radii = rng.choice([-1, 0, 5, 12, np.inf], len(sources))
     metric = Metric(as_network(graph, "weight", False), Limits())
-    metric.remember(targets)
+    metric.inward.remember(targets)
     near = Nearby.joined(list(metric.lists(sources, radii, targets)))
     far = all_distances(graph)[np.ix_(sources, targets)]
     found = np.full(far.shape, np.inf)
@@ -86,17 +88,17 @@ def test_stored_rows_of_the_targets_give_sorted_lists(seed, monkeypatch):
 
 
 def test_a_full_store_replaces_only_rows_that_are_not_asked_for(monkeypatch):
-    monkeypatch.setattr("msrdc_tab.graph.metric._ROWS", (6, 6))
-    monkeypatch.setattr("msrdc_tab.graph.metric._ALL_PAIRS_UP_TO", 0)
+    monkeypatch.setattr("msrdc_tab.graph.store._ROWS", (6, 6))
+    monkeypatch.setattr("msrdc_tab.graph.store._ALL_PAIRS_UP_TO", 0)
     graph, rng = weighted(nx.cycle_graph(20), iter(range(1, 21)).__next__), np.random.default_rng(0)
     metric, expected = Metric(as_network(graph, "weight", False), Limits()), all_distances(graph)
     for _ in range(40):
         sources, radii = rng.permutation(20)[:4], np.full(4, 30.0)
-        assert metric.remember(sources) and metric.knows(sources)
+        assert metric.inward.remember(sources) and metric.inward.knows(sources)
         covers = metric.covers(sources, radii, np.arange(20))
         assert np.array_equal(covers.toarray(), expected[sources] <= 30)
-    assert not metric.remember(np.arange(7))
-    assert metric.knows(sources)
+    assert not metric.inward.remember(np.arange(7))
+    assert metric.inward.knows(sources)
 
 
 @pytest.mark.parametrize("fused", [False, True])
@@ -137,17 +139,26 @@ def test_paths_and_stars_get_low_trees(graph):
 
 @pytest.mark.parametrize(
     ("weights", "lengths", "scale"),
-    [([0.1, 0.2, 0.3], [1, 2, 3], 10), ([2, 40], [2, 40], 1), ([2.0**52, 1], [2.0**52, 1], 1)],
+    [([0.1, 0.2, 0.3], [1, 2, 3], 10), ([2, 40], [2, 40], 1), ([2.0**51, 1], [2.0**51, 1], 1)],
 )
 def test_decimal_weights_become_whole_exactly(weights, lengths, scale):
-    found = whole_lengths(np.array(weights, float), sum(weights))
-    assert (found[0].tolist(), found[1]) == (lengths, scale)
+    units = Units.of(np.array(weights, float), len(weights), np.inf)
+    assert (units.whole(np.array(weights, float)).tolist(), units.scale) == (lengths, scale)
+
+
+def test_huge_weights_get_a_tier_that_keeps_the_order_of_sums():
+    weights = np.array([0.1, 0.2, 3.4e38, 3.4e38, 1e300])
+    units = Units.of(weights, len(weights), np.inf)
+    sums = np.cumsum(units.whole(weights))
+    assert units.given(sums).tolist() == [0.1, 0.3, 3.4e38, 6.8e38, 1e300]
+    assert (np.diff(sums) > 0).all() and sums[-1] == units.longest < 1000
 
 
 def test_other_weights_round_down_and_fit():
     weights = np.random.default_rng(0).random(1000) * 50
-    lengths, scale = whole_lengths(weights, weights.sum())
-    assert (lengths / scale <= weights).all()
+    units = Units.of(weights, len(weights), np.inf)
+    lengths = units.whole(weights)
+    assert (units.given(lengths) <= weights).all()
     assert 2**53 / 11 < lengths.sum() < 2**53
 
 

@@ -21,6 +21,7 @@ from tests.oracles import (
     fractional_case,
     gap_case,
     local_case,
+    one_way,
     random_case,
     with_penalties,
 )
@@ -30,9 +31,11 @@ SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "24")))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_every_mode_against_brute_force(seed, monkeypatch):
+@pytest.mark.parametrize("is_directed", [False, True])
+def test_every_mode_against_brute_force(is_directed, seed, monkeypatch):
     case = random_case(seed, 1, 7, 4, family=seed % 2)
     case = with_penalties(case, seed) if seed % 3 == 0 else case
+    case = one_way(case, seed) if is_directed else case
     optimum = brute_force(case)
     if seed % 8 < 2:
         apply(monkeypatch, TINY_SLICES)
@@ -44,8 +47,12 @@ def mixed_case(seed):
     return gap_case(seed) if seed % 3 else random_case(seed, 8, 40, 10, family=seed % 2)
 
 
+def one_way_case(seed):
+    return one_way([mixed_case, local_case, fractional_case][seed // 2 % 3](seed), seed)
+
+
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("kind", [mixed_case, local_case, fractional_case])
+@pytest.mark.parametrize("kind", [mixed_case, local_case, fractional_case, one_way_case])
 def test_bounds_against_a_milp(kind, seed, monkeypatch):
     case = with_penalties(kind(seed), seed) if seed % 5 == 4 else kind(seed)
     optimum = by_milp(case)
@@ -80,6 +87,7 @@ def test_dominance_against_a_milp(seed):
 def test_the_curve_against_brute_force(seed):
     case = random_case(seed, 3, 8, 3, family=seed % 8)
     case = with_penalties(case, seed) if seed % 3 == 0 else case
+    case = one_way(case, seed) if seed % 5 < 2 else case
     case.k = len(case.graph) + 1
     instance, expected = case.instance(), []
     for case.k in range(1, instance.k + 1):
