@@ -41,7 +41,7 @@ def refute(problem: Problem, shown: Refutation, working: Ints) -> None:
     """Adds rounds until the bound is above the target, or they are not worth the checker's time."""
     root, target, cuts = shown.root, shown.target, Cuts.none(problem.instance.network.size)
     while shown.bound <= target:
-        problem.metric.remember(working)
+        problem.metric.inward.remember(working)
         balls = promising(problem, working, root.of(working), root.per_ball - root.room(target))
         pool = pool_of(problem, balls, working, root, (root.bound, target), ENTRIES)
         pool = without_dominated(pool, problem.limits)

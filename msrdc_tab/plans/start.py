@@ -37,7 +37,7 @@ def _whole_radii(problem: Problem, centres: Ints, radii: Floats) -> Floats:
     low, high = np.full(len(radii), -1.0), problem.sites.reach[centres] + 1
     while (unsettled := high - low > 1).any():
         middle = np.maximum(low + (high - low) // 2, 0)
-        fits = middle / problem.metric.scale <= radii
+        fits = problem.metric.units.given(middle) <= radii
         low, high = np.where(unsettled & fits, middle, low), np.where(fits, high, middle)
     return low
 

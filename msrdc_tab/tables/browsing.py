@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from msrdc_tab.base.arrays import Floats, Ints, spans
+from msrdc_tab.base.arrays import EXACT, Floats, Ints, spans
 from msrdc_tab.base.network import Network
 from msrdc_tab.explorer.layout import positions, tree_positions
-from msrdc_tab.graph.edges import EXACT
 from msrdc_tab.tables.labels import Labels
 from msrdc_tab.tables.manifest import Manifest
 from msrdc_tab.tables.notes import notes_on
