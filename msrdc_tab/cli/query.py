@@ -47,8 +47,8 @@ def command(
         name, equals, parameters[name] = given.partition("=")
         if not equals:
             raise InputError(f"--param is {given!r}: give NAME=VALUE, such as node=3")
-    for place in filter(None, (folder, other)):
-        if note := wind_up(user_path(place)):
+    for place in (folder, other):
+        if place is not None and (note := wind_up(user_path(place))):
             click.echo(printable(note), err=True)
     answer = run_query(folder, query, other, parameters)
     for place in (folder, other):
