@@ -17,7 +17,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path, PurePath
-from typing import IO
+from typing import IO, cast
 
 import highspy
 import psutil
@@ -25,7 +25,7 @@ import psutil
 from msrdc_tab.base.errors import InputWarning
 from msrdc_tab.base.labels import spell
 from msrdc_tab.batch.family import Family, is_alive
-from msrdc_tab.batch.jobs import Ball, Files, Job, Outcome, Report, Uncovered, failure
+from msrdc_tab.batch.jobs import Ball, Files, Job, Outcome, Report, RowStatus, Uncovered, failure
 from msrdc_tab.model.instance import Instance, indexed
 from msrdc_tab.readers.instance import load_instance
 from msrdc_tab.solver import solve
@@ -94,7 +94,7 @@ def _solve(job: Job, scratch: Path, report: Callable[[str], None]) -> Outcome:
     sites, homes = map(indexed(instance).network.index_of, ("facilities", "clients"))
     columns = (result.balls[name].to_list() for name in ("facility", "radius", "cost"))
     return Outcome(
-        result.status,
+        cast(RowStatus, result.status),
         result.cost,
         result.lower_bound,
         width=result.stats.width,

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, diags_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.sparse.linalg import spsolve
 
-from msrdc_tab.base.arrays import Bools, Floats, Ints
+from msrdc_tab.base.arrays import LARGEST, Bools, Floats, Ints
 from msrdc_tab.base.network import Network
 from msrdc_tab.graph.edges import Edges
 
@@ -54,7 +54,9 @@ def tree_positions(parent: Ints) -> Floats:
 def _drawable(network: Network) -> Edges:
     """The network in one piece, with no edge too short or too long to see."""
     positive = network.weights[network.weights > 0]
-    lengths = np.clip(network.weights / (np.median(positive) if len(positive) else 1), 0.3, 30)
+    with np.errstate(over="ignore"):
+        usual = min(np.median(positive), LARGEST) if len(positive) else 1
+        lengths = np.clip(network.weights / usual, 0.3, 30)
     edges = Edges(network.size, network.tails, network.heads, lengths)
     component = connected_components(edges.matrix, directed=False)[1]
     heads = np.unique(component, return_index=True)[1]

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from msrdc_tab.base.arrays import EXACT, Floats, Ints, spans
-from msrdc_tab.base.network import Network
+from msrdc_tab.base.network import Network, simple_edges
 from msrdc_tab.explorer.layout import positions, tree_positions
 from msrdc_tab.tables.labels import Labels
 from msrdc_tab.tables.manifest import Manifest
@@ -71,14 +71,19 @@ def _excerpt(frames: Mapping[str, pl.DataFrame], rows: Rows, most: int) -> tuple
 def _network(vertices: pl.DataFrame, edges: pl.DataFrame, labels: Labels) -> dict[str, Columns]:
     tails, heads = labels.vertices(edges["u"]), labels.vertices(edges["v"])
     known = vertices["x", "y"].to_numpy() if "x" in vertices.columns else None
-    network = Network(range(vertices.height), tails, heads, edges["weight"].to_numpy(), known)
+    drawn = simple_edges(tails, heads, edges["weight"].to_numpy())
+    network = Network(range(vertices.height), *drawn, known)
     return {
         "vertices": {
             "label": labels.stored.cast(pl.String).to_list(),
             "working": vertices["working_client"].cast(pl.Int8).to_list(),
             **_points(positions(network)),
         },
-        "edges": {"u": tails.tolist(), "v": heads.tolist(), "units": edges["units"].to_list()},
+        "edges": {
+            "u": tails.tolist(),
+            "v": heads.tolist(),
+            **edges["weight", "units"].to_dict(as_series=False),
+        },
     }
 
 

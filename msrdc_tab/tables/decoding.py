@@ -2,13 +2,15 @@
 
 import numpy as np
 import polars as pl
+from scipy.sparse.csgraph import dijkstra
 
-from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.arrays import LARGEST, Floats, Ints
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp.slots import demanded, offered, slot_matrix
 from msrdc_tab.dp.subproblem import RULES, Subproblem
 from msrdc_tab.graph.nice import Kind
 from msrdc_tab.problem.problem import Problem
+from msrdc_tab.tables.describing import is_rounded
 from msrdc_tab.tables.labels import Labels
 
 _DIRECTIONS = pl.Series([None, "none", "down", "up"])
@@ -39,7 +41,7 @@ class Decoder:
         slots = []
         for place in range(subproblem.columns):
             slot = matrix[self._columns[node, place], each]
-            slots += self._slot(place, self._bag[node, place], slot)
+            slots += self._slot(place, self._bag[node, place], slot, limits)
         decoded = pl.DataFrame(
             [
                 rows["node"].cast(pl.Int64),
@@ -47,7 +49,7 @@ class Decoder:
                 *slots,
                 pl.Series("k", rows["k"].to_numpy() + self._existing[node], pl.Int64),
                 pl.Series("cost", rows["cost"].to_numpy() + self._paid[node]),
-                *self._opened(node, rows["ball"].to_numpy()),
+                *self._opened(node, rows["ball"].to_numpy(), limits),
                 _or_null("left_row", rows["left"].to_numpy()),
                 _or_null("right_row", rows["right"].to_numpy()),
                 self._penalty(rows["ball"].to_numpy()),
@@ -81,13 +83,13 @@ class Decoder:
             .sort("node")
         )
 
-    def _slot(self, place: int, vertex: Ints, slot: Ints) -> list[pl.Series]:
+    def _slot(self, place: int, vertex: Ints, slot: Ints, limits: Limits) -> list[pl.Series]:
         levels, clients = self.subproblem.levels, self.subproblem.clients
         level = np.maximum(offered(slot), demanded(slot))
         held = np.flatnonzero(level)
         c, distance = np.full(len(slot), -1), np.full(len(slot), np.nan)
         c[held] = self._in_network[clients[levels.first_client(vertex[held], level[held])]]
-        distance[held] = self._length(vertex[held], level[held])
+        distance[held] = self._length(vertex[held], level[held], limits)
         direction = (vertex >= 0).astype(np.uint32) + (level > 0) + (offered(slot) > 0)
         return [
             self._labels.store(f"c_{place}", c),
@@ -95,14 +97,14 @@ class Decoder:
             pl.Series(f"distance_{place}", distance, nan_to_null=True),
         ]
 
-    def _opened(self, node: Ints, ball: Ints) -> list[pl.Series]:
+    def _opened(self, node: Ints, ball: Ints, limits: Limits) -> list[pl.Series]:
         """The ball of each row at a forget node. An existing facility has one in any case."""
         tree, balls, problem = self.subproblem.tree, self.subproblem.balls, self._problem
         vertex = self._in_network[np.where(tree.kind[node] == Kind.FORGET, tree.vertex[node], -1)]
         chosen = np.flatnonzero((ball >= 0) & ~self._is_penalty[ball])
         radius = np.where(np.isin(vertex, problem.instance.existing), 0.0, np.nan)
         cost = radius.copy()
-        radius[chosen] = self._length(balls.centre[ball[chosen]], balls.level[ball[chosen]])
+        radius[chosen] = self._length(balls.centre[ball[chosen]], balls.level[ball[chosen]], limits)
         cost[chosen] = balls.cost[ball[chosen]]
         opens = ~np.isnan(radius)
         cost[opens] += problem.paid[vertex[opens]]
@@ -118,9 +120,19 @@ class Decoder:
         penalty[pays] = self.subproblem.balls.cost[ball[pays]]
         return pl.Series("penalty", penalty, nan_to_null=True)
 
-    def _length(self, vertex: Ints, level: Ints) -> Floats:
-        whole = np.maximum(self.subproblem.levels.distance(vertex, level), 0)
-        return self._problem.metric.units.given(whole)
+    def _length(self, vertex: Ints, level: Ints, limits: Limits) -> Floats:
+        """The distance at each level, on the lengths as they were given."""
+        levels, metric = self.subproblem.levels, self._problem.metric
+        length = metric.units.given(np.maximum(levels.distance(vertex, level), 0))
+        if is_rounded(self._problem):
+            held = np.flatnonzero(level)
+            client = self.subproblem.clients[levels.first_client(vertex[held], level[held])]
+            for source in np.unique(vertex[held]):
+                limits.check()
+                far = dijkstra(metric.given.matrix, indices=self._in_network[source])
+                own = vertex[held] == source
+                length[held[own]] = np.minimum(far[self._in_network[client[own]]], LARGEST)
+        return length
 
 
 def no_nodes(labels: Labels) -> pl.DataFrame:

@@ -7,6 +7,8 @@ import numpy as np
 import polars as pl
 
 from msrdc_tab import __version__
+from msrdc_tab.base.labels import storable
+from msrdc_tab.base.network import Network
 from msrdc_tab.dp.subproblem import RULES, Subproblem
 from msrdc_tab.model.outcome import Outcome, Prune
 from msrdc_tab.problem.problem import Problem
@@ -14,7 +16,14 @@ from msrdc_tab.tables.labels import Labels
 from msrdc_tab.tables.manifest import FORMAT, VERSION, Manifest
 
 
+def is_rounded(problem: Problem) -> bool:
+    """Whether the solver's whole lengths fall short of some edge by more than its last digits."""
+    return bool(problem.metric.loss.max(initial=0) > 1e-7)
+
+
 def manifest_of(problem: Problem, prune: Prune, result: Outcome, parts: list[int]) -> Manifest:
+    network = problem.instance.network
+    travel = {} if network.ways is None else {"travel": network.travel}
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -22,7 +31,12 @@ def manifest_of(problem: Problem, prune: Prune, result: Outcome, parts: list[int
         "id": uuid4().hex,
         "prune": prune,
         "partial": result.status == "limit",
-        "instance": {"k": problem.instance.k, "units_per_length": float(problem.metric.scale)},
+        **({"rounded": True} if is_rounded(problem) else {}),
+        "instance": {
+            "k": problem.instance.k,
+            "units_per_length": float(problem.metric.scale),
+            **travel,
+        },
         "result": {
             "status": result.status,
             "cost": result.cost,
@@ -47,7 +61,7 @@ def vertices_of(
         if subproblem is None
         else subproblem.vertices[subproblem.clients],
     }
-    left = [labels.index[label] for label in result.uncovered["client"]]
+    left = instance.network.vertices(result.uncovered["client"].to_list(), "clients")
     penalty = np.full(len(vertex), np.inf) if instance.penalties is None else instance.penalties
     terms = np.full((4, len(vertex)), np.nan)
     sites = instance.facilities
@@ -70,18 +84,33 @@ def vertices_of(
             ),
             pl.Series("penalty", np.where(penalty < np.inf, penalty, np.nan), nan_to_null=True),
             pl.Series("uncovered", np.isin(vertex, left)),
+            *_own_ids(instance.network),
         ]
     )
 
 
+def _own_ids(network: Network) -> list[pl.Series]:
+    """What results call each vertex, if that is not its label."""
+    if network.shown_labels == network.labels:
+        return []
+    ids = network.column("id", np.arange(network.size))
+    return [ids if ids.dtype != pl.Object else pl.Series("id", [storable(str(i)) for i in ids])]
+
+
 def edges_of(problem: Problem, labels: Labels) -> pl.DataFrame:
-    network = problem.instance.network
+    """A row for each edge, or in a directed network for each arc as the user gave it."""
+    network, whole = problem.instance.network, problem.metric.edges
+    tails, heads, weights, units = network.tails, network.heads, network.weights, whole.lengths
+    if network.ways is not None:
+        tails, heads, weights = network.arcs
+        units = (whole if network.travel == "from-facility" else whole.reverse).ways
+        units = units[network.ways < np.inf]
     return pl.DataFrame(
         [
-            labels.store("u", network.tails),
-            labels.store("v", network.heads),
-            pl.Series("weight", network.weights, pl.Float64),
-            pl.Series("units", problem.metric.edges.lengths).cast(pl.Int64),
+            labels.store("u", tails),
+            labels.store("v", heads),
+            pl.Series("weight", weights, pl.Float64),
+            pl.Series("units", units).cast(pl.Int64),
         ]
     )
 
@@ -92,8 +121,6 @@ def dropped_of(nodes: pl.DataFrame) -> pl.DataFrame:
     return by_rule.drop_nulls().unpivot(index="node", variable_name="rule", value_name="rows")
 
 
-def balls_of(result: Outcome, labels: Labels) -> pl.DataFrame:
-    if labels.spelled is None:
-        return result.balls
-    centres = np.array([labels.index[label] for label in result.balls["facility"]], np.int64)
+def balls_of(problem: Problem, result: Outcome, labels: Labels) -> pl.DataFrame:
+    centres = problem.instance.network.vertices(result.balls["facility"].to_list(), "facilities")
     return result.balls.with_columns(labels.store("facility", centres))

@@ -11,6 +11,7 @@ import polars as pl
 from scipy.sparse.csgraph import dijkstra
 
 from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.network import Travel
 from msrdc_tab.graph.edges import Edges
 from msrdc_tab.tables.labels import Labels
 
@@ -32,10 +33,13 @@ class Entry(_Pair):
 class Geometry:
     """Levels, worked out again from an export's whole edge lengths, so that ties are exact."""
 
-    def __init__(self, vertices: pl.DataFrame, edges: pl.DataFrame, labels: Labels) -> None:
-        ends = (labels.vertices(edges[end]) for end in "uv")
+    def __init__(
+        self, vertices: pl.DataFrame, edges: pl.DataFrame, labels: Labels, travel: Travel | None
+    ) -> None:
+        u, v = (labels.vertices(edges[end]) for end in ("vu" if travel == "to-facility" else "uv"))
         lengths = edges["units"].cast(pl.Float64).to_numpy()
-        self._matrix = Edges(vertices.height, next(ends), next(ends), lengths).matrix
+        closed = None if travel is None else np.full(len(lengths), np.inf)
+        self._matrix = Edges(vertices.height, u, v, lengths, closed).matrix
         self._clients, self._labels = vertices["client"].to_numpy(), labels
 
     def levels(self, bag: Ints) -> Ints:

@@ -2,8 +2,7 @@
 
 import json
 from collections.abc import Hashable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -28,10 +27,10 @@ class Labels:
 
     @classmethod
     def of(cls, network: Network) -> Self:
-        with suppress(UnicodeEncodeError):  # Parquet cannot hold a lone surrogate.
-            column = network.column("label", np.arange(network.size))
-            if column.dtype != pl.Object:
-                return cls(network.labels, column)
+        # The user's ids will not do, since a facility and a client may share one.
+        column = replace(network, ids=None).column("label", np.arange(network.size))
+        if column.dtype != pl.Object:
+            return cls(network.labels, column)
         spelled = list(map(_spell, network.labels))
         texts = pl.Series("label", _distinct_texts(network.labels, spelled), pl.String)
         return cls(network.labels, texts, pl.Series("label_json", spelled, pl.String))

@@ -15,6 +15,12 @@ def notes_on(manifest: Manifest, frames: Mapping[str, pl.DataFrame]) -> list[str
     if nodes.is_empty():
         return [_why_none(manifest)]
     notes = [_on_bounds(frames["vertices"])] if manifest["prune"] == "bounds" else []
+    if manifest.get("rounded"):
+        notes.append(
+            "The lengths are too far apart to be added exactly, so the solver shortened some. "
+            "Distances are shown as given, but the cost of a row may be too low, and only the "
+            "result's row can be proved."
+        )
     if manifest["partial"]:
         notes.append(
             f"The tables are partial, since the run stopped early ({result['reason']}). "

@@ -69,7 +69,7 @@ class Recording:
             "nodes": nodes,
             "dropped": describing.dropped_of(nodes),
             "trace": rows.behind([] if traced is None else [traced]),
-            "balls": describing.balls_of(result, labels),
+            "balls": describing.balls_of(problem, result, labels),
             "vertices": describing.vertices_of(
                 problem, decoder.subproblem if decoder else None, result, labels
             ),

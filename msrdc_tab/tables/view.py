@@ -239,7 +239,8 @@ class Tables:
 
     @cached_property
     def _geometry(self) -> Geometry:
-        return Geometry(self._frames["vertices"], self._frames["edges"], self._labels)
+        travel = self._manifest["instance"].get("travel")
+        return Geometry(self._frames["vertices"], self._frames["edges"], self._labels, travel)
 
     @cached_property
     def _proved(self) -> list[int]:

@@ -9,14 +9,19 @@ import pytest
 
 import msrdc_tab as mt
 from msrdc_tab.tables.sql import run_query
-from tests.oracles import brute_force, random_case
+from tests.oracles import brute_force, one_way, random_case
 from tests.tables.support import MODES, tables_of
 
-SEEDS = range(int(os.environ.get("TABLE_SEEDS", "12")))
+SEEDS = range(int(os.environ.get("TABLE_SEEDS", "16")))
+
+
+def varied(case, seed):
+    """Of every sixteen cases, the last four are one-way."""
+    return one_way(case, seed) if seed % 16 >= 12 else case
 
 
 def tiny(seed):
-    return random_case(seed, 3, 6, 3, family=seed % 2 == 1)
+    return varied(random_case(seed, 3, 6, 3, family=seed % 2 == 1), seed)
 
 
 def places(tables):
@@ -105,7 +110,7 @@ def solutions(case):
 def test_no_solution_breaks_the_invariant(seed, prune):
     """Some row is no dearer than the solution's inside part, demands only what the outside part
     brings, and offers what the inside part reaches wherever the outside reaches no further."""
-    case = random_case(seed, 3, 5, 3, family=seed % 2 == 1)
+    case = varied(random_case(seed, 3, 5, 3, family=seed % 2 == 1), seed)
     tables, every = tables_of(case.instance(), prune), list(solutions(case))
     assert bool(every) == (brute_force(case) is not None)
 
@@ -171,7 +176,7 @@ def test_lookup_answers_any_key_alike_in_both_modes_and_from_parquet(seed, tmp_p
                 assert entry.balls.is_empty()
 
 
-@pytest.mark.parametrize("seed", SEEDS[:4])
+@pytest.mark.parametrize("seed", [*SEEDS[:4], 12, 13])
 def test_dense_holds_the_lookup_of_each_key_of_the_paper(seed):
     case = tiny(seed)
     tables, named = tables_of(case.instance()), set(case.clients) | set(case.facilities)
@@ -185,7 +190,7 @@ def test_dense_holds_the_lookup_of_each_key_of_the_paper(seed):
 @pytest.mark.parametrize("prune", MODES)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_trace_is_a_row_of_each_table_and_ends_in_the_optimum(seed, prune):
-    case = random_case(seed, 1, 8, 3, family=True)
+    case = varied(random_case(seed, 1, 8, 3, family=True), seed)
     result, optimum = mt.solve(case.instance(), prune, keep_tables=True), brute_force(case)
     tables, trace = result.tables, result.tables.trace()
     if optimum is None:

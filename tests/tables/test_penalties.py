@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from dataclasses import replace
 
 import polars as pl
 import pytest
@@ -17,9 +18,7 @@ from tests.tables.test_entries import SEEDS, places, tiny
 def with_penalties(seed):
     case, rng = tiny(seed), random.Random(seed)
     penalty = {c: rng.choice([0, 1, 2.5, 6, 40, math.inf]) for c in case.clients}
-    stated = case.graph, case.k, case.clients, case.facilities, case.cost
-    options = {"max_radius": case.max_radius, "existing": case.existing, "penalty": penalty}
-    return case, penalty, mt.Instance(*stated, **options)
+    return case, penalty, replace(case, penalty=penalty).instance()
 
 
 def least_cost(case, penalty, inside, owed, k, accepts=lambda balls: True):

@@ -152,6 +152,22 @@ class Canvas {
     }
   }
 
+  /** Draws an arrowhead on each line between two points that is long enough for one. */
+  arrows(pairs, colour) {
+    const { pen, x, y } = this;
+    const size = Math.max(this.size, 3);
+    Object.assign(pen, { strokeStyle: colour, lineWidth: 1 });
+    for (const [a, b] of pairs) {
+      const [across, down] = [x[b] - x[a], y[b] - y[a]];
+      if (Math.hypot(across, down) < 6 * size || !(this.shows(a) || this.shows(b))) continue;
+      const [tipX, tipY, angle] = [x[a] + 0.6 * across, y[a] + 0.6 * down, Math.atan2(down, across)];
+      const barb = (turn) => [tipX - size * Math.cos(turn), tipY - size * Math.sin(turn)];
+      pen.beginPath();
+      for (const point of [barb(angle - 0.5), [tipX, tipY], barb(angle + 0.5)]) pen.lineTo(...point);
+      pen.stroke();
+    }
+  }
+
   /** Draws one of SHAPES, or else a disc, at each point. */
   marks(points, shape, size, fill, outline) {
     const { pen, x, y } = this;

@@ -14,7 +14,11 @@ function groups(count, keys) {
 
 const childrenOf = groups(root + 1, nodes.parent);
 const rowsOf = groups(root + 1, rows.node);
-const edgesAt = groups(vertices.label.length, edges.u.concat(edges.v));
+/** Undefined in an undirected network. In a directed one, each edge is an arc from u to v. */
+const { travel } = manifest.instance;
+/** The ends from which a ball spreads along each edge. */
+const starts = { "from-facility": edges.u, "to-facility": edges.v }[travel];
+const edgesAt = groups(vertices.label.length, starts ?? edges.u.concat(edges.v));
 const rowByNumber = new Map(rows.row.map((number, row) => [number, row]));
 /** The penalty of each row that pays one for the vertex that its node forgets. */
 const penaltyOf = new Map(penalties.map(([number, penalty]) => [rowByNumber.get(number), penalty]));
@@ -64,26 +68,47 @@ function uncoveredOf(row) {
     .sort((a, b) => b.penalty - a.penalty);
 }
 
-/** Maps each vertex that some of the balls hold to the place of the one that holds it deepest.
- *  This is Dijkstra's search on the solver's whole lengths, so ties fall as they did there. */
-function within(balls) {
-  const owner = new Map();
-  const heap = [];
-  balls.forEach(({ vertex, distance }, ball) => {
-    push(heap, { vertex, ball, left: Math.round(distance * manifest.instance.units_per_length) });
-  });
+/** Dijkstra's search from some {vertex, left}. Each vertex comes once, with the most that is left
+ *  of a start's allowance there, in descending order of that. */
+function* search(from, lengths) {
+  const [seen, heap] = [new Set(), []];
+  from.forEach((start) => push(heap, start));
   while (heap.length) {
-    const { vertex, ball, left } = pop(heap);
-    if (owner.has(vertex)) continue;
-    owner.set(vertex, ball);
-    for (const end of edgesAt[vertex]) {
+    const step = pop(heap);
+    if (seen.has(step.vertex)) continue;
+    seen.add(step.vertex);
+    yield step;
+    for (const end of edgesAt[step.vertex]) {
       const edge = end % edges.u.length;
-      const next = { vertex: edges.u[edge] + edges.v[edge] - vertex, ball };
-      next.left = left - edges.units[edge];
-      if (next.left >= 0 && !owner.has(next.vertex)) push(heap, next);
+      const vertex = edges.u[edge] + edges.v[edge] - step.vertex;
+      if (!seen.has(vertex)) push(heap, { ...step, vertex, left: step.left - lengths[edge] });
     }
   }
-  return owner;
+}
+
+/** The vertices no farther than a slot's c. With the solver's whole lengths, ties fall as there. */
+function setOf({ vertex, c }) {
+  const found = [];
+  let least = -Infinity;
+  for (const step of search([{ vertex, left: 0 }], edges.units)) {
+    if (step.left < least) break;
+    if (step.vertex === c) least = step.left;
+    found.push(step.vertex);
+  }
+  return found;
+}
+
+/** Maps each vertex that some of the balls hold to the place of the one that holds it deepest. */
+function ownersIn(balls) {
+  const from = balls.map(({ vertex, distance }, ball) => {
+    return { vertex, ball, left: Math.min(distance * (1 + 1e-10), Number.MAX_VALUE) };
+  });
+  const owners = new Map();
+  for (const { vertex, ball, left } of search(from, edges.weight)) {
+    if (left < 0) break;
+    owners.set(vertex, ball);
+  }
+  return owners;
 }
 
 // A binary heap, with the largest `left` on top.
@@ -112,8 +137,8 @@ function sceneOf(node, row) {
   const own = row === undefined ? [] : slotsOf(row);
   const balls = row === undefined ? [] : ballsOf(row);
   const clients = (dir) => {
-    const reached = within(own.filter((slot) => slot.dir === dir));
-    return [...reached.keys()].filter((vertex) => vertices.working[vertex]);
+    const reached = own.filter((slot) => slot.dir === dir).flatMap(setOf);
+    return [...new Set(reached)].filter((vertex) => vertices.working[vertex]);
   };
   return {
     node,
@@ -123,7 +148,7 @@ function sceneOf(node, row) {
     uncovered: row === undefined ? [] : uncoveredOf(row),
     bag: nodes.bag[node] ?? [],
     inside: below.filter((each) => nodes.kind[each] === "forget").map((each) => nodes.vertex[each]),
-    covered: within(balls),
+    covered: ownersIn(balls),
     offered: clients("up"),
     demanded: clients("down"),
   };

@@ -18,6 +18,8 @@ const NAMED_UP_TO = 60;
 const ROOM_FOR_RADIUS = 16_000;
 
 const links = edges.u.map((u, edge) => [u, edges.v[edge]]);
+const arcs = new Set(travel ? links.map(String) : []);
+const oneWay = travel ? links.filter(([u, v]) => !arcs.has(`${v},${u}`)) : [];
 const branch = (node) => [node, nodes.parent[node] ?? node];
 const branches = nodes.parent.map((_, node) => branch(node));
 const working = [...vertices.working.keys()].filter((vertex) => vertices.working[vertex]);
@@ -31,6 +33,7 @@ function paintNetwork(canvas, { bag, inside, balls, uncovered, covered, offered,
   for (const link of held) canvas.lines([link], tint(covered.get(link[0])), 3 * size + 3);
   for (const [vertex, ball] of covered) canvas.marks([vertex], "●", 2.4 * size + 2, tint(ball));
   canvas.lines(links, COLOURS.faint, Math.min(size / 2, 1.5));
+  canvas.arrows(oneWay, COLOURS.client);
   canvas.marks(canvas.visible, "●", 0.6 * size, COLOURS.faint);
   canvas.marks(working, "●", size, COLOURS.client);
   canvas.marks(bag, "■", size + 3, COLOURS.bag, COLOURS.ink);
@@ -83,6 +86,7 @@ function networkKey({ bag, inside, balls, uncovered, offered, demanded }) {
     penaltyOf.size && ["□", COLOURS.ink, `uncovered: ${number(uncovered.length)}`],
     ["△", COLOURS.offer, `offered: ${number(offered.length)}`],
     ["▽", COLOURS.demand, `demanded: ${number(demanded.length)}`],
+    oneWay.length && ["→", COLOURS.client, "one way"],
     ["●", COLOURS.client, `clients of the tables: ${number(working.length)}`],
   ].filter(Boolean);
 }

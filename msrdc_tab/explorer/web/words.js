@@ -9,6 +9,9 @@ const RULES = {
   dominance: "another row is at least as good in every slot, in k and in cost",
   cap: "the table was full, so they were not formed or gave way to rows with lower bounds",
 };
+const WAY =
+  { "from-facility": "on the way from vertex", "to-facility": "on the way to vertex" }[travel] ??
+  "of vertex";
 const NAMED_ITEMS = 8;
 const DIGITS = new Intl.NumberFormat("en", { maximumSignificantDigits: 15 });
 
@@ -35,7 +38,8 @@ function headline() {
   const found = result.cost === null ? "no solution" : `cost ${exact ?? number(result.cost)}`;
   const total = manifest.parts.reduce((a, b) => a + b, 0);
   const size = `${plural(root + 1, "node")}, ${plural(total, "row")}`;
-  return `${result.status}: ${found} with k = ${instance.k} · ${size} · prune ${prune}`;
+  const options = `prune ${prune}${travel ? ` · travel ${travel}` : ""}`;
+  return `${result.status}: ${found} with k = ${instance.k} · ${size} · ${options}`;
 }
 
 function stepOf(node) {
@@ -85,7 +89,7 @@ function meaning(scene) {
   }
   const sets = (dir) => {
     const own = slotsOf(row).filter((slot) => slot.dir === dir);
-    const set = ({ vertex, distance }) => `within ${number(distance)} of vertex ${label(vertex)}`;
+    const set = ({ vertex, distance }) => `within ${number(distance)} ${WAY} ${label(vertex)}`;
     return own.map(set).join(" or ");
   };
   if (sets("up")) sentences.push(`It offers to cover the clients ${sets("up")}.`);
