@@ -11,7 +11,7 @@ from msrdc_tab.base.labels import storable
 from msrdc_tab.base.network import Network
 from msrdc_tab.dp.subproblem import RULES, Subproblem
 from msrdc_tab.model.outcome import Outcome, Prune
-from msrdc_tab.problem.problem import Problem
+from msrdc_tab.problem.problem import DEAREST, Problem
 from msrdc_tab.tables.labels import Labels
 from msrdc_tab.tables.manifest import FORMAT, VERSION, Manifest
 
@@ -21,7 +21,10 @@ def is_rounded(problem: Problem) -> bool:
     return bool(problem.metric.loss.max(initial=0) > 1e-7)
 
 
-def manifest_of(problem: Problem, prune: Prune, result: Outcome, parts: list[int]) -> Manifest:
+def manifest_of(
+    problem: Problem, prune: Prune, result: Outcome, parts: list[int], dearest: float
+) -> Manifest:
+    """`dearest` is the highest cost of a row. The solver caps costs, so that sums stay finite."""
     network = problem.instance.network
     travel = {} if network.ways is None else {"travel": network.travel}
     return {
@@ -31,7 +34,7 @@ def manifest_of(problem: Problem, prune: Prune, result: Outcome, parts: list[int
         "id": uuid4().hex,
         "prune": prune,
         "partial": result.status == "limit",
-        **({"rounded": True} if is_rounded(problem) else {}),
+        **({"rounded": True} if is_rounded(problem) or dearest >= DEAREST else {}),
         "instance": {
             "k": problem.instance.k,
             "units_per_length": float(problem.metric.scale),

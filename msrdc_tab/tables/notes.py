@@ -17,9 +17,9 @@ def notes_on(manifest: Manifest, frames: Mapping[str, pl.DataFrame]) -> list[str
     notes = [_on_bounds(frames["vertices"])] if manifest["prune"] == "bounds" else []
     if manifest.get("rounded"):
         notes.append(
-            "The lengths are too far apart to be added exactly, so the solver shortened some. "
-            "Distances are shown as given, but the cost of a row may be too low, and only the "
-            "result's row can be proved."
+            "Some lengths or costs are too large to be added exactly beside the others, so the "
+            "solver lowered them. Distances are shown as given, but the cost of a row may be too "
+            "low, and only the result's row can be proved."
         )
     if manifest["partial"]:
         notes.append(

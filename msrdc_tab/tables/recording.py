@@ -43,7 +43,7 @@ class Recording:
     def __init__(self, problem: Problem, prune: Prune, keep: bool, draft: Draft | None) -> None:
         self._problem, self._prune, self._keep, self._draft = problem, prune, keep, draft
         self._labels = Labels.of(problem.instance.network)
-        self._pass = _Pass()
+        self._pass, self._dearest = _Pass(), 0.0
 
     def start(self, subproblem: Subproblem) -> None:
         self._pass = _Pass(Decoder(self._problem, subproblem, self._labels))
@@ -62,7 +62,8 @@ class Recording:
         self._store(Limits(memory_limit=float("inf")))
         done, decoder = self._pass, self._pass.decoder
         parts = done.parts or (self._put(0, no_rows(labels)),)
-        manifest = describing.manifest_of(problem, self._prune, result, list(done.sizes) or [0])
+        sizes = list(done.sizes) or [0]
+        manifest = describing.manifest_of(problem, self._prune, result, sizes, self._dearest)
         rows = Rows(parts, manifest, None)
         nodes = decoder.nodes(list(done.accounts)) if decoder else no_nodes(labels)
         frames = {
@@ -95,6 +96,7 @@ class Recording:
                 decoded = decoded.with_columns(summed_penalties(decoded, penalties))
                 penalties = pl.concat([penalties, decoded["penalties"]], rechunk=False)
             parts.append(self._put(len(parts), decoded))
+            self._dearest = max(self._dearest, decoded["cost"].to_numpy().max(initial=0))
             sizes.append(some.height)
         starts = rows.select("node", first_row="row").unique("node", keep="first")
         account = pl.concat([nodes for _, nodes in now.waiting]).join(starts, "node", "left")

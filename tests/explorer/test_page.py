@@ -159,21 +159,31 @@ def test_the_wheel_zooms_about_the_pointer_and_a_drag_moves(page, tables):
     assert page.place()[0] == tables.root
 
 
-def test_the_sets_on_the_network_are_those_of_exact_distances(page):
+@pytest.mark.parametrize("travel", [None, "from-facility", "to-facility"])
+def test_the_sets_on_the_network_are_those_of_exact_distances(page, travel):
     graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(2, 5))
+    if travel:
+        graph = graph.to_directed()
+        graph.remove_edges_from([(1, 0), (2, 7), (8, 3), (9, 8), (4, 3)])
     for place, (u, v) in enumerate(graph.edges):
         graph.edges[u, v].update(tenths=place * 7 % 4, weight=place * 7 % 4 / 10)
-    clients, far = {0, 2, 3, 5, 8, 9}, dict(nx.shortest_path_length(graph, weight="tenths"))
-    tables = tables_of(mt.Instance(graph, 2, clients, cost=mt.Power(2)))
+    outward = graph.reverse() if travel == "to-facility" else graph
+    clients, far = {0, 2, 3, 5, 8, 9}, dict(nx.shortest_path_length(outward, weight="tenths"))
+    tables = tables_of(mt.Instance(graph, 2, clients, cost=mt.Power(2), travel=travel))
     node = tables.nodes["rows"].arg_max()
     scenes = page.open(tables).tab.evaluate(f"rowsOf[{node}].map(row => sceneOf({node}, row))")
     for row, scene in zip(tables[node].iter_rows(named=True), scenes, strict=True):
         expected = {"up": set(), "down": set(), "none": set()}
         for place, v in enumerate(tables.nodes["bag"][node]):
             reach = far[v].get(row[f"c_{place}"], -1)
-            expected[row[f"dir_{place}"]] |= {c for c in clients if far[v][c] <= reach}
+            expected[row[f"dir_{place}"]] |= {c for c in clients if far[v].get(c, 99) <= reach}
         assert (set(scene["offered"]), set(scene["demanded"])) == (expected["up"], expected["down"])
         assert sum(ball["distance"] ** 2 for ball in scene["balls"]) == pytest.approx(row["cost"])
+    held = page.tab.evaluate(f"rowsOf[{node}].map(r => [...sceneOf({node}, r).covered.keys()])")
+    for scene, covered in zip(scenes, held, strict=True):
+        balls = [(far[ball["vertex"]], round(10 * ball["distance"])) for ball in scene["balls"]]
+        assert set(covered) == {v for near, radius in balls for v in near if near[v] <= radius}
+    assert page.tab.evaluate("oneWay.length") == (5 if travel else 0)
 
 
 @pytest.mark.parametrize(
