@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from msrdc_tab.model.costs import Power
     from msrdc_tab.model.instance import Instance
     from msrdc_tab.model.outcome import Progress, Stats
+    from msrdc_tab.pcenter import center
     from msrdc_tab.plans.checking import check
     from msrdc_tab.readers import read_graph
     from msrdc_tab.result import Result
@@ -31,6 +32,7 @@ __all__ = [
     "Result",
     "Stats",
     "Tables",
+    "center",
     "check",
     "curve",
     "generate",
@@ -51,6 +53,7 @@ _HOMES = {
     "Result": "result",
     "Stats": "model.outcome",
     "Tables": "tables",
+    "center": "pcenter",
     "check": "plans.checking",
     "curve": "solver",
     "ignore_warnings": "base.errors",
