@@ -10,6 +10,7 @@ import click
 
 from msrdc_tab.base.errors import InputError, ignore_warnings
 from msrdc_tab.base.paths import user_path
+from msrdc_tab.cli.saving import MAPS
 from msrdc_tab.readers.sizes import parse_duration, parse_gap, parse_size
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -50,11 +51,23 @@ class _Place(click.Path):
         return super().convert(path, param, ctx)
 
 
+class _MapOrFolder(_Place):
+    """A file if it is named like a map. An existing folder or a last slash makes it a folder."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if (path := user_path(value)).suffix.lower() not in MAPS:
+            return super().convert(value, param, ctx)
+        if os.fspath(value).endswith(("/", os.sep)):
+            path.mkdir(parents=True, exist_ok=True)
+        return path
+
+
 SIZE = _parsed("size", parse_size)
 DURATION = _parsed("duration", parse_duration)
 GAP = _parsed("gap", parse_gap)
 FILE = _Place(dir_okay=False, path_type=Path)
 FOLDER = _Place(file_okay=False, path_type=Path)
+MAP_OR_FOLDER = _MapOrFolder(file_okay=False, path_type=Path)
 
 
 def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:

@@ -9,6 +9,7 @@ from msrdc_tab.cli import options, output, results
 from msrdc_tab.cli.pictures import check_picture, save_picture
 from msrdc_tab.cli.progress import progress_line
 from msrdc_tab.cli.reading import plain_warnings
+from msrdc_tab.cli.saving import check_mappable
 from msrdc_tab.cli.view import print_notes
 
 if TYPE_CHECKING:
@@ -49,6 +50,7 @@ def command(
     check_picture(plot_tables, "--plot-tables")
     with plain_warnings(), progress_line() as progress:
         instance = load_instance(**problem)
+        check_mappable(out, instance)
         result = mt.solve(
             instance,
             prune,

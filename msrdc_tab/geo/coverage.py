@@ -15,6 +15,7 @@ from msrdc_tab.base.extras import require
 from msrdc_tab.base.labels import spell
 from msrdc_tab.base.paths import user_path
 from msrdc_tab.base.places import Rows
+from msrdc_tab.geo.layer import whole
 from msrdc_tab.geo.nodes import vertex_degrees
 from msrdc_tab.geo.points import id_column
 from msrdc_tab.geo.writing import WRITERS
@@ -47,10 +48,10 @@ class Coverage:
         balls = ball_at[network.vertices(result.assignment["facility"], "facilities")]
         # For each of the user's clients: its row of the assignment and of the balls, or -1.
         self._assigned = row_at[self._homes.vertices]
-        self._ball = np.append(balls, -1)[self._assigned]
+        self._served_by = np.append(balls, -1)[self._assigned]
         people = self._homes.people
         self._people = (
-            np.ones(len(self._ball)) if people is None else np.nan_to_num(people, posinf=0)
+            np.ones(len(self._served_by)) if people is None else np.nan_to_num(people, posinf=0)
         )
 
     @property
@@ -61,16 +62,16 @@ class Coverage:
     @property
     def covered(self) -> float:
         """How many of `people` are covered."""
-        return math.fsum(self._people[self._ball >= 0])
+        return math.fsum(self._people[self._served_by >= 0])
 
     @cached_property
     def clients(self) -> pl.DataFrame:
         """A row for each client: `client`, `covered`, `facility`, `distance`, its own columns."""
         assignment, homes = self._result.assignment, self._homes
-        row, ball = (pl.Series(at).replace(-1, None) for at in (self._assigned, self._ball))
+        row, ball = (pl.Series(at).replace(-1, None) for at in (self._assigned, self._served_by))
         columns = [
             self._network.column("client", homes.vertices),
-            pl.Series("covered", self._ball >= 0),
+            pl.Series("covered", self._served_by >= 0),
             _gathered(assignment["facility"], row),
             assignment["distance"].gather(row),
         ]
@@ -85,16 +86,18 @@ class Coverage:
         """A row for each open facility: `facility`, `radius`, `cost`, its `clients` and `people`,
         and its own columns."""
         sites, ball = self._sites()
-        served, count = self._ball >= 0, len(self._centres)
-        people = np.bincount(self._ball[served], self._people[served], count)
+        served, count = self._served_by >= 0, len(self._centres)
+        people = np.bincount(self._served_by[served], self._people[served], count)
         is_first = firsts(ball)  # Of existing facilities on one vertex, the first does the work.
         balls = self._result.balls
         columns = [
             _gathered(balls["facility"], pl.Series(ball)),
             balls["radius"].gather(ball),
             balls["cost"].gather(ball) * pl.Series(is_first),
-            pl.Series("clients", np.bincount(self._ball[served], minlength=count)[ball] * is_first),
-            _whole(pl.Series("people", people[ball] * is_first, pl.Float64)),
+            pl.Series(
+                "clients", np.bincount(self._served_by[served], minlength=count)[ball] * is_first
+            ),
+            whole(pl.Series("people", people[ball] * is_first, pl.Float64)),
         ]
         if len(self._data.existing):
             columns.append(pl.Series("existing", np.isin(sites.vertices, self._data.existing)))
@@ -113,7 +116,7 @@ class Coverage:
     def __repr__(self) -> str:
         """Such as `1,200 of 1,600 people (75.0%)`."""
         covered, people = self.covered, self.people
-        share = covered / people if people else float((self._ball >= 0).all())
+        share = covered / people if people else float((self._served_by >= 0).all())
         # Rounding must not make all or none of what is neither.
         share = share if share in (0, 1) else min(max(share, 0.001), 0.999)
         unit = "clients" if self._homes.people is None else "people"
@@ -206,11 +209,6 @@ def _gathered(labels: pl.Series, rows: pl.Series) -> pl.Series:
         return labels.gather(rows)
     held = labels.to_list()
     return pl.Series(labels.name, [None if row is None else held[row] for row in rows], pl.Object)
-
-
-def _whole(column: pl.Series) -> pl.Series:
-    is_whole = (column == column.floor()) & (column < 2**53)
-    return column.cast(pl.Int64) if is_whole.all() else column
 
 
 def _storable(role: str, frame: pl.DataFrame) -> pl.DataFrame:

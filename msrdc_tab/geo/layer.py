@@ -95,3 +95,9 @@ def with_numbers(frame: pl.DataFrame) -> pl.DataFrame:
         return column
 
     return pl.DataFrame(list(map(typed, frame.iter_columns())))
+
+
+def whole(column: pl.Series) -> pl.Series:
+    """Floats as integers, if they all are."""
+    is_whole = (column == column.floor()) & (column.abs() < 2**53)
+    return column.cast(pl.Int64) if is_whole.all() else column

@@ -26,6 +26,12 @@ def vertex_degrees(network: Network) -> Floats | None:
     return to_degrees(*network.coordinates, lambda v: f"vertex {shown(network.labels[v])}: ")
 
 
+def is_located(network: Network) -> bool:
+    """Whether the user gave coordinates for their own sake: as nodes, lines or points."""
+    tables = (network.rows or {}).values()
+    return "coordinates" in network.origin or any(rows.degrees is not None for rows in tables)
+
+
 def with_nodes(network: Network, nodes: Points, source: str) -> Network:
     """The network with the coordinates of these nodes. Those that it lacks are passed over."""
     vertices, rows = _matches(network, nodes)

@@ -1,9 +1,8 @@
 """Where the rows of a layer lie, what they are called, and their columns of numbers."""
 
-import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -42,6 +41,8 @@ class Points:
     """Where those were read from, in words for a summary."""
     columns: tuple[int, ...] = ()
     """The places of the columns that hold them."""
+    terms: Mapping[str, Floats] = field(default_factory=dict)
+    """The columns of numbers that were read, by their meaning, such as "penalty"."""
 
     def __len__(self) -> int:
         return len(self.degrees)
@@ -50,23 +51,17 @@ class Points:
     def ids(self) -> pl.Series | None:
         return id_column(self.layer.frame)
 
+    @property
+    def own(self) -> pl.DataFrame:
+        """The user's columns, with the coordinates as numbers in whatever notation they came."""
+        frame = self.layer.frame
+        pair = zip(self.columns, self.degrees.T, strict=True) if len(self.columns) == 2 else ()
+        return frame.with_columns(pl.Series(frame.columns[i], axis) for i, axis in pair)
+
     def called(self, row: int) -> str:
         """A row as a message speaks of it."""
         place = self.layer.place(row).removesuffix(": ")
         return place if self.ids is None else f"{place} (id {shown(self.ids[row])})"
-
-    def amounts(self, i: int, term: str) -> Floats:
-        """A column of penalties or costs, NaN where a cell is empty."""
-        cells, values = self.layer.frame.to_series(i), self.layer.numbers(i)
-        may_be_infinite = term in ("penalty", "max_radius")
-        is_sound = (values >= 0) & (may_be_infinite | (values < math.inf))
-        filled = (cells.fill_nan(None) if cells.dtype.is_float() else cells).is_not_null()
-        for row in np.flatnonzero(filled.to_numpy() & ~is_sound)[:1].tolist():
-            raise InputError(
-                f"{self.layer.place(row)}{term} is {shown(cells[row])}: give a "
-                f"{'' if may_be_infinite else 'finite '}number of at least 0"
-            )
-        return values
 
     def take(self, rows: Ints) -> Self:
         whole = self.layer
@@ -75,7 +70,8 @@ class Points:
             lambda row: whole.place(int(rows[row])),
             lambda i: whole.numbers(i)[rows],
         )
-        return replace(self, layer=layer, degrees=self.degrees[rows])
+        terms = {term: values[rows] for term, values in self.terms.items()}
+        return replace(self, layer=layer, degrees=self.degrees[rows], terms=terms)
 
 
 def id_column(frame: pl.DataFrame) -> pl.Series | None:

@@ -10,6 +10,8 @@ from msrdc_tab.base.extras import require
 from msrdc_tab.inputs.geo import EARTH_RADIUS_KM, in_degrees
 from msrdc_tab.inputs.lengths import Place, shown
 
+STRAIGHT = "straight lines, in kilometres"
+"""The origin of the lengths between points that no network joins."""
 _PROJECTED = (
     "these look like projected coordinates, such as metres. Give longitudes and latitudes, "
     "or a GIS file that declares its coordinate system"

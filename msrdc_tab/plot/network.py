@@ -1,28 +1,31 @@
 """The network, with each cluster in a colour and its centre marked."""
 
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.arrays import Floats
 from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.network import Network
 from msrdc_tab.explorer.layout import positions
+from msrdc_tab.geo.nodes import is_located, vertex_degrees
+from msrdc_tab.geo.sphere import flattened, middle
 from msrdc_tab.model.instance import Instance, indexed
-from msrdc_tab.plot.canvas import FAINT, INK, canvas, draw_lines, draw_points
+from msrdc_tab.plot.canvas import COLOURS, FAINT, INK, canvas, colouring, draw_lines, draw_points
 from msrdc_tab.plot.captions import Caption, short, write_captions
+from msrdc_tab.plot.map import draw_map
 from msrdc_tab.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_COLOURS = (
-    *("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b"),
-    *("#e377c2", "#bcbd22", "#17becf", "#1b2a7a", "#a0006e", "#0b6b57"),
-)
 _NAMED_UP_TO = 60
 """In a network of up to this many vertices, all are named and not only the centres."""
+_MAP_ABOVE = 500
+"""A larger network is taken for streets. A smaller one has arrows on its one-way edges."""
 _RADII_UP_TO, _STARS_UP_TO = 60, 150
 """Up to so many stars, a caption has room for the radius; and each star has room for a caption."""
 
@@ -30,34 +33,44 @@ _RADII_UP_TO, _STARS_UP_TO = 60, 150
 def clusters(instance: Instance, result: Result, *, ax: "Axes | None" = None) -> "Figure":
     """Draws each client in the colour of its facility, and each facility as a star.
 
-    An uncovered client is a cross.
-    Vertices stand on their coordinates where they have them, and otherwise by their distances.
+    An uncovered client is a cross. Points, and streets with coordinates, are drawn as a map.
+    Otherwise vertices stand on their positions where they have them, or else by their distances.
     """
     network = indexed(instance).network
     if not isinstance(result, Result):
         raise InputError(f"expected the Result of solve, not a {type(result).__name__}")
-    centres = network.vertices(result.balls["facility"], "the result")
-    clients = network.vertices(result.assignment["client"], "the result")
+    degrees = _all_degrees(network)
+    if is_located(network) or (degrees is not None and network.size > _MAP_ABOVE):
+        return draw_map(instance, result, ax)
+    sites, homes = ("facilities", "clients") if network.ids else ("the result", "the result")
+    centres = network.vertices(result.balls["facility"], sites)
+    clients = network.vertices(result.assignment["client"], homes)
     ball_at, cluster = np.full(network.size, -1), np.full(network.size, -1)
     ball_at[centres] = np.arange(len(centres))
-    cluster[clients] = ball_at[network.vertices(result.assignment["facility"], "the result")]
+    cluster[clients] = ball_at[network.vertices(result.assignment["facility"], sites)]
     figure, ax = canvas(ax, *((9, 7) if network.size <= 500 else (12, 9)))
-    xy, tails, heads = positions(network), network.tails, network.heads
-    palette = _colouring(xy[centres], cluster[tails], cluster[heads])
+    xy = positions(network) if degrees is None else flattened(degrees, middle(degrees))
+    tails, heads = network.tails, network.heads
+    if network.ids is not None:  # Of all the pairs in a table, only those that serve.
+        tails, heads = centres[cluster[clients]], clients
+        cluster[centres] = np.arange(len(centres))
+    palette = colouring(xy[centres], cluster[tails], cluster[heads])
     colour = np.append(palette, -1)[cluster]
     area = float(np.clip(1400 / max(network.size, 1) ** 0.65, 0.6, 55))
     width = float(np.clip(area**0.5 / 3.5, 0.3, 1.6))
     within = np.where(cluster[tails] == cluster[heads], colour[tails], -1)
-    for number, shade in enumerate((FAINT, *_COLOURS), start=-1):
+    for number, shade in enumerate((FAINT, *COLOURS), start=-1):
         draw_lines(ax, xy[tails[within == number]], xy[heads[within == number]], shade, width)
         size = area if number >= 0 else area / 3
         draw_points(ax, xy[colour == number], s=size, color=shade, linewidths=0, zorder=2)
+    if network.ids is None and network.ways is not None and network.size <= _MAP_ABOVE:
+        _draw_arrows(ax, network, xy)
     if result.uncovered.height:
-        left = xy[network.vertices(result.uncovered["client"], "the result")]
+        left = xy[network.vertices(result.uncovered["client"], homes)]
         style = {"marker": "x", "color": INK, "linewidths": max(width, 0.6), "zorder": 3}
         draw_points(ax, left, s=max(area, 6), label="uncovered", **style)
         ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False)
-    shades = [_COLOURS[number] for number in palette]
+    shades = [COLOURS[number] for number in palette]
     sizes = _star_sizes(xy[centres], xy)
     draw_points(ax, xy[centres], s=sizes, c=shades, marker="*", edgecolors=INK, zorder=4)
     ax.set_aspect("equal", adjustable="datalim")
@@ -67,13 +80,33 @@ def clusters(instance: Instance, result: Result, *, ax: "Axes | None" = None) ->
     named = np.argsort(-radii, kind="stable")[:_STARS_UP_TO]
     for ball in named.tolist():
         suffix = f" (r = {radii[ball]:.6g})" if len(centres) <= _RADII_UP_TO else ""
-        text = short(network.labels[centres[ball]]) + suffix
+        text = short(network.shown_labels[centres[ball]]) + suffix
         names.append(Caption(xy[centres[ball]], text, True, shades[ball]))
     if network.size <= _NAMED_UP_TO:
         others = np.flatnonzero(ball_at < 0).tolist()
-        names += [Caption(xy[v], short(network.labels[v]), False) for v in others]
+        names += [Caption(xy[v], short(network.shown_labels[v]), False) for v in others]
     write_captions(ax, names, xy[centres[named]])
     return figure
+
+
+def _all_degrees(network: Network) -> Floats | None:
+    """Longitudes and latitudes, unless some are missing or are none: a picture needs none."""
+    with suppress(InputError):
+        if (degrees := vertex_degrees(network)) is not None and np.isfinite(degrees).all():
+            return degrees
+    return None
+
+
+def _draw_arrows(ax: "Axes", network: Network, xy: Floats) -> None:
+    """An arrowhead in the middle of each one-way edge."""
+    assert network.ways is not None
+    forth, back = network.ways < np.inf
+    ends = xy[network.tails[forth != back]], xy[network.heads[forth != back]]
+    steps = (ends[1] - ends[0]) * np.where(forth, 1, -1)[forth != back, None]
+    steps /= np.hypot(*steps.T)[:, None] + 1e-300
+    head = {"headwidth": 6, "headlength": 8, "headaxislength": 7, "width": 0.015}
+    size = {"units": "inches", "scale": 8, "scale_units": "inches", "pivot": "middle"}
+    ax.quiver(*((ends[0] + ends[1]) / 2).T, *steps.T, color="#666666", zorder=1.5, **head, **size)
 
 
 def _star_sizes(stars: Floats, points: Floats) -> Floats:
@@ -84,21 +117,6 @@ def _star_sizes(stars: Floats, points: Floats) -> Floats:
     apart = np.asarray(KDTree(stars).query(stars, [2])[0])[:, 0]
     on_paper = 700 * apart / (np.ptp(points, axis=0).max() or 1)  # Roughly, in points.
     return np.asarray(np.clip(on_paper**2, min(full, 60), full))
-
-
-def _colouring(centres: Floats, one: Ints, other: Ints) -> Ints:
-    """A colour for each cluster: the one whose clusters lie farthest off, and not next to it."""
-    touching: list[list[int]] = [[] for _ in centres]
-    border = (one != other) & (one >= 0) & (other >= 0)
-    for pair in set(zip(one[border].tolist(), other[border].tolist(), strict=True)):
-        touching[max(pair)].append(min(pair))
-    colours = np.zeros(len(centres), np.int64)
-    for cluster, centre in enumerate(centres):
-        room, recent = np.full(len(_COLOURS), np.inf), slice(max(0, cluster - 500), cluster)
-        np.minimum.at(room, colours[recent], np.hypot(*(centres[recent] - centre).T))
-        room[colours[touching[cluster]]] = -1
-        colours[cluster] = room.argmax()
-    return colours
 
 
 def _title(result: Result) -> str:

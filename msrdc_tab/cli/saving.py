@@ -1,0 +1,71 @@
+"""What `--out` writes: a folder of CSV files, or a map."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from msrdc_tab.cli.output import check_writable, write_csv
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from msrdc_tab import Instance, Result
+
+MAPS = (".geojson", ".gpkg")
+_FRAMES = ("balls", "assignment", "uncovered")
+
+
+def _is_map(out: Path) -> bool:
+    return out.suffix.lower() in MAPS and not out.is_dir()
+
+
+def check_out(out: Path, inputs: tuple[object, ...]) -> None:
+    """Refuses, before any work, a place that cannot be written to."""
+    for file in [out] if _is_map(out) else [out / f"{name}.csv" for name in _FRAMES]:
+        check_writable(file, "--out", inputs)
+
+
+def check_mappable(out: Path | None, instance: "Instance") -> None:
+    """Refuses, before a long run, a map of an instance that has no coordinates."""
+    from msrdc_tab.geo.coverage import check_map
+
+    if out and _is_map(out):
+        check_map(out, instance)
+
+
+def save_result(instance: "Instance", result: "Result", out: Path) -> None:
+    from msrdc_tab.geo.coverage import Coverage
+
+    if _is_map(out):
+        Coverage(instance, result).write(out)
+    else:
+        for name, frame in result_frames(instance, result).items():
+            write_csv(frame, out / f"{name}.csv")
+
+
+def has_own_rows(instance: "Instance") -> bool:
+    """Whether the user gave coordinates or columns that a result's own frames would drop."""
+    from msrdc_tab.geo.nodes import is_located
+    from msrdc_tab.model.instance import indexed
+
+    network = indexed(instance).network
+    return is_located(network) or any(rows.says_more for rows in (network.rows or {}).values())
+
+
+def result_frames(instance: "Instance", result: "Result") -> "dict[str, pl.DataFrame]":
+    """The frames of a result, with a row for each of the user's and their columns at the end."""
+    import polars as pl
+
+    from msrdc_tab.geo.coverage import Coverage
+
+    if not has_own_rows(instance):
+        return {name: getattr(result, name) for name in _FRAMES}
+    coverage = Coverage(instance, result)
+    clients, is_solved = coverage.clients, result.cost is not None
+    left = clients.filter(~pl.col("covered") & is_solved).drop("covered", "facility", "distance")
+    if "penalty" not in left:
+        left = left.insert_column(1, pl.Series("penalty", [], pl.Float64))
+    return {
+        "balls": coverage.facilities,
+        "assignment": clients.filter("covered").drop("covered"),
+        "uncovered": left.drop("facility_id", strict=False),
+    }
