@@ -69,11 +69,14 @@ class Network:
         return {label: vertex for vertex, label in enumerate(self.labels)}
 
     def index_of(self, role: str) -> Mapping[Hashable, int]:
-        """`index`, and the `ids` on the side of an argument such as "clients" or "facilities"."""
+        """`index` for an argument such as "clients" or "facilities": on two sides, by `ids` too."""
         if self.ids is None or role not in (*_CLIENT_ROLES, *_FACILITY_ROLES):
             return self.index
         side = self.terminals if role in _CLIENT_ROLES else self.sites
-        return self.index | {self.ids[v]: v for v in ([] if side is None else side.tolist())}
+        vertices = [] if side is None else side.tolist()
+        own = {self.ids[v]: v for v in vertices}
+        others = {self.labels[v]: v for v in vertices} if self.shows_ids else self.index
+        return own | others | own  # The ids come first, and prevail.
 
     @property
     def shown_labels(self) -> Sequence[Hashable]:
@@ -115,9 +118,11 @@ class Network:
         except TypeError as error:
             raise InputError(f"{role} must hold vertex labels, but found an {error}") from None
         if unknown:
+            known = self.names(np.unique([*index.values()]))
+            side = "" if index is self.index else " on that side"
             raise InputError(
-                f"{role}: the graph has no vertex {listing(unknown)}. Use its own labels, "
-                f"of the same type: {listing(self.shown_labels, 5) or 'it has none'}"
+                f"{role}: the graph has no vertex {listing(unknown)}{side}. Use its own labels, "
+                f"of the same type: {listing(known, 5) or 'it has none'}"
             )
         return np.array([index[label] for label in wanted], np.int64)
 

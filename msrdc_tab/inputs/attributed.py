@@ -2,23 +2,26 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from msrdc_tab.base.arrays import Floats, Ints
-from msrdc_tab.base.errors import listing
+from msrdc_tab.base.errors import InputError, listing, warn
 from msrdc_tab.base.network import Network
 from msrdc_tab.inputs.choice import usual_length
 from msrdc_tab.inputs.doubts import doubt_service
 from msrdc_tab.inputs.geo import Attributes, coordinates, great_circles, positions
 from msrdc_tab.inputs.lengths import HOPS, Place, assemble, bad_length, nowhere, number
+from msrdc_tab.inputs.oneway import doubt_directions, has_marks, rows_network, sign_of_marks
 from msrdc_tab.inputs.reading import Reading
-from msrdc_tab.inputs.table import series_of
+from msrdc_tab.inputs.sides import with_sides
+from msrdc_tab.inputs.table import Table, series_of
 
-SITES = "default_facilities"
-"""The graph attribute that keeps the facilities of a rectangular matrix."""
+SITES, IDS, SHOWS_IDS = "default_facilities", "own_ids", "shows_ids"
+"""The graph attributes that keep a network's `sites`, `ids` and `shows_ids`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +36,7 @@ class Attributed:
     directed: bool | None
     """None for a list of edges, whose rows are arcs only if the user says so."""
     about: Mapping[Any, Any] = field(default_factory=dict)
-    """The attributes of the graph itself. Those that count are "clients", "crs" and `SITES`."""
+    """The attributes of the graph itself. Those that count are "clients", "crs" and the above."""
     place: Place = nowhere
 
     @cached_property
@@ -62,21 +65,28 @@ class Attributed:
                 f"--weight (weight=) chooses one, or 'geo' for great-circle kilometres; {HOPS}"
             )
 
-        network = assemble(
-            self.labels,
-            self.tails,
-            self.heads,
-            None if weight is None else self.lengths(weight),
-            fault=fault,
-            place=self.place,
-            needs_reverses=bool(self.directed) and not reading.undirected,
-            travel=None if self.directed is False else reading.travel,
-        )
-        doubt_service(
-            keys, lambda i: series_of("", [str(e.get(keys[i])) for e in self.edges]), self.place
-        )
+        table = self._table(weight)
+        length = None if weight is None else table.names.index(weight)
+        is_list = self.directed is None
+        if reading.travel and not self.directed and (is_list or has_marks(keys)):
+            ends = (self.tails, self.heads) if is_list else self._oriented(table, reading)
+            network = rows_network(table, self.labels, *ends, length, reading, are_arcs=is_list)
+        else:
+            network = assemble(
+                self.labels,
+                self.tails,
+                self.heads,
+                None if weight is None else self.lengths(weight),
+                fault=fault,
+                place=self.place,
+                needs_reverses=bool(self.directed) and not reading.undirected,
+                travel=reading.travel if self.directed else None,
+            )
+        if not (self.directed or reading.says_directions):
+            doubt_directions(table, network, self.tails, self.heads, length, are_arcs=is_list)
+        doubt_service(table.names, table.column, self.place)
         lengths = "great circles" if self._is_geo(weight) else f"attribute {weight!r}"
-        return replace(
+        network = replace(
             network,
             positions=positions(self.nodes),
             coordinates=coordinates(self.nodes, self.about.get("crs")),
@@ -84,6 +94,39 @@ class Attributed:
             sites=self._listed(network, SITES),
             other_labels=self._names(),
             origin={} if weight is None else {"lengths": lengths},
+            shows_ids=self.about.get(SHOWS_IDS, SITES not in self.about) is True,
+        )
+        return with_sides(network, ids if isinstance(ids := self.about.get(IDS), dict) else {})
+
+    def _table(self, weight: str | None) -> Table:
+        """The attributes of the edges as columns, `weight` among them."""
+        names = [*self.edge_keys, *({weight} - {None, *self.edge_keys})]
+
+        def column(i: int) -> pl.Series:
+            if self._is_geo(names[i]):
+                return pl.Series(self.lengths("geo"))
+            return series_of("", [edge.get(names[i]) for edge in self.edges])
+
+        return Table(list(map(str, names)), cache(column), self.place)
+
+    def _oriented(self, table: Table, reading: Reading) -> tuple[Ints, Ints]:
+        """The ends of an undirected graph's edges in the order that their marks speak of."""
+        starts = [str(edge.get("from")) for edge in self.edges]  # As osmnx keeps it.
+        are_starts = [
+            np.array([str(self.labels[v]) == s for v, s in zip(ends, starts, strict=True)], bool)
+            for ends in (self.tails.tolist(), self.heads.tolist())
+        ]
+        if not np.logical_or(*are_starts).all() and sign_of_marks(table, None):
+            doubt = "the graph is undirected, but has one-way edges"
+            if not reading.is_file:
+                raise InputError(
+                    f"{doubt}, and networkx does not keep which end comes first: give a DiGraph, "
+                    "or the table of edges"
+                )
+            warn(f"{doubt}. They are taken to lead from source to target: save it as directed")
+        is_turned = are_starts[1]
+        return np.where(is_turned, self.heads, self.tails), np.where(
+            is_turned, self.tails, self.heads
         )
 
     def _is_geo(self, weight: str | None) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 
 import numpy as np
+import polars as pl
 
 from msrdc_tab.base.arrays import Floats
 from msrdc_tab.base.errors import InputError, listing, warn
@@ -36,7 +37,9 @@ def find(names: Sequence[str], wanted: str, option: str) -> int:
     raise InputError(f"{option}: there is no column {shown(wanted)}, only {listing(names, 30)}")
 
 
-def choose_ends(names: Sequence[str], reading: Reading) -> tuple[int, int]:
+def choose_ends(
+    names: Sequence[str], reading: Reading, column: Callable[[int], pl.Series] | None = None
+) -> tuple[int, int]:
     """The places of the two ends: as asked, by their names, or else first in a narrow table."""
     if len(names) < 2:
         raise InputError(f"an edge needs two columns, but there is only {listing(names) or 'none'}")
@@ -48,6 +51,11 @@ def choose_ends(names: Sequence[str], reading: Reading) -> tuple[int, int]:
         return first, second
     pairs = columns.end_pairs(names) or columns.numbered_pairs(names) or _leading_pair(names)
     pairs = [(i, j) for i, j in pairs if first in (None, i) and second in (None, j)]
+    if len(pairs) == 2 and column is not None:
+        # An undirected graph of osmnx has u and v, and the same in their direction as from and to.
+        one, other = (zip(column(i), column(j), strict=True) for i, j in pairs)
+        if all(ends in (again, again[::-1]) for ends, again in zip(one, other, strict=True)):
+            pairs = [max(pairs, key=lambda pair: len(names[pair[0]]))]
     if len(pairs) == 1 and not any(columns.is_degrees(names[i]) for i in pairs[0]):
         return pairs[0]
     if len(degrees := [name for name in names if columns.is_degrees(name)]) == 2:
@@ -80,6 +88,8 @@ def choose_length(table: Table, ends: tuple[int, int], reading: Reading) -> int 
     if reading.weight is not None:
         return _named_length(names, ends, reading.weight)
     rest = [i for i, name in enumerate(names) if i not in ends and not is_index(name)]
+    backs = [j for _, j in columns.reverse_pairs(names)]
+    rest = [i for i in rest if i not in backs and not columns.is_one_way(names[i])]
     # A last column with no name is more likely lengths than row numbers.
     rest += [i for i, name in enumerate(names) if i > max(ends) and not name]
     if reading.hops or (reading.is_file and not rest):
@@ -87,13 +97,18 @@ def choose_length(table: Table, ends: tuple[int, int], reading: Reading) -> int 
     usual = usual_length([names[i] for i in rest], lambda i: table.numbers(rest[i]), reading)
     if usual is not None:
         return rest[usual]
-    numeric = [i for i in rest if table.is_numeric(i)]
+    measures = [i for i in rest if columns.is_measure(names[i])]
+    # Most pairs of a table of origins and destinations may have no length.
+    numeric = [i for i in rest if table.is_numeric(i) or (reading.is_long and i in measures)]
     if not numeric:
         raise InputError(
             f"no column holds a weight, among {listing(names, 30)}: add one with numbers; {HOPS}"
         )
     likely = [i for i in numeric if not columns.is_no_length(names[i])]
-    if not reading.is_file or len(likely) != 1:
+    named = [i for i in likely if i in measures]
+    if not reading.is_file or len(named) == 1:
+        likely = named
+    if len(likely) != 1:
         raise _unclear_length([names[i] for i in numeric])
     name = names[likely[0]]
     if not columns.is_measure(name) and not name.removeprefix("column ").isdecimal():

@@ -15,10 +15,17 @@ _PAIRS = {
     "tail": ("head",),
     "start": ("end", "stop"),
     "origin": ("destination", "dest", "target"),
+    "input": ("target",),
     "parent": ("child",),
     "von": ("nach", "bis"),
 }
 _FILLER = re.compile(r"node|vertex|junction|bus|name|id$|^id")
+_TOOLS_FILLER = re.compile(r"[ov]id$")
+"""As in ArcGIS's OriginOID and pgRouting's start_vid, which serve if no other columns do."""
+_REVERSE = re.compile(
+    r"(?:reversed?|rev|r(?=cost)|backward|back)(.+)|(.+?)(?:reversed?|rev|backward|back)"
+)
+_ONE_WAY = re.compile(r"(is)?oneway|einbahn(strasse)?")
 _NUMBERED = re.compile(r"(.{2,})(1|a)|([nuv])(1)")
 _UNIT = r"(in)?(k?m|mi|ft|s|ms|min|(kilo)?met(er|re)s?|miles?|feet)"
 _LENGTH = re.compile(
@@ -27,7 +34,7 @@ _LENGTH = re.compile(
 )
 _NO_LENGTH = re.compile(
     r"|(edge|link|pipe|line|osm|row|object|f)?(id|no|nr|number)|index|key|unnamed\d*|type|class"
-    r"|year|date|timestamp|lanes|(capacity|diameter|flow|(max)?speed|bandwidth|voltage).*"
+    r"|year|date|timestamp|lanes|.*rank|(capacity|diameter|flow|(max)?speed|bandwidth|voltage).*"
 )
 _MEASURE = re.compile(
     rf"{_UNIT}|d|min(ute)?s|sec(ond)?s?|h|hours|hops"
@@ -80,7 +87,11 @@ def is_measure(name: str) -> bool:
 
 
 def is_no_length(name: str) -> bool:
-    return bool(_NO_LENGTH.fullmatch(plain(name)))
+    return bool(_NO_LENGTH.fullmatch(plain(name))) or is_one_way(name)
+
+
+def is_one_way(name: str) -> bool:
+    return bool(_ONE_WAY.fullmatch(plain(name)))
 
 
 def is_index(name: str) -> bool:
@@ -118,14 +129,25 @@ def length_names(names: Sequence[str]) -> list[int]:
 
 def end_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     """The pairs of places whose names are usual for the two ends of an edge."""
-    stems = [_FILLER.sub("", plain(name)) for name in names]
-    return [
-        (i, j)
-        for i, stem in enumerate(stems)
-        if stem in _PAIRS
-        for j, other in enumerate(stems)
-        if other in _PAIRS[stem]
-    ]
+    for filler in (_FILLER, _TOOLS_FILLER):
+        stems = [filler.sub("", plain(name)) for name in names]
+        pairs = [
+            (i, j)
+            for i, stem in enumerate(stems)
+            if stem in _PAIRS
+            for j, other in enumerate(stems)
+            if other in _PAIRS[stem]
+        ]
+        if pairs:
+            break
+    return pairs
+
+
+def reverse_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
+    """The places of a length and of the length back, such as cost and reverse_cost."""
+    places = {plain(name): i for i, name in enumerate(names) if is_measure(name)}
+    stems = ((_REVERSE.fullmatch(plain(name)), j) for j, name in enumerate(names))
+    return [(places[stem], j) for m, j in stems if m and (stem := m[1] or m[2]) in places]
 
 
 def numbered_pairs(names: Sequence[str]) -> list[tuple[int, int]]:

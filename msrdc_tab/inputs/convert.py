@@ -12,10 +12,11 @@ from msrdc_tab.base.arrays import Ints
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.forks import refuse_broken_fork
 from msrdc_tab.base.network import Network, Travel
-from msrdc_tab.inputs.attributed import SITES, Attributed
+from msrdc_tab.inputs.attributed import IDS, SHOWS_IDS, SITES, Attributed
 from msrdc_tab.inputs.held import array_network, frame_network, list_network
 from msrdc_tab.inputs.lengths import shown
 from msrdc_tab.inputs.matrices import sparse_network
+from msrdc_tab.inputs.osrm import is_osrm, osrm_network
 from msrdc_tab.inputs.reading import Reading
 from msrdc_tab.inputs.table import as_table
 
@@ -23,7 +24,8 @@ if TYPE_CHECKING:
     import networkx as nx
 
 TRAVEL_KEY = "default_travel"
-"""The graph attribute that keeps `travel` between `read_graph` and `Instance`."""
+"""The graph attribute that keeps `travel` between `read_graph` and `Instance`. None there
+means that directions are dropped on purpose."""
 
 
 def as_network(
@@ -56,6 +58,8 @@ def as_network(
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(graph):
         return sparse_network(graph, reading)
     refuse_broken_fork()  # The other forms are read with polars.
+    if is_osrm(graph):
+        return osrm_network(graph, reading)
     if table := as_table(graph):
         return frame_network(graph, table, reading)
     if isinstance(graph, np.ndarray) and graph.ndim == 2:
@@ -72,8 +76,11 @@ def as_network(
 
 def _networkx_network(graph: "nx.Graph[Any]", reading: Reading) -> Network:
     content = _attributed(graph)
-    if reading.travel is None and not reading.undirected and TRAVEL_KEY in graph.graph:
-        reading = replace(reading, travel=graph.graph[TRAVEL_KEY])
+    if not reading.says_directions and TRAVEL_KEY in graph.graph:
+        travel = graph.graph[TRAVEL_KEY]
+        reading = replace(
+            reading, travel=travel, undirected=travel is None and not content.directed
+        )
     counted = graph.graph.get("counts_hops") is True
     if counted and reading.weight is None and not reading.hops and "weight" in content.edge_keys:
         reading = replace(reading, weight="weight")  # Its ones were asked for.
@@ -95,7 +102,8 @@ def to_networkx(network: Network) -> "nx.Graph[Any]":
     graph: nx.Graph[Any] = nx.Graph()
     tails, heads, lengths = network.tails, network.heads, network.weights
     if network.ways is not None:
-        graph = nx.DiGraph(**{TRAVEL_KEY: network.travel})
+        graph = nx.DiGraph()
+        graph.graph[TRAVEL_KEY] = network.travel
         tails, heads, lengths = network.arcs
     graph.add_nodes_from(labels)
     graph.add_weighted_edges_from(zip(named(tails), named(heads), lengths.tolist(), strict=True))
@@ -113,6 +121,9 @@ def to_networkx(network: Network) -> "nx.Graph[Any]":
         graph.graph["clients"] = named(network.terminals)
     if network.sites is not None:
         graph.graph[SITES] = named(network.sites)
+    if network.ids is not None:
+        graph.graph[IDS] = {a: b for a, b in zip(labels, network.ids, strict=True) if a != b}
+        graph.graph[SHOWS_IDS] = network.shows_ids
     if network.counts_hops:
         graph.graph["counts_hops"] = True
     return graph

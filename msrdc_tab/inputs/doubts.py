@@ -7,17 +7,19 @@ from decimal import Decimal
 import polars as pl
 
 from msrdc_tab.base.errors import warn
+from msrdc_tab.base.labels import storable
 from msrdc_tab.inputs.columns import plain
 from msrdc_tab.inputs.lengths import Place, shown
+from msrdc_tab.inputs.table import texts_of
 
-_NO = ("false", "f", "0", "0.0", "no", "n", "off", "falsch", "nein")
-_YES = ("true", "t", "1", "1.0", "yes", "y", "wahr", "ja")
+NO = ("false", "f", "0", "0.0", "no", "n", "off", "falsch", "nein", "faux", "non", "falso")
+YES = ("true", "t", "1", "1.0", "yes", "y", "wahr", "ja", "vrai", "oui", "verdadero", "vero")
 _IDLE = ("closed", "inactive", "disabled", "abandoned", "removed", "retired", "decommissioned")
 _SWITCHES = {
-    re.compile(r"(is)?(inservice|inuse|inoperation|inbetrieb|active|enabled|operational)"): _NO,
-    re.compile(r"(is)?(outofservice|inactive|disabled|abandoned|blocked)"): _YES,
+    re.compile(r"(is)?(inservice|inuse|inoperation|inbetrieb|active|enabled|operational)"): NO,
+    re.compile(r"(is)?(outofservice|inactive|disabled|abandoned|blocked)"): YES,
     re.compile(r"(br|branch|line|link|pipe|initial|service)?status"): (
-        *_NO,
+        *NO,
         *_IDLE,
         "outofservice",
         "notinservice",
@@ -31,9 +33,7 @@ def doubt_service(names: Sequence[str], column: Callable[[int], pl.Series], plac
     for i, name in enumerate(names):
         for pattern, idle in _SWITCHES.items():
             if pattern.fullmatch(plain(name)):
-                values = column(i)
-                if values.dtype != pl.String:
-                    values = pl.Series([str(value) for value in values.to_list()], dtype=pl.String)
+                values = texts_of(column(i))
                 rows = values.str.to_lowercase().str.replace_all("[ _-]", "").is_in(idle).arg_true()
                 if len(rows):
                     more = f" and {len(rows) - 1:,} more like it" if len(rows) > 1 else ""
@@ -51,7 +51,11 @@ def doubt_spellings(labels: Sequence[Hashable], place: Callable[[str], str]) -> 
     """
     if isinstance(labels, range):
         return
-    texts = pl.Series([label for label in labels if isinstance(label, str)], dtype=pl.String)
+    words = [label for label in labels if isinstance(label, str)]
+    try:
+        texts = pl.Series(words, dtype=pl.String)
+    except UnicodeEncodeError:
+        texts = pl.Series([word for word in words if word == storable(word)], dtype=pl.String)
     folded = texts.str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\s+", " ")
     folded = folded.str.strip_chars()
     numbers = folded.cast(pl.Float64, strict=False)

@@ -7,19 +7,22 @@ import numpy as np
 import polars as pl
 
 from msrdc_tab.base.arrays import Ints
-from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.base.errors import InputError, warn
+from msrdc_tab.base.labels import storable
 from msrdc_tab.base.network import Network
 from msrdc_tab.inputs.choice import choose_ends, choose_length
 from msrdc_tab.inputs.columns import called
 from msrdc_tab.inputs.doubts import doubt_service, doubt_spellings
-from msrdc_tab.inputs.lengths import assemble, bad_length, shown
+from msrdc_tab.inputs.lengths import shown
+from msrdc_tab.inputs.oneway import doubt_directions, rows_network
+from msrdc_tab.inputs.pairs import ASK, pairs_network, resembles_pairs
 from msrdc_tab.inputs.reading import Reading
 from msrdc_tab.inputs.table import Table
 
 
 def table_network(table: Table, reading: Reading) -> Network:
     """The network of a table with one edge a row."""
-    ends = choose_ends(table.names, reading)
+    ends = choose_ends(table.names, reading, table.column)
     return columns_network(table, ends, choose_length(table, ends, reading), reading)
 
 
@@ -28,7 +31,7 @@ def columns_network(
 ) -> Network:
     """The network in these columns. With no `length`, it counts hops."""
     names, place = table.names, table.place
-    sources, targets = (table.column(i).alias(names[i]) for i in ends)
+    sources, targets = (table.column(i).alias(storable(names[i])) for i in ends)
     for column in (sources, targets):
         gaps = column.is_null() if column.has_nulls() else None
         if column.dtype.is_float():
@@ -38,33 +41,38 @@ def columns_network(
                 f"{place(gaps.arg_true()[0])}{shown(column.name)} is empty, and an edge needs two "
                 "ends: fill it in or remove the row. An isolated vertex is an edge to itself"
             )
+    doubt_service(names, table.column, place)
+    if reading.is_long:
+        sides = [_numbered(column, column)[:2] for column in (sources, targets)]
+        for ids, _ in sides:
+            doubt_spellings(ids, lambda _: "")
+        return pairs_network(table, ends, sides, length, reading)
     labels, tails, heads = _numbered(sources, targets)
     origin = {"ends": f"{called(names, ends[0])} and {called(names, ends[1])}"}
-    if length is None:
-        network = assemble(labels, tails, heads, None, travel=reading.travel)
-    else:
-
-        def fault(i: int) -> str:
-            cause = bad_length(table.column(length)[i], names[length])
-            return f"{cause}. The columns are {listing(names)}"
-
-        network = assemble(
-            labels,
-            tails,
-            heads,
-            table.numbers(length),
-            fault=fault,
-            place=place,
-            travel=reading.travel,
-        )
+    if length is not None:
         origin["lengths"] = called(names, length)
+    may_be_pairs = resembles_pairs([names[i] for i in ends], tails, heads)
+    try:
+        network = rows_network(table, labels, tails, heads, length, reading)
+    except InputError as error:
+        raise InputError(f"{error}. {ASK}" if may_be_pairs else str(error)) from None
+    if not reading.says_directions:
+        doubt_directions(table, network, tails, heads, length, are_arcs=True)
+    # A way from an id to itself shows that the two columns count different things.
+    is_apart = (
+        length is not None and may_be_pairs and (table.numbers(length)[tails == heads] > 0).any()
+    )
+    if is_apart or (may_be_pairs and not reading.says_directions):
+        warn(
+            "the rows are taken as the edges of one network, in which every id is both a client "
+            f"and a facility, and a way may lead through others. {ASK}"
+        )
 
     def first_row(label: str) -> str:
         vertex = labels.index(label)
         return place(int(np.argmax((tails == vertex) | (heads == vertex))))
 
     doubt_spellings(labels, first_row)
-    doubt_service(names, table.column, place)
     return replace(network, origin=origin)
 
 
@@ -81,7 +89,7 @@ def _numbered(sources: pl.Series, targets: pl.Series) -> tuple[Sequence[Hashable
     if is_text[0] != is_text[1] and pl.Object not in (sources.dtype, targets.dtype):
         raise InputError(
             f"{shown(sources.name)} holds {sources.dtype} but {shown(targets.name)} holds "
-            f"{targets.dtype}, so no label could be in both: cast them to one type"
+            f"{targets.dtype}, so no label could be in both: cast them to one type. {ASK}"
         )
     if all(is_text):
         by_row = np.arange(2 * count).reshape(2, count).T.ravel()

@@ -1,5 +1,6 @@
 """Graphs that are neither files nor networkx's: frames, arrays and lists of edges."""
 
+import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -8,13 +9,20 @@ import numpy as np
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.network import Network
 from msrdc_tab.inputs.attributed import Attributed
-from msrdc_tab.inputs.columns import end_pairs
+from msrdc_tab.inputs.columns import end_pairs, plain
 from msrdc_tab.inputs.doubts import doubt_spellings
 from msrdc_tab.inputs.frames import table_network
 from msrdc_tab.inputs.lengths import shown
-from msrdc_tab.inputs.matrices import ASK, holds_labels, is_square, matrix_network
+from msrdc_tab.inputs.matrices import (
+    ASK,
+    grid,
+    holds_labels,
+    is_square,
+    matrix_network,
+    names_labels,
+)
 from msrdc_tab.inputs.reading import Reading
-from msrdc_tab.inputs.table import Table, has_own_index, is_pandas, series_of
+from msrdc_tab.inputs.table import Table, has_own_index, has_row_numbers, is_pandas, series_of
 
 
 def frame_network(frame: Any, table: Table, reading: Reading, index: int | None = None) -> Network:
@@ -24,13 +32,17 @@ def frame_network(frame: Any, table: Table, reading: Reading, index: int | None 
     """
     is_pandas_frame = is_pandas(frame, "DataFrame")
     names: list[Hashable] = frame.columns.tolist() if is_pandas_frame else list(table.names)
+    if reading.is_long:
+        return _edges(table, names, reading)
     if not names or (reading.matrix is None and (reading.source or _has_ends(table))):
         return table_network(table, reading)
     height, places = len(table.column(0)), list(range(len(names)))
     if reading.matrix is None and (height < 2 or len(names) not in (height, height + 1)):
         return _edges(table, names, reading)
     rows: Sequence[Hashable]
-    if is_pandas_frame and (has_own_index(frame) or names[0] == 0):
+    if index is None and len(ids := [i for i in places if plain(table.names[i]) == "id"]) == 1:
+        index = None if is_pandas_frame and names[ids[0]] in frame.index else ids[0]
+    if index is None and is_pandas_frame and _is_labelled_by_index(frame, table, reading):
         rows = frame.index.tolist()
     else:
         is_square_asked = reading.matrix in (None, "square")
@@ -56,6 +68,24 @@ def frame_network(frame: Any, table: Table, reading: Reading, index: int | None 
     return matrix_network(rows, columns, values, reading)
 
 
+def _is_labelled_by_index(frame: Any, table: Table, reading: Reading) -> bool:
+    """Whether a pandas matrix has its rows' labels in the index, and not in the first column."""
+    if not has_row_numbers(frame) or frame.columns[0] == 0:
+        return True
+    if not has_own_index(frame):
+        return False
+    # Sorted or filtered row numbers look like labels, so the first column must stand out.
+    first, *others = table.names[: frame.shape[1]]
+    if reading.matrix in (None, "square"):
+        return len(others) != len(frame)
+    is_odd_name = not re.search(r"\d", first) and all(re.search(r"\d", name) for name in others)
+    is_odd_type = (
+        frame.dtypes.iloc[0] not in frame.dtypes.iloc[1:].tolist()
+        and frame.dtypes.iloc[0].kind != "f"
+    )
+    return not (names_labels(first) or (others and (is_odd_name or is_odd_type)))
+
+
 def _has_ends(table: Table) -> bool:
     """Whether two columns are named as ends. Letters such as i and j label matrices too."""
     pairs = end_pairs(table.names)
@@ -69,19 +99,16 @@ def _edges(table: Table, columns: Sequence[Hashable], reading: Reading) -> Netwo
         return table_network(table, reading)
     except InputError as error:
         is_numbers = len(columns) > 2 and all(map(table.is_numeric, range(1, len(columns))))
-        if is_numbers and not _has_ends(table):
+        if is_numbers and not (_has_ends(table) or reading.is_long):
             raise InputError(f"{error}. {ASK}") from None
         raise
 
 
 def array_network(array: Any, reading: Reading) -> Network:
     """The network of a matrix of distances, or of an array with an edge in each row."""
-    try:
-        values = np.asarray(array, np.float64)
-    except (TypeError, ValueError):
-        values = np.zeros(0)
-    if values.ndim != 2:
-        raise InputError("a matrix must have rows of equal length that hold only numbers")
+    if reading.is_long:
+        return list_network(array.tolist(), reading)
+    values = grid(array)
     rows, columns = range(values.shape[0]), range(values.shape[1])
     looks_square = is_square(rows, columns, values)
     if reading.matrix is not None or (looks_square and len(rows) > 3):
@@ -101,6 +128,13 @@ def list_network(items: Iterable[Any], reading: Reading) -> Network:
         keys = list(dict.fromkeys(key for edge in edges for key in edge))
         columns = [series_of(str(key), [edge.get(key) for edge in edges]) for key in keys]
         return table_network(Table(list(map(str, keys)), columns.__getitem__), reading)
+    if reading.is_long:
+        if not all(isinstance(row, tuple | list | np.ndarray) and len(row) == 3 for row in edges):
+            raise InputError(f"give each pair as (origin, destination, length). {ASK}")
+        columns = [series_of("", [row[i] for row in edges]) for i in range(3)]
+        return table_network(
+            Table(["origin", "destination", "length"], columns.__getitem__), reading
+        )
     if reading.matrix is not None:
         return array_network(edges, reading)
     index: dict[Hashable, int] = {}

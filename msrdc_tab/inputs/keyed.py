@@ -12,8 +12,14 @@ import numpy as np
 from msrdc_tab.base.errors import InputError, listing, warn
 from msrdc_tab.base.network import Network
 from msrdc_tab.inputs.columns import Rank, vertex_rank
-from msrdc_tab.inputs.lengths import shown
-from msrdc_tab.inputs.table import as_table, has_own_index, is_pandas, pandas_values
+from msrdc_tab.inputs.lengths import number, shown
+from msrdc_tab.inputs.table import (
+    as_table,
+    has_own_index,
+    has_row_numbers,
+    is_pandas,
+    pandas_values,
+)
 
 
 def label_list(network: Network, given: Iterable[Hashable], role: str) -> list[Hashable]:
@@ -45,16 +51,26 @@ def label_list(network: Network, given: Iterable[Hashable], role: str) -> list[H
     return labels
 
 
-def by_label(given: Any, owners: Sequence[Hashable] | None, name: str, role: str) -> Any:
+def by_label(
+    given: Any,
+    owners: Sequence[Hashable] | None,
+    name: str,
+    role: str,
+    source: Any,
+    *,
+    adds: bool = False,
+) -> Any:
     """A Series or array as a dictionary by label, with None where a value is missing.
 
-    A pandas Series goes by its index, and any other sequence by position. A mapping is copied,
-    and a single value passes through.
+    A pandas Series goes by its index: by way of the owners' if both are columns of one frame.
+    Any other sequence goes by position. A mapping is copied, and a single value passes through.
 
     Args:
         owners: The vertices that positions stand for, or None if they have no evident order.
         name: The argument that was given.
         role: The argument that lists the owners.
+        source: What was given as that argument.
+        adds: Whether several values for one vertex add up. If not, they must agree.
     """
     if isinstance(given, Mapping):
         return dict(given)
@@ -65,7 +81,10 @@ def by_label(given: Any, owners: Sequence[Hashable] | None, name: str, role: str
     values = [None if isinstance(v, float) and np.isnan(v) else v for v in _values(given)]
     if is_pandas(given, "Series"):
         keys = given.index.tolist()
-        if not has_own_index(given) and owners is not None and not set(owners) <= set(keys):
+        rows = _rows_beside(given, source, owners or [], name, role)
+        if rows is not None:
+            keys, values = list(owners or []), [values[row] for row in rows]
+        elif not has_own_index(given) and owners is not None and not set(owners) <= set(keys):
             raise InputError(
                 f"{name} is a Series whose index only counts its rows: index it by vertex, or "
                 f"give its .to_numpy() to match the values with {role} by position"
@@ -81,9 +100,53 @@ def by_label(given: Any, owners: Sequence[Hashable] | None, name: str, role: str
         )
     mapping: dict[Hashable, Any] = {}
     for key, value in zip(keys, values, strict=True):
-        if mapping.setdefault(key, value) != value:
+        if key not in mapping:
+            mapping[key] = value
+        elif adds:
+            # A faulty value stays as it is, for the check that names it.
+            pair = (mapping[key], value)
+            faulty = [v for v in pair if isinstance(v, str) or not number(v) >= 0]
+            mapping[key] = faulty[0] if faulty else sum(map(number, pair))
+        elif mapping[key] != value:
             raise InputError(f"{name} has two values for vertex {shown(key)}: keep one")
     return mapping
+
+
+def is_column_of(graph: Any, labels: Sequence[Hashable]) -> bool:
+    """Whether vertices repeat only because they are ends in the graph's own frame."""
+    table = as_table(graph) if len(set(labels)) < len(labels) else None
+    if table is None or len(table.column(0)) != len(labels):
+        return False
+    return any(table.column(i).to_list() == labels for i in range(len(table.names)))
+
+
+def _rows_beside(
+    series: Any, source: Any, owners: Sequence[Hashable], name: str, role: str
+) -> list[int] | None:
+    """The row of a Series beside each owner, if both are columns of one frame.
+
+    Warns where its index could be vertices as well as row numbers.
+    """
+    keys, rows = series.index.tolist(), None
+    has_all, has_only = set(owners) <= set(keys), set(keys) <= set(owners)
+    is_column = series.name is not None and has_row_numbers(series)
+    is_unclear = is_column and source is not None and len(keys) == len(owners) and has_only
+    if is_pandas(source, "Series") or is_pandas(source, "DataFrame"):
+        own = source.index.tolist()
+        if own == keys:
+            rows, is_unclear = list(range(len(keys))), series.name is None and has_all
+        elif is_column and series.index.is_unique and set(own) <= set(keys):
+            # The owners are some rows of the frame, unless the Series has each vertex.
+            is_unclear = has_all
+            if not has_all or len(own) == len(keys):
+                rows = series.index.get_indexer(source.index).tolist()
+    if is_unclear and keys != list(owners):
+        warn(
+            f"{name} is matched with {role} by {'row' if rows else 'the vertices in its index'}: "
+            "to settle this, give its .to_dict() if the index holds vertices, or else its "
+            f".to_numpy() in the order of {role}"
+        )
+    return rows
 
 
 def _is_collection(given: object) -> bool:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -16,10 +17,8 @@ Place = Callable[[int], str]
 """From the position of an edge, the start of a message about it, such as "line 3: "."""
 
 HOPS = "--hops (weight=None) counts hops"
-TRAVEL = (
-    "give --travel (travel=) as 'from-facility' or 'to-facility' to follow the directions, "
-    "or --undirected (undirected=True) to take the shorter one both ways"
-)
+FOLLOW = "give --travel (travel=) as 'from-facility' or 'to-facility' to follow the directions"
+TRAVEL = f"{FOLLOW}, or --undirected (undirected=True) to take the shorter one both ways"
 
 
 def nowhere(_: int) -> str:
@@ -28,6 +27,8 @@ def nowhere(_: int) -> str:
 
 def shown(value: object) -> str:
     """A value for a message: quoted, escaped and short."""
+    if isinstance(value, int) and value.bit_length() > 4000:  # Python refuses to write it out.
+        return f"{Decimal(value):.3e}"
     text = repr(value.item() if isinstance(value, np.generic) else value)
     return text if len(text) <= 60 else text[:57] + "..."
 
@@ -46,7 +47,9 @@ def number(value: Any) -> float:
             value = value.replace(",", ".")
     try:
         return float(value)
-    except (TypeError, ValueError, OverflowError):
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+    except (TypeError, ValueError):
         return math.nan
 
 
@@ -98,7 +101,13 @@ def bad_length(value: object, name: str) -> str:
     length = number(value)
     if 0 <= length < math.inf:
         return f"has {shown(name)} = {shown(value)}, which does not fit the decimal mark: {remedy}"
-    kind = "negative" if length < 0 else "infinite" if length > 0 else "not a number"
+    kind = (
+        "negative"
+        if length < 0
+        else "infinite, or too large for a float"
+        if length > 0
+        else "not a number"
+    )
     return f"has {shown(name)} = {shown(value)}, which is {kind}: {remedy}"
 
 

@@ -7,7 +7,8 @@ from msrdc_tab.base.errors import InputError, listing
 from msrdc_tab.base.network import Travel
 from msrdc_tab.inputs.lengths import shown
 
-MATRICES = ("square", "facility-rows", "client-rows")
+_LONG = ("facility-origins", "client-origins")
+MATRICES = ("square", "facility-rows", "client-rows", *_LONG)
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,20 @@ class Reading:
             raise InputError("--undirected and --travel contradict each other: give one")
         if self.hops and self.weight is not None:
             raise InputError("--hops and --weight contradict each other: give one")
+
+    @property
+    def is_long(self) -> bool:
+        """Whether the user says that each row is an origin, a destination and their distance."""
+        return self.matrix in _LONG
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether the user says that the table is a matrix of rows and columns."""
+        return self.matrix is not None and not self.is_long
+
+    @property
+    def says_directions(self) -> bool:
+        return self.undirected or self.travel is not None
 
     def refuse_columns(self, kind: str) -> None:
         if self.source is not None or self.target is not None:

@@ -1,6 +1,6 @@
 """Networks with facilities on one side and clients on the other, and no detours."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -31,3 +31,20 @@ def two_sided(
     terminals = np.arange(len(clients)) + (0 if clients_first else len(facilities))
     network = directed_network(labels, sites[tails], terminals[heads], lengths, "from-facility")
     return replace(network, sites=sites, terminals=terminals, ids=ids)
+
+
+def with_sides(network: Network, ids: Mapping[Hashable, Hashable]) -> Network:
+    """The network as `two_sided` gives it, if every edge joins one of its sites and a terminal.
+
+    `ids` has the id of each label that differs from it.
+    """
+    if network.sites is None or network.terminals is None:
+        return network
+    side = np.zeros(network.size, np.int64)
+    side[network.sites] += 1
+    side[network.terminals] += 2
+    if (side == 3).any() or (side[network.tails] * side[network.heads] != 2).any():
+        return network
+    ways = np.where(side[network.tails] == [[1], [2]], network.weights, np.inf)
+    own = [ids.get(label, label) for label in network.labels]
+    return replace(network, ways=ways, travel="from-facility", ids=own)

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -9,10 +10,17 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from msrdc_tab.base.arrays import Floats
+from msrdc_tab.base.arrays import Bools, Floats
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.forks import refuse_broken_fork
+from msrdc_tab.base.labels import storable
 from msrdc_tab.inputs.lengths import Place, number
+
+MISSING = (
+    *("", "-", "\u2013", "na", "n/a", "nan", "null", "none", "inf", "infinity", "\u221e"),
+    *("<na>", "<null>", "\\n", "#n/a", "#nv"),
+)
+"""How cells with no value are written, in lower case: by people, R, pandas, ArcGIS and Excel."""
 
 
 def _row(row: int) -> str:
@@ -30,6 +38,13 @@ class Table:
     def numbers(self, i: int) -> Floats:
         """A column as floats, NaN where it holds no number."""
         return floats(self.column(i))
+
+    def is_missing(self, i: int) -> Bools:
+        """Which cells of a column are empty, or say that they have no value."""
+        is_missing = np.isnan(self.numbers(i))
+        cells = texts_of(self.column(i).gather(np.flatnonzero(is_missing)))
+        is_missing[is_missing] = cells.str.to_lowercase().is_in(MISSING).to_numpy()
+        return is_missing
 
     def is_numeric(self, i: int) -> bool:
         """Whether a column holds mostly numbers, going by its first rows."""
@@ -49,6 +64,14 @@ def floats(column: pl.Series) -> Floats:
     return np.array([number(value) for value in column.to_list()], np.float64)
 
 
+def texts_of(column: pl.Series) -> pl.Series:
+    """Any column as text, which is empty where it has no value."""
+    if column.dtype == pl.String or column.dtype == pl.Boolean or column.dtype.is_numeric():
+        return column.cast(pl.String).fill_null("")
+    cells = ["" if cell is None else storable(str(cell)) for cell in column.to_list()]
+    return pl.Series(column.name, cells, pl.String)
+
+
 def is_pandas(value: object, kind: str) -> bool:
     """Whether this is a pandas object of that class. If so, pandas is imported already."""
     return "pandas" in sys.modules and isinstance(value, getattr(sys.modules["pandas"], kind))
@@ -59,6 +82,11 @@ def has_own_index(frame: Any) -> bool:
     index = frame.index
     counts = is_pandas(index, "RangeIndex") and (index.start, index.step) == (0, 1)
     return not counts or index.name is not None
+
+
+def has_row_numbers(frame: Any) -> bool:
+    """Whether the index of a pandas object may be row numbers, if sorted or filtered since."""
+    return frame.index.name is None and frame.index.dtype.kind in "iu"
 
 
 def as_table(frame: Any) -> Table | None:
@@ -88,7 +116,10 @@ def series_of(name: str, values: Sequence[Hashable]) -> pl.Series:
     is_plain = kinds in ({str}, {float}, {bool}) or (
         kinds == {int} and all(abs(v) < 2**63 for v in values if isinstance(v, int))
     )
-    return pl.Series(name, values, dtype=None if is_plain else pl.Object)
+    with suppress(UnicodeEncodeError):  # A lone surrogate has no form in UTF-8.
+        if is_plain:
+            return pl.Series(storable(name), values)
+    return pl.Series(storable(name), values, dtype=pl.Object)
 
 
 def pandas_values(values: Any) -> list[Any]:
@@ -110,8 +141,12 @@ def _pandas_table(frame: Any) -> Table:
     @cache
     def column(i: int) -> pl.Series:
         values = frame.iloc[:, i] if i < width else frame.index.get_level_values(i - width)
-        if isinstance(values.dtype, np.dtype) and values.dtype.kind in "biuf":
-            return pl.Series(names[i], values.to_numpy(), nan_to_null=True)
+        if (
+            isinstance(values.dtype, np.dtype)
+            and values.dtype.kind in "biuf"
+            and values.dtype.itemsize <= 8
+        ):
+            return pl.Series(storable(names[i]), values.to_numpy(), nan_to_null=True)
         return series_of(names[i], pandas_values(values))
 
     return Table(names, column)

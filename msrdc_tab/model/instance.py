@@ -12,7 +12,7 @@ from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.errors import InputError, listing
 from msrdc_tab.base.network import Network, Travel
 from msrdc_tab.inputs.convert import as_network, to_networkx
-from msrdc_tab.inputs.keyed import by_label, label_list
+from msrdc_tab.inputs.keyed import by_label, is_column_of, label_list
 from msrdc_tab.model.ball_costs import BallCosts, Cost, MaxRadius, ball_costs
 from msrdc_tab.model.costs import CostFunction, Power
 from msrdc_tab.model.notebook import instance_html
@@ -57,10 +57,12 @@ class Instance:
         existing: Facilities that are always open. They count towards k and pay at least g(0).
         penalty: What it costs to leave a client uncovered: one number, a mapping or pandas Series
             by client, or a list or array with one item for each of `clients`. A client with
-            infinity or no entry must be covered, as all must by default.
+            infinity or no entry must be covered, as all must by default. The penalties of a
+            client that is listed several times add up.
         undirected: Accept a directed graph whose arcs lack equal reverses, taking the shorter.
         matrix: Says that the graph is a matrix of distances, and of which kind: "square",
-            "facility-rows" (with clients as columns) or "client-rows".
+            "facility-rows" (with clients as columns) or "client-rows". A table with a row for
+            each origin and destination is "facility-origins" or "client-origins".
         travel: Follow the directions of the edges, and measure each distance "from-facility"
             (as for ambulances) or "to-facility" (as for patients).
 
@@ -101,8 +103,10 @@ class Instance:
 
         listed = None if facilities is None else label_list(network, facilities, "facilities")
         owners = _in_order(network, facilities, listed, network.sites)
-        self._cost: Cost = by_label(cost, owners, "cost", "facilities")
-        self._max_radius: MaxRadius = by_label(max_radius, owners, "max_radius", "facilities")
+        self._cost: Cost = by_label(cost, owners, "cost", "facilities", facilities)
+        self._max_radius: MaxRadius = by_label(
+            max_radius, owners, "max_radius", "facilities", facilities
+        )
         priced = network.sites
         if isinstance(self._cost, Mapping):
             priced = network.vertices(self._cost, "cost")
@@ -121,7 +125,8 @@ class Instance:
         named = None if clients is None else label_list(network, clients, "clients")
         served = subset(named, "clients", network.terminals)
         payers = None if penalty is None else _in_order(network, clients, named, network.terminals)
-        self._penalty = by_label(penalty, payers, "penalty", "clients")
+        adds = payers is None or not is_column_of(graph, payers)
+        self._penalty = by_label(penalty, payers, "penalty", "clients", clients, adds=adds)
         penalties = penalties_of(network, served, self._penalty)
         self._indexed: Indexed = Indexed(network, int(k), served, sites, standing, costs, penalties)
 

@@ -23,7 +23,7 @@ from msrdc_tab.readers import delimited, matrix, strays
 from msrdc_tab.readers.delimited import SAMPLE, Row
 from msrdc_tab.readers.header import Layout, find_layout, is_header, with_row_names
 from msrdc_tab.readers.numbers import Notation
-from msrdc_tab.readers.values import looks_numeric, plain_integers, saved_floats
+from msrdc_tab.readers.values import doubt_thousands, looks_numeric, plain_integers, saved_floats
 
 Splitter = Callable[[int, int], tuple[pl.DataFrame, Ints]]
 """From the first line of edges and the number of columns, the columns and each row's line."""
@@ -82,7 +82,9 @@ def read_rows(rows: Sequence[Row], reading: Reading) -> Network:
 
 def _is_matrix(sample: Sequence[Row], reading: Reading) -> bool:
     names_columns = reading.source or reading.target or reading.weight
-    return reading.matrix is not None or (not names_columns and matrix.is_square_matrix(sample))
+    return reading.is_wide or (
+        not (names_columns or reading.is_long) and matrix.is_square_matrix(sample)
+    )
 
 
 @contextmanager
@@ -130,8 +132,8 @@ def _network(
             "two ends: separate them by a comma, semicolon, tab, bar or blank"
         )
     names = header.cells if header else numbers_as_names(width)
-    ends = choose_ends(names, reading)
     frame, lines = split(sample[0].line, width)
+    ends = choose_ends(names, reading, frame.to_series)
     table = _Written(
         names,
         frame.to_series,
@@ -140,13 +142,17 @@ def _network(
     )
     length = choose_length(table, ends, reading)
     if not any(_make_integers(frame, ends, rule) for rule in (plain_integers, saved_floats)):
-        _check_spelling([frame.to_series(i).alias(names[i]) for i in ends])
+        if not reading.is_long:
+            _check_spelling([frame.to_series(i).alias(names[i]) for i in ends])
         if header and (length is None or not certain):
             _check_header(header, frame, ends, certain, lines)
-    if header is None:
+    if header is None and not reading.is_long:
         strays.doubt_first_row(sample[0], table, ends)
     network = columns_network(table, ends, length, reading)
-    strays.doubt_marked_rows(table, ends, network, start=header is None)
+    if length is not None and reading.decimal is None:
+        doubt_thousands(table.column(length), table.numbers(length), table.place)
+    if not reading.is_long:
+        strays.doubt_marked_rows(table, ends, network, start=header is None)
     strays.doubt_skipped(skipped, width, ends, length, network)
     return network
 

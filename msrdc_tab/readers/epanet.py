@@ -12,15 +12,22 @@ from msrdc_tab.readers.delimited import lines_of
 from msrdc_tab.readers.numbered import unexpected
 from msrdc_tab.readers.values import plain_labels
 
-START = re.compile(
-    r"(?:\s*+;.*+)*+\s*\[(?:TITLE|JUNCTIONS|RESERVOIRS|TANKS|PIPES|OPTIONS)\]", re.IGNORECASE
-)
+_FIRST_SECTION = re.compile(r"(?:\s*+;.*+)*+\s*\[([a-z]+)\]", re.IGNORECASE)
+_USUAL_FIRST = ("TITLE", "JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "OPTIONS")
+_JUNCTIONS = re.compile(r"^[ \t]*\[JUNCTIONS\]", re.IGNORECASE | re.MULTILINE)
 
 _NODES = {"JUNCTIONS": "junction", "RESERVOIRS": "reservoir", "TANKS": "tank"}
 _LINKS = {"PIPES": "pipe", "PUMPS": "pump", "VALVES": "valve"}
-_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 
 Sections = dict[str, list[tuple[int, list[str]]]]
+
+
+def is_epanet(text: str, head: str, suffix: str) -> bool:
+    first = _FIRST_SECTION.match(head)
+    if first and first[1].upper() in _USUAL_FIRST:
+        return True
+    return bool((first or suffix == ".inp") and _JUNCTIONS.search(text))
 
 
 def read_epanet(text: str) -> Attributed:
@@ -37,23 +44,37 @@ def read_epanet(text: str) -> Attributed:
             builder.add_node(line, words[0], {"kind": kind})
     if not builder.nodes:
         raise InputError("there is no node in [JUNCTIONS], [RESERVOIRS] or [TANKS]")
-    statuses = {words[0]: words[-1] for _, words in sections["STATUS"]}
+    statuses = _statuses(sections)
     for section, kind in _LINKS.items():
         for line, words in sections[section]:
             if len(words) < 3 + (kind == "pipe"):
                 length = " LENGTH" if kind == "pipe" else ""
                 raise unexpected(line, words, f"a {kind} 'ID NODE NODE{length} ...'")
             link: dict[str, Any] = {"id": words[0], "kind": kind, "length": 0.0}
-            if kind == "pipe":
-                # Pumps and valves open and close in the course of a day, so theirs says little.
-                status = words[-1] if words[-1].isalpha() else "Open"
+            status = words[-1] if kind == "pipe" and words[-1].isalpha() else "Open"
+            if kind != "pump":  # Pumps start and stop in the course of a day.
                 link["status"] = statuses.get(words[0], status)
+            if kind == "pipe":
                 link["length"] = value if (value := number(words[3])) >= 0 else words[3]
             builder.add_edge(line, words[1], words[2], link)
     for _, words in sections["COORDINATES"]:
         if len(words) >= 3 and words[0] in builder.index:
             builder.nodes[builder.index[words[0]]]["pos"] = number(words[1]), number(words[2])
     return builder.build(plain_labels([str(key) for key in builder.index]), directed=False)
+
+
+def _statuses(sections: Sections) -> dict[str, str]:
+    """The status of each link that has one. A line may give it to a range of ids."""
+    links = [words[0] for section in _LINKS for _, words in sections[section]]
+    statuses = {}
+    for _, (first, *rest) in sections["STATUS"]:
+        if len(rest) < 2:
+            statuses[first] = "".join(rest)
+        elif (low := number(first)) > 0 and (high := number(rest[0])) > 0:
+            statuses |= {link: rest[-1] for link in links if low <= number(link) <= high}
+        else:
+            statuses |= {link: rest[-1] for link in links if first <= link <= rest[0]}
+    return statuses
 
 
 def _sections(text: str) -> Sections:

@@ -12,8 +12,9 @@ from msrdc_tab.geo.gis import read_layer
 from msrdc_tab.geo.lines import STREETS, line_network
 from msrdc_tab.inputs.attributed import Attributed
 from msrdc_tab.inputs.columns import end_pairs, length_names, plain
-from msrdc_tab.inputs.convert import to_networkx
+from msrdc_tab.inputs.convert import TRAVEL_KEY, to_networkx
 from msrdc_tab.inputs.lengths import number
+from msrdc_tab.inputs.oneway import has_marks
 from msrdc_tab.inputs.reading import Reading
 from msrdc_tab.readers import (
     dimacs,
@@ -75,7 +76,8 @@ def read_graph(
         decimal: The decimal mark of a table, "." or ",", where its numbers leave that open.
         encoding: The encoding of a file that is not in Unicode. By default it is guessed.
         matrix: Says that the file is a matrix of distances, and of which kind: "square",
-            "facility-rows" (with clients as columns) or "client-rows".
+            "facility-rows" (with clients as columns) or "client-rows". A table with a row for
+            each origin and destination is "facility-origins" or "client-origins".
         travel: Follow the directions of the edges, "from-facility" or "to-facility". The graph is
             then a `DiGraph`, and `Instance` measures that way unless it is told otherwise.
 
@@ -94,7 +96,8 @@ def read_graph(
         if isinstance(content, str):
             return td.read_td(content, None)
         if isinstance(content, Network):
-            return to_networkx(content)
+            # `Instance` knows a rectangular matrix by its two sides, with no need of arcs.
+            return to_networkx(content if content.shows_ids else replace(content, ways=None))
         if reading.hops or name is not None or len(length_names(content.edge_keys)) == 1:
             graph = to_networkx(content.network(reading))
         else:
@@ -103,6 +106,8 @@ def read_graph(
             for _, _, attributes in graph.edges(data=True):
                 attributes.clear()
         _add_attributes(graph, content, undirected)
+        if has_marks(content.edge_keys):
+            graph.graph.setdefault(TRAVEL_KEY, None)
         return graph
 
 
@@ -142,7 +147,7 @@ def _graph_sheet(sheets: dict[str, list[Row]], reading: Reading) -> list[Row]:
     """The rows of the sheet whose name, header or shape says that it holds the graph."""
     usual = ("distances", "matrix") if reading.matrix else ("edges", "links", "arcs")
     likely = [name for name in sheets if plain(name) in usual]
-    if not (likely or reading.matrix):
+    if not (likely or reading.is_wide):
         likely = [n for n, rows in sheets.items() if any(end_pairs(r.cells) for r in rows[:20])]
     is_matrix = resembles_matrix if reading.matrix else is_square_matrix
     likely = likely or [name for name, rows in sheets.items() if is_matrix(rows[:SAMPLE])]
@@ -153,13 +158,13 @@ def _read_text(text: str, suffix: str, reading: Reading) -> Network | Attributed
     head = text[:_HEAD]
     lower = head.lower()
     foreign.refuse_text(text, head, reading)
-    if epanet.START.match(head) or (suffix == ".inp" and "[JUNCTIONS]" in text):
+    if epanet.is_epanet(text, head, suffix):
         return epanet.read_epanet(text)
     # Each search for a word spares a table the pattern behind it.
     if lower.lstrip().startswith(("<?xml", "<!", "<graphml")) or suffix in (".graphml", ".xml"):
         return read_graphml(text.lstrip() if head.lstrip().startswith("<?xml") else text)
     if nodelink.START.match(head) or suffix == ".json":
-        return nodelink.read_nodelink(text)
+        return nodelink.read_json(text, reading)
     if ("graph" in lower and gml.START.search(head)) or suffix == ".gml":
         return gml.read_gml(text)
     if (("section" in lower or "33d" in lower) and stp.START.search(head)) or suffix == ".stp":
@@ -194,9 +199,8 @@ def _add_attributes(graph: "nx.Graph[Any]", content: Attributed, undirected: boo
             )
             known = merged.get(pair)
             merged[pair] = dict(attributes) if known is None else _least(known, attributes, strict)
-    for pair, attributes in merged.items():
-        edge = graph.edges[pair]
-        edge.update({**attributes, **edge})
+    for u, v, edge in graph.edges(data=True):
+        edge.update({**merged.get((u, v), merged.get((v, u), {})), **edge})
 
 
 def _least(one: dict[Any, Any], other: Any, strict: bool) -> dict[Any, Any]:

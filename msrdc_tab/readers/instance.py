@@ -4,12 +4,12 @@ import math
 from collections.abc import Hashable
 from dataclasses import replace
 
-from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.errors import InputError, listing, naming, warn
 from msrdc_tab.base.network import Network, Travel
 from msrdc_tab.model.ball_costs import Cost, MaxRadius
 from msrdc_tab.model.costs import Power
 from msrdc_tab.model.instance import Instance
-from msrdc_tab.model.penalties import checked_penalty
+from msrdc_tab.model.penalties import Penalty, checked_penalty
 from msrdc_tab.readers.files import AnyPath
 from msrdc_tab.readers.graphs import read_network
 from msrdc_tab.readers.vertices import Listed, VertexLists
@@ -85,7 +85,9 @@ def load_instance(
     cost: Cost = usual
     radius: MaxRadius = max_radius
     if own:
-        default = network.labels if network.sites is None else network.names(network.sites)
+        default = (
+            network.labels if network.sites is None else [network.labels[v] for v in network.sites]
+        )
         everyone = [*(default if sites is None else sites.labels), *standing.labels]
         radii = {f: terms.pop("max_radius") for f, terms in own.items() if "max_radius" in terms}
         if radii:
@@ -93,6 +95,13 @@ def load_instance(
         if any(own.values()):
             flags = {"alpha": alpha, "fixed": fixed, "scale": scale}
             cost = {f: Power(**flags | own[f]) if own.get(f) else usual for f in everyone}
+    penalties: Penalty = penalty
+    if penalty_column is not None:
+        penalties, doubt = _penalties(listed["clients"], penalty, penalty_column)
+        if doubt:
+            with naming(clients):
+                warn(f"{doubt}: give --penalty for such cells, or write inf to confirm it")
+            network = replace(network, origin={**network.origin, "required": doubt})
     return Instance(
         network,
         k,
@@ -101,15 +110,26 @@ def load_instance(
         cost,
         max_radius=radius,
         existing=standing.labels or None,
-        penalty=penalty if penalty_column is None else _penalties(listed["clients"], penalty),
+        penalty=penalties,
     )
 
 
-def _penalties(clients: Listed, usual: float | None) -> dict[Hashable, float]:
-    """An empty cell takes the usual penalty. With none, its client must be covered."""
+def _penalties(
+    clients: Listed, usual: float | None, column: str
+) -> tuple[dict[Hashable, float], str | None]:
+    """The sum of each client's cells, and in words those that must be covered for an empty one.
+
+    An empty cell takes the usual penalty, if there is one.
+    """
     default = math.inf if usual is None else checked_penalty(usual, "penalty")
-    cells = zip(clients.labels, clients.terms["penalty"], strict=True)
-    return {label: default if value is None else value for label, value in cells}
+    sums = dict.fromkeys(clients.labels, 0.0)
+    cells = list(zip(clients.labels, clients.terms["penalty"], strict=True))
+    for label, value in cells:
+        sums[label] += default if value is None else value
+    empty = list(dict.fromkeys(label for label, value in cells if value is None))
+    if usual is not None or not empty:
+        return sums, None
+    return sums, f"{column!r} is empty for client {listing(empty, 5)}, which must then be covered"
 
 
 def _renamed(network: Network, listed: dict[str, Listed]) -> tuple[Network, dict[str, Listed]]:

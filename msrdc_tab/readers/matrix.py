@@ -1,5 +1,6 @@
 """Matrices of distances in text and spreadsheets."""
 
+import re
 from collections.abc import Hashable, Sequence
 
 import numpy as np
@@ -8,13 +9,12 @@ import polars as pl
 from msrdc_tab.base.arrays import Floats
 from msrdc_tab.base.errors import InputError, warn
 from msrdc_tab.base.network import Network
-from msrdc_tab.inputs.matrices import holds_labels, matrix_network
+from msrdc_tab.inputs.matrices import holds_labels, matching, matrix_network
 from msrdc_tab.inputs.reading import Reading
+from msrdc_tab.inputs.table import MISSING
 from msrdc_tab.readers import limits
 from msrdc_tab.readers.delimited import SAMPLE, Row
-from msrdc_tab.readers.values import looks_numeric, parse_numbers, plain_labels
-
-_EMPTY = ("", "-", "\u2013", "na", "n/a", "nan", "null", "none", "inf", "infinity", "\u221e")
+from msrdc_tab.readers.values import doubt_thousands, looks_numeric, parse_numbers, plain_labels
 
 
 def is_square_matrix(sample: Sequence[Row]) -> bool:
@@ -24,21 +24,34 @@ def is_square_matrix(sample: Sequence[Row]) -> bool:
         return False
     is_whole = len(sample) < SAMPLE
     names = _column_labels(rows)
-    places = {name: i for i, name in enumerate(names, 1)}
     body = rows[1:]
-    if all(cells[0] in places for cells in body) and not _is_unlabelled(rows):
-        size, diagonal = len(names), [cells[places[cells[0]] :][:1] for cells in body]
-        if len({cells[0] for cells in body}) < len(body):
+    firsts = [cells[0] for cells in body]
+    # The rows past the sample are taken to be the columns that it lacks.
+    rest = (
+        []
+        if is_whole
+        else [name for name in names if name not in firsts][len(set(firsts) - set(names)) :]
+    )
+    order = matching(firsts + rest, names)
+    if order is not None and not _is_unlabelled(rows):
+        size, diagonal = (
+            len(names),
+            [cells[i + 1 :][:1] for i, cells in zip(order, body, strict=False)],
+        )
+        if len(set(firsts)) < len(body):
             return False
     else:
-        body = rows if _all_numbers(rows[0]) else body
+        has_header = not _all_numbers(rows[0]) or _has_header_of_numbers(rows)
+        body = body if has_header else rows
         size, diagonal = len(rows[0]), [cells[i:][:1] for i, cells in enumerate(body)]
-        # Three rows of three numbers are more likely edges.
-        if size < 4 or not all(map(_all_numbers, body)):
+        # Three rows of three numbers are more likely edges, unless pandas has numbered them.
+        if (size < 4 and not (has_header and rows[0] == ["0", "1", "2"])) or not all(
+            map(_all_numbers, body)
+        ):
             return False
     return (
         (len(body) == size if is_whole else len(body) <= size)
-        and all(_is_empty(cell) or not cell.strip("0.,eE+") for cells in diagonal for cell in cells)
+        and all(_is_nought(cell) for cells in diagonal for cell in cells)
         and resembles_matrix(sample)
     )
 
@@ -61,13 +74,17 @@ def read_matrix(every_row: Sequence[Row], separator: str, reading: Reading) -> N
     is_square = reading.matrix in (None, "square")
     names: Sequence[str] = _column_labels([row.cells for row in rows])
     firsts = [row.cells[0] for row in rows[1:]]
-    if _is_unlabelled([row.cells for row in rows]):
+    if _is_unlabelled(cells := [row.cells for row in rows]):
+        if is_square:
+            has_header = len(firsts) == width and _has_header_of_numbers(cells)
+        else:
+            has_header = _doubt_first_line(rows[0].line, cells)
         if top[1:] == _counted(width - 1) and firsts == _counted(len(firsts)):
             warn(
                 f"line {rows[0].line}: the first row and column are taken as distances, though "
                 "they count 1, 2, 3: if they are labels, leave the corner empty"
             )
-        body, start, names = rows, 0, _counted(width)
+        body, start, names = (rows[1:], 0, top) if has_header else (rows, 0, _counted(width))
     elif len(top) == width and not (
         len(firsts) != width if is_square else holds_labels(top[0], _as_numbers(firsts))
     ):
@@ -106,12 +123,41 @@ def _is_unlabelled(rows: Sequence[list[str]]) -> bool:
     return looks_numeric(rows[0][0]) and len(rows[0]) >= max(map(len, rows))
 
 
+def _has_header_of_numbers(rows: Sequence[list[str]]) -> bool:
+    """Whether the diagonal of a square matrix starts only below a row of distinct numbers."""
+    diagonal = [cell for i, cells in enumerate(rows[1:]) for cell in cells[i:][:1]]
+    return len(set(rows[0])) == len(rows[0]) and all(map(_is_nought, diagonal))
+
+
+def _doubt_first_line(line: int, rows: Sequence[list[str]]) -> bool:
+    """Whether a rectangular matrix's first row of numbers is a header. Warns if it may be."""
+    top, below = rows[0], [cell for cells in rows[1:] for cell in cells if not _is_empty(cell)]
+    if len(set(top)) < max(len(top), 2) or not all(c.isdecimal() and len(c) < 19 for c in top):
+        return False
+    steps = np.diff([int(cell) for cell in top])
+    counts = (steps == 1).all()
+    stands_out = not any(map(str.isdecimal, below))
+    is_longer = min(map(len, top)) > max((len(re.split("[.,]", c)[0]) for c in below), default=0)
+    is_header = bool(counts and stands_out)
+    if counts or stands_out or is_longer or (len(top) > 3 and (steps > 0).all()):
+        warn(
+            f"line {line}: the first line is taken as {'labels' if is_header else 'distances'}, "
+            f"but may be {'distances' if is_header else 'labels'}: to settle this, label both the "
+            "rows and the columns, and leave the corner empty"
+        )
+    return is_header
+
+
+def _is_nought(cell: str) -> bool:
+    return _is_empty(cell) or not cell.strip("0.,eE+")
+
+
 def _counted(count: int) -> list[str]:
     return [str(i) for i in range(1, count + 1)]
 
 
 def _is_empty(cell: str) -> bool:
-    return cell.lower() in _EMPTY
+    return cell.lower() in MISSING
 
 
 def _all_numbers(cells: Sequence[str]) -> bool:
@@ -139,13 +185,15 @@ def _entries(
         is_stored[i, [j for j in row.stored if j < start + width]] = True
     stored = is_stored[:, start:].ravel()
     texts = pl.Series(cells, dtype=pl.String)
-    is_empty = texts.str.to_lowercase().is_in(_EMPTY).to_numpy()
+    is_empty = texts.str.to_lowercase().is_in(MISSING).to_numpy()
 
     def place(cell: int) -> str:
         return f"line {body[cell // width].line}: "
 
     written = texts.clone().scatter(np.flatnonzero(stored | is_empty), None)
     values = parse_numbers(written, reading.decimal, separator, place, comma_nearby=False)
+    if reading.decimal is None:
+        doubt_thousands(written, values, place)
     values = np.where(stored, texts.cast(pl.Float64, strict=False).to_numpy(), values)
     for cell in np.flatnonzero(~(values >= 0) & ~is_empty)[:1].tolist():
         raise InputError(

@@ -1,4 +1,4 @@
-"""Node-link JSON, as networkx and d3 write it."""
+"""JSON: above all the nodes and links that networkx and d3 write."""
 
 import json
 import re
@@ -8,8 +8,12 @@ from typing import Any
 import numpy as np
 
 from msrdc_tab.base.errors import InputError, warn
+from msrdc_tab.base.network import Network
 from msrdc_tab.inputs.attributed import Attributed
+from msrdc_tab.inputs.held import list_network
 from msrdc_tab.inputs.lengths import shown
+from msrdc_tab.inputs.osrm import is_osrm, osrm_network
+from msrdc_tab.inputs.reading import Reading
 from msrdc_tab.readers.builder import Builder
 from msrdc_tab.readers.limits import MAX_NESTING, check_limit
 
@@ -18,12 +22,27 @@ START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 
-def read_nodelink(text: str) -> Attributed:
-    """The vertices are the nodes' ids, with their JSON types, or their places if they have none."""
+def read_json(text: str, reading: Reading) -> Attributed | Network:
+    """A graph of nodes and links, OSRM's table, or with `matrix` a list of rows."""
     document = parse(text)
+    if isinstance(document, dict) and "nodes" not in document:
+        if is_osrm(document):
+            return osrm_network(document, reading)
+        if document.get("code", "Ok") != "Ok":
+            raise InputError(f"this is OSRM's error {shown(document['code'])}, and holds no table")
+    if isinstance(document, list) and reading.matrix is not None:
+        return list_network(document, reading)
+    return _graph(document)
+
+
+def _graph(document: Any) -> Attributed:
+    """The vertices are the nodes' ids, with their JSON types, or their places if they have none."""
     keys = [key for key in ("edges", "links") if isinstance(document, dict) and key in document]
     if len(keys) != 1 or "nodes" not in document:
-        raise InputError('node-link JSON is an object with "nodes" and one of "edges" and "links"')
+        raise InputError(
+            'node-link JSON is an object with "nodes" and one of "edges" and "links". '
+            "A list of rows of distances needs --matrix (matrix=)"
+        )
     nodes, edges = _objects(document, "nodes"), _objects(document, keys[0])
     builder = Builder("entry")
     if any("id" in node for node in nodes):

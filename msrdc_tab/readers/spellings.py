@@ -15,12 +15,20 @@ class Spellings:
     same in another Unicode form or as a number, or else the one that has it as its "name".
     """
 
-    def __init__(self, network: Network) -> None:
-        self._labels = labels = network.labels
-        self._exact = dict(zip(map(str, labels), labels, strict=True))
+    def __init__(self, network: Network, role: str = "") -> None:
+        """On a network with two sides, `role` says which is meant. Its ids name vertices too."""
+        labels, index = network.labels, network.index_of(role)
+        self._exact = {str(key): labels[vertex] for key, vertex in index.items()}
+        self._labels = (
+            labels
+            if network.ids is None
+            else [network.ids[v] for v in dict.fromkeys(index.values())]
+        )
         self._clashes: set[str] = set()
-        if len(self._exact) < len(labels):
-            self._clashes = {str(label) for label in labels if self._exact[str(label)] != label}
+        if len(self._exact) < len(index):
+            self._clashes = {
+                str(key) for key, v in index.items() if self._exact[str(key)] != labels[v]
+            }
         self._named = dict(zip(network.other_labels or (), labels, strict=False))
 
     def __contains__(self, text: str) -> bool:

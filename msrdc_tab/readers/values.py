@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from msrdc_tab.base.arrays import Floats
-from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.errors import InputError, warn
 from msrdc_tab.inputs.lengths import Place, shown
 
 _GROUPING = "[ '\u2019\xa0\u202f\u2009]"
@@ -81,6 +81,29 @@ def parse_numbers(
     point, comma = _with_mark(text, ".", ","), _with_mark(text, ",", ".")
     mark = decimal or _decimal_mark(column, point, comma, separator, place, comma_nearby)
     return point if mark == "." else comma
+
+
+def doubt_thousands(
+    column: pl.Series, numbers: Floats, place: Place, *, is_count: bool = False
+) -> None:
+    """Warns where text such as 1.250 was read with decimals, and no other cell has any.
+
+    Unless the column counts things, it takes more: a last digit 0 beside whole numbers that are
+    written without decimals, and no number so large that it would have a mark for thousands.
+    """
+    if not is_count and (numbers >= 1000).any():
+        return
+    is_marked = column.str.contains("[.,]").fill_null(False).to_numpy()
+    marked, first = column.filter(is_marked), int(is_marked.argmax()) if len(column) else 0
+    if not len(marked) or numbers[first] >= 1000:
+        return
+    if all(
+        part.str.contains(r"^[1-9][0-9]{0,2}[.,][0-9]{3}$").all() for part in (marked[:9], marked)
+    ) and (is_count or (marked.str.ends_with("0").any() and (numbers[~is_marked] > 0).any())):
+        warn(
+            f"{place(first)}{shown(marked[0])} is taken as {numbers[first]:g}, but may be "
+            f"{1000 * numbers[first]:g}: give the decimal mark with --decimal . or --decimal ,"
+        )
 
 
 def _with_mark(text: pl.Series, mark: str, thousands: str) -> Floats:

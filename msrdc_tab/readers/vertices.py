@@ -5,7 +5,7 @@ import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cache, partial
 
 import numpy as np
 import polars as pl
@@ -21,7 +21,7 @@ from msrdc_tab.readers.delimited import BLANKS, Row
 from msrdc_tab.readers.files import AnyPath, decode, naming, read_bytes
 from msrdc_tab.readers.numbers import Notation
 from msrdc_tab.readers.spellings import Spellings
-from msrdc_tab.readers.values import looks_numeric
+from msrdc_tab.readers.values import doubt_thousands, looks_numeric
 
 _TERMS = {"fixed": "fixed", "fixedcost": "fixed", "scale": "scale", "alpha": "alpha"}
 _TERMS |= {"openingcost": "fixed", "maxradius": "max_radius"}
@@ -50,8 +50,12 @@ class Listed:
 class VertexLists:
     """Reads lists of one network's vertices. Knowing its labels settles most doubts."""
 
+    _known: Spellings
+    """The vertices that the file being read may name."""
+
     def __init__(self, network: Network, decimal: str | None, encoding: str | None) -> None:
         self._network, self._decimal, self._encoding = network, decimal, encoding
+        self._by_side = cache(partial(Spellings, network))
 
     def read(
         self, path: AnyPath, role: str, column: str | None = None, penalty: str | None = None
@@ -63,14 +67,14 @@ class VertexLists:
         for option, name in ((_OPTIONS[role], column), (_PENALTY_OPTION, penalty)):
             if not isinstance(name, str | None):
                 raise InputError(f"{option} is {shown(name)}: give a name as text")
+        self._known = self._spellings(role)
         with naming(path):
             rows, separator = self._rows(read_bytes(path), role)
             listed = self._listed(rows, separator, role, column, penalty)
         return replace(listed, origin=f"{listed.origin}{path}")
 
-    @cached_property
-    def _known(self) -> Spellings:
-        return Spellings(self._network)
+    def _spellings(self, role: str) -> Spellings:
+        return self._by_side(role if self._network.ids else "")
 
     def _rows(self, data: bytes, role: str) -> tuple[list[Row], str]:
         if parquet.is_parquet(data):
@@ -155,12 +159,25 @@ class VertexLists:
             _check_once(body, texts)
         if paying is not None:
             terms["penalty"] = self._numbers(body, paying, "penalty", separator)
-            _check_one_penalty(body, labels, terms["penalty"])
+            others = (i for i in free if i != column) if len(set(labels)) < len(labels) else ()
+            if any(self._are_other_ends(cells(i), labels) for i in others):
+                terms["penalty"] = _paid_once(body, labels, terms["penalty"])
         doubt_service(names, lambda i: pl.Series(cells(i), dtype=pl.String), place)
         origin = f"{called(titles, column)} of " if names or len(titles) > 1 else ""
         if paying is not None:
             origin = f"{called(titles, column)}, with penalties from {called(titles, paying)}, of "
         return Listed(labels, terms, origin, self._known.are_names(texts))
+
+    def _are_other_ends(self, texts: list[str], clients: list[Hashable]) -> bool:
+        """Whether a column makes this a table of distances, which repeats each client."""
+        network = self._network
+        others = list(map(self._spellings("facilities").get, texts))
+        if None in others or len(set(others)) == len(others):
+            return False
+        pairs = {(network.index[u], network.index[v]) for u, v in zip(others, clients, strict=True)}
+        edges = set(zip(network.tails.tolist(), network.heads.tolist(), strict=True))
+        joined = sum((u, v) in edges or (v, u) in edges for u, v in pairs)
+        return len(pairs) == len(clients) and 2 * joined > len(pairs)
 
     def _split_header(self, rows: list[Row], asked: list[str]) -> tuple[list[str], list[Row]]:
         """The names of the columns, if any, and the rows below. A title above is dropped."""
@@ -203,6 +220,11 @@ class VertexLists:
                     f"line {row.line}: {term} is {shown(text)}: give a {kind} of at "
                     "least 0, or leave the cell empty"
                 )
+        if self._decimal is None and term != "alpha":
+            written = column.scatter([j for j, row in enumerate(body) if i in row.stored], None)
+            doubt_thousands(
+                written, values, lambda j: f"line {lines[j]}: ", is_count=term == "penalty"
+            )
         return [value if text else None for text, value in zip(texts, values.tolist(), strict=True)]
 
 
@@ -231,16 +253,19 @@ def _check_terms(names: list[str], body: list[Row], column: int) -> None:
             )
 
 
-def _check_one_penalty(body: list[Row], labels: list[Hashable], values: list[float | None]) -> None:
-    """A table of distances repeats each client, so only the penalties need agree."""
+def _paid_once(
+    body: list[Row], labels: list[Hashable], values: list[float | None]
+) -> list[float | None]:
+    """The penalties of a table of distances, with 0 wherever it repeats a client."""
     seen: dict[Hashable, tuple[int, float | None]] = {}
     for row, label, value in zip(body, labels, values, strict=True):
         line, first = seen.setdefault(label, (row.line, value))
         if first != value:
             raise InputError(
                 f"line {row.line}: client {shown(label)} is also on line {line}, with another "
-                "penalty: keep one line, with their sum if both are to be paid"
+                "penalty: in a table of distances, give it the same on every line"
             )
+    return [seen.pop(label, (0, 0.0))[1] for label in labels]
 
 
 def _check_once(body: list[Row], texts: list[str]) -> None:

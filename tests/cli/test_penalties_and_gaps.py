@@ -42,7 +42,7 @@ def test_the_uncovered_clients_are_shown_and_saved():
         ("people,place\n4,1\n3,3\n2,4\n", "--penalty-column people", 3),
         ("1,4\n3,3\n4,2\n", "--penalty-column 2", 3),
         ("4,2\n", "--penalty-column 2 --fixed 5", 2),
-        ("node;people\n1;9\n3;9\n4;2,5\n4;2,5\n", "--penalty-column people", 3.5),
+        ("node;people\n1;9\n3;9\n4;1,25\n4;1,25\n", "--penalty-column people", 3.5),
         ("node,people\n1,60\n3,60\n4,\n", "--penalty-column people", 50),
         ("node,people\n1,9\n3,9\n4,\n", "--penalty-column people --penalty 5", 6),
     ],
@@ -57,7 +57,7 @@ def test_a_column_gives_penalties_only_if_it_is_named(table, flags, cost):
     [
         ("node,people\n1,-9\n", "", "line 2: penalty is '-9'"),
         ("node,people\n1,nan\n", "", "line 2: penalty is 'nan'"),
-        ("node,people\n1,1\n1,2\n", "", "line 3: client 1 is also on line 2"),
+        ("node,site,people\n2,1,1\n2,3,2\n4,3,1\n", "", "line 3: client 2 is also on line 2"),
         ("node,homes\n1,9\n", "", "--penalty-column: there is no column 'people'"),
         ("people\n1\n", "", "which holds the clients"),
         ("node,people\n1,9\n", "--penalty -1", "penalty is -1"),

@@ -92,7 +92,7 @@ def test_the_labels_of_a_frame(sources, targets, labels):
     ("graph", "cause"),
     [
         (pl.DataFrame({"u": [1], "v": [2]}), "weight=None"),
-        (pl.DataFrame({"u": [1], "v": [2], "minutes": [3]}), "'minutes'"),
+        (pl.DataFrame({"u": [1], "v": [2], "rating": [3]}), "'rating'"),
         (pl.DataFrame({"u": [1], "v": ["2"], "weight": [3]}), "one type"),
         (pl.DataFrame({"u": [1, None], "v": [2, 3], "weight": [3, 4]}), "row 1.*'u' is empty"),
         ("edges.csv", "read_graph"),

@@ -40,7 +40,7 @@ def test_the_right_optimum_or_a_word(case, solve):
     if not case["or_says"]:
         assert cost == float(case["optimum"]) and "Warning" not in said
     elif said:
-        assert case["or_says"] in said and len(said.splitlines()) == 1
+        assert case["or_says"] in said.splitlines()[0]
     else:
         assert cost == float(case["optimum"])
 

@@ -87,8 +87,6 @@ def test_arrays_count_from_0():
     [
         (",a,b,c\na,0,1,9\nb,1,0,2\nc,9,2,0\n", None, "'a' to 'c' is 9.*only 3"),
         (",a,b,c\na,0,1,0\nb,1,0,2\nc,0,2,0\n", None, "'a' to 'c' is 0"),
-        (",x,y\nf,1,9\ng,1,1\n", "facility-rows", "'f' to 'y' is 9.*only 3"),
-        (",x,y\nf,1,\ng,1,1\n", "client-rows", "'y' to 'f' is empty.*only 3"),
         ("0,1,2\n1,0,1\n2,1,0\n", "square", "line 1.*leave the corner empty"),
         (",x,y\nf,1,2\nTotal,1,2\n", "facility-rows", "'Total' is taken as a vertex"),
         ("site,1,2\nf,4,5\ng,6,7\n", None, "line 1.*may be a header.*--matrix"),

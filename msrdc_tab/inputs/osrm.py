@@ -1,0 +1,51 @@
+"""The answer of OSRM's table service: a row for each source, and a column for each destination."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from msrdc_tab.base.errors import InputError, listing, warn
+from msrdc_tab.base.network import Network
+from msrdc_tab.inputs.geo import positions
+from msrdc_tab.inputs.lengths import shown
+from msrdc_tab.inputs.matrices import ASK, grid, is_square, matrix_network
+from msrdc_tab.inputs.reading import Reading
+
+_TABLES = ("durations", "distances")
+
+
+def is_osrm(answer: object) -> bool:
+    return isinstance(answer, dict) and any(isinstance(answer.get(t), list) for t in _TABLES)
+
+
+def osrm_network(answer: Mapping[str, Any], reading: Reading) -> Network:
+    """Sources and destinations count from 0. They are one set of vertices if their places agree."""
+    tables = [name for name in _TABLES if isinstance(answer.get(name), list)]
+    name = tables[0] if reading.weight is None else reading.weight.removesuffix("s") + "s"
+    if name not in tables:
+        raise InputError(f"--weight: there is no {shown(reading.weight)}, only {listing(tables)}")
+    if len(tables) > 1 and reading.weight is None and not reading.hops:
+        warn(
+            "the lengths are 'durations', but could be 'distances': choose with --weight (weight=)"
+        )
+    values = grid(answer[name])
+    rows, columns = map(range, values.shape)
+    sources, destinations = (_places(answer.get(key)) for key in ("sources", "destinations"))
+    if reading.matrix is None and not (
+        sources == destinations and is_square(rows, columns, values)
+    ):
+        raise InputError(f"the sources of this table are not its destinations. {ASK}")
+    kind = reading.matrix and reading.matrix.replace("origins", "rows")
+    network = matrix_network(rows, columns, values, replace(reading, weight=None, matrix=kind))
+    places = sources if network.ids is None else sources + destinations
+    return replace(
+        network,
+        positions=positions(places) if len(places) == network.size else None,
+        origin={**network.origin, "lengths": repr(name)},
+        shows_ids=True,
+    )
+
+
+def _places(waypoints: object) -> list[dict[str, Any]]:
+    points = waypoints if isinstance(waypoints, list) else []
+    return [{"pos": p.get("location") if isinstance(p, Mapping) else None} for p in points]
