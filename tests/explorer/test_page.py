@@ -310,3 +310,13 @@ def test_captions_of_many_balls_cover_neither_each_other_nor_a_ball(page):
     for place, (left, right, top, bottom) in enumerate(spans):
         for a, b, c, d in spans[:place] + [(x - 3, x + 3, y - 3, y + 3) for x, y in stars]:
             assert b <= left or right <= a or d <= top or bottom <= c
+
+
+def test_a_caption_in_the_tree_is_level_with_its_node(page, tables):
+    painted(page.open(tables).tab)
+    boxes = page.tab.evaluate("tree.taken.filter(box => box.text)")
+    heights = page.tab.evaluate("tree.y")
+    assert len(boxes) == tables.nodes.height
+    for box in boxes:
+        node = int(box["text"].partition(":")[0])
+        assert box["y"] + box["height"] / 2 == pytest.approx(heights[node])

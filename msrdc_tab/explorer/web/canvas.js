@@ -195,8 +195,9 @@ class Canvas {
     }
   }
 
-  /** Writes a text at a corner of each point in sight, if one is free of texts and marks. */
-  captions(points, textOf, weight = "normal") {
+  /** Writes a text beside each point in sight, where there is room. With `level` it never stands
+   * at a corner, where it would seem to name the next point of a column. */
+  captions(points, textOf, { weight = "normal", level = false } = {}) {
     const { pen, taken } = this;
     Object.assign(pen, { font: `${weight} 12px system-ui, sans-serif`, textBaseline: "top" });
     Object.assign(pen, { fillStyle: "#222", strokeStyle: "white", lineWidth: 3 });
@@ -205,9 +206,9 @@ class Canvas {
     for (const point of points.filter((each) => this.shows(each))) {
       const whole = textOf(point);
       const text = whole.length > 32 ? `${whole.slice(0, 31)}…` : whole;
-      const [width, height, gap] = [pen.measureText(text).width + 6, 15, this.size + 4];
+      const [width, height, gap] = [pen.measureText(text).width + 6, 15, this.size + (level ? 7 : 4)];
       const [x, y] = [this.x[point], this.y[point]];
-      const box = [y - gap - height + 3, y + gap - 3]
+      const box = (level ? [y - height / 2] : [y - gap - height + 3, y + gap - 3])
         .flatMap((top) => [x + gap, x - gap - width].map((left) => ({ x: left, y: top })))
         .map((corner) => ({ ...corner, width, height }))
         .find(isFree);

@@ -47,9 +47,10 @@ function paintNetwork(canvas, { bag, inside, balls, uncovered, covered, offered,
   const few = centres.length <= NAMED_UP_TO;
   canvas.marks(centres, "★", size + (few ? 4 : 1.5), COLOURS.ball, "white");
   canvas.reserve([...bag, ...(few ? centres : [])], size + 3);
-  canvas.captions(bag, label, "bold");
+  canvas.captions(bag, label, { weight: "bold" });
   if (centres.length * ROOM_FOR_RADIUS <= canvas.width * canvas.height) {
-    canvas.captions(centres, (v) => `${label(v)} (r = ${number(radius.get(v))})`, "bold");
+    const text = (v) => `${label(v)} (r = ${number(radius.get(v))})`;
+    canvas.captions(centres, text, { weight: "bold" });
   } else if (few) canvas.captions(centres.filter((v) => !bag.includes(v)), label);
   if (canvas.visible.length <= NAMED_UP_TO) {
     canvas.captions(canvas.visible.filter((v) => !bag.includes(v) && !radius.has(v)), label);
@@ -70,9 +71,10 @@ function paintTree(canvas, { node, below }) {
   canvas.marks(stars, "★", size + (stars.length <= NAMED_UP_TO ? 3 : 1), COLOURS.ball, "white");
   canvas.marks([node], "●", size + 7, `${COLOURS.bag}66`, COLOURS.ink);
   const text = (each) => `${each}: ${stepOf(each)}`;
-  canvas.captions([node], text, "bold");
+  canvas.captions([node], text, { weight: "bold", level: true });
   if (canvas.visible.length <= NAMED_UP_TO) {
-    canvas.captions(canvas.visible.filter((each) => each !== node), text);
+    canvas.reserve(canvas.visible, size);
+    canvas.captions(canvas.visible.filter((each) => each !== node), text, { level: true });
   }
 }
 
