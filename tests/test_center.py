@@ -1,6 +1,7 @@
 """The least radius, against brute force and published values."""
 
 import itertools
+import json
 import math
 import os
 import random
@@ -8,9 +9,11 @@ from dataclasses import replace
 
 import networkx as nx
 import pytest
+from click.testing import CliRunner
 
 import msrdc_tab as mt
 from msrdc_tab import pcenter
+from msrdc_tab.cli import main
 from tests.oracles import MODES, one_way, random_case, weighted
 from tests.shared import ROOT, SHARED, needs_shared
 
@@ -106,6 +109,17 @@ def test_penalties_are_refused_and_costs_ignored():
         mt.center(mt.Instance(path, 1, weight=None, penalty=3))
     with pytest.warns(mt.InputWarning, match="ignores the instance's costs"):
         assert mt.center(mt.Instance(path, 1, weight=None, cost=mt.Power(3, 5))).cost == 2
+
+
+def test_the_command_exits_like_solve():
+    def center(words):
+        return CliRunner().invoke(main, ["center", str(TATA), *words.split()])
+
+    done, stopped = (center(f"-k 5 --json {more}") for more in ("", "--time-limit 0"))
+    assert (done.exit_code, json.loads(done.stdout)["cost"]) == (0, 798)
+    assert (stopped.exit_code, json.loads(stopped.stdout)["status"]) == (4, "limit")
+    assert center("-k 1 --max-radius 10").exit_code == 3
+    assert "--alpha has no meaning for center" in center("-k 5 --alpha 2").stderr
 
 
 @needs_shared
