@@ -1,97 +1,83 @@
-"""Finding the rows that another row of the same table beats.
+"""Comparing the rows of a table with each other.
 
 A row is beaten by one with every slot at least as good, no more balls and no higher cost:
 whatever completes the first to a solution completes the second to one that is no dearer.
 
-A self-join would compare every pair. Here each merit of a row looks up the set of rivals that
-are as good in it, as bits, and the row is beaten if these sets meet.
+Here a row is a column of whole numbers, its *faults*, and less is better in each. A *rival* of a
+row is an earlier row of the same table with no fault higher. A self-join would compare every pair.
+Instead the candidates are halved again and again, as in a k-d tree, and a row skips each part in
+which all are worse in some fault.
 """
-
-import math
 
 import numpy as np
 
-from msrdc_tab.base.arrays import Bools, Floats, Ints, Words, firsts
+from msrdc_tab.base.arrays import Bools, Floats, Ints, firsts, offsets
 from msrdc_tab.base.limits import Limits
+from msrdc_tab.dp.bitsets import lowest_members, sets_of
 
-_RIVALS = 512
-"""How many rows strike at once. Those that they beat need not strike in their turn."""
+NO_RIVAL = np.iinfo(np.int32).max
+_RIVALS = 1024
+"""A part of so few candidates is not halved."""
 
 
-def undominated(node: Ints, merits: Ints, cost: Floats | Ints, limits: Limits) -> Ints:
-    """The positions of the rows that no other beats, by node and then cost.
+def undominated(node: Ints, faults: Ints, cost: Floats, limits: Limits) -> Ints:
+    """The positions of the rows that no other beats, by node and then cost."""
+    order = np.lexsort((faults.sum(axis=0), cost, node))  # Now those that beat a row are rivals.
+    scores = np.zeros(len(order), np.int32)
+    best = best_rivals(node[order], faults.take(order, axis=1), scores, limits)
+    return order.compress(best == NO_RIVAL)
 
-    `merits` has a column for each row, and more is better in each.
+
+def best_rivals(node: Ints, faults: Ints, scores: Ints, limits: Limits) -> Ints:
+    """For each row, the least score of a rival, or `NO_RIVAL`. The rows are in order of node."""
+    best, everyone = np.full(len(node), NO_RIVAL, np.int32), np.arange(len(node))
+    if firsts(node).all():
+        return best
+    # The table counts as a fault: an earlier row whose table is no earlier is of the same table.
+    faults = np.vstack([-np.cumsum(firsts(node), dtype=int), faults], dtype=np.int32)
+    faults -= faults.min(axis=1, keepdims=True)
+    faults = faults.astype(np.min_scalar_type(faults.max()))
+    ranges, pending = np.append(faults.max(axis=1), len(node)), [(everyone, everyone)]
+    while pending:
+        candidates, rows = pending.pop()
+        limits.check((300 + 8 * len(faults)) * len(rows))
+        # A candidate whose own rival scores as low has nothing to add.
+        if not len(candidates := candidates.compress(best[candidates] > scores[candidates])):
+            continue
+        theirs, end = faults.take(candidates, axis=1), node.searchsorted(node[candidates[-1]] + 1)
+        rows = rows[slice(*rows.searchsorted([candidates[0], end]))]
+        rows = rows.compress(best.take(rows) > scores[candidates].min())
+        least = theirs.min(axis=1, keepdims=True)
+        rows = rows.compress((faults.take(rows, axis=1) >= least).all(axis=0))
+        if len(candidates) > _RIVALS:
+            is_worse = upper_half([*theirs, candidates], ranges)
+            pending += [(candidates.compress(half), rows) for half in (is_worse, ~is_worse)]
+        else:
+            # That a rival must come earlier is one more fault: a position among the candidates.
+            order = np.argsort(scores[candidates], kind="stable")
+            own = [*(faults.take(rows, axis=1) - least), candidates.searchsorted(rows)]
+            found, first = _first_as_good(own, np.vstack([theirs[:, order] - least, order + 1]))
+            best[rows[found]] = np.minimum(best[rows[found]], scores[candidates[order[first]]])
+    return best
+
+
+def upper_half(coordinates: list[Ints], ranges: Ints) -> Bools:
+    """Splits distinct points at the mean of the first coordinate or, if that is constant, of the
+    one that varies most for its range."""
+    sample = np.array([own[:: len(own) // 256 + 1] for own in coordinates])
+    spread = sample.std(axis=1) / np.maximum(ranges, 1)
+    axis = 0 if spread[0] else spread.argmax()
+    return coordinates[axis] > int(sample[axis].mean() // 1)
+
+
+def _first_as_good(own: list[Ints], theirs: Ints) -> tuple[Ints, Ints]:
+    """The rows for which some candidate has no fault higher, and the first such for each.
+
+    Each fault of a row looks up the set of candidates that are as good in it. Then the sets meet.
     """
-    # In this order a row can only be beaten by an earlier one, so cost needs no comparing.
-    order = np.lexsort((-merits.sum(axis=0), cost, node))
-    tables = firsts(node[order])
-    if tables.all():
-        return order
-    # An earlier row whose node is as high is of the same table.
-    merits = np.vstack([merits[:, order], np.cumsum(tables)], dtype=np.int32)
-    faults = merits.max(axis=1, keepdims=True) - merits
-    faults, node = faults[faults.any(axis=1)], node[order]
-    rows, kept = np.arange(len(order)), []
-    if np.bincount(np.cumsum(tables)).max() > 16 * _RIVALS:
-        rows = _without_near_losers(faults, limits)
-    while len(rows):
-        # The first rows strike at the rest of their tables, and are then done.
-        end = np.searchsorted(node, node[rows[:_RIVALS][-1]], "right")
-        struck = rows[: np.searchsorted(rows, end)]
-        alive = ~_beaten(faults, struck, limits)
-        kept.append(struck[:_RIVALS][alive[:_RIVALS]])
-        rows = np.concatenate([struck[_RIVALS:][alive[_RIVALS:]], rows[len(struck) :]])
-    return order[np.concatenate(kept)]
-
-
-def _without_near_losers(faults: Ints, limits: Limits) -> Ints:
-    """The rows but those that an earlier one beats in one fault and equals in all others.
-
-    In a large table that is most of the beaten rows, and a sort for each fault finds them.
-    """
-    rows, bits = np.arange(faults.shape[1]), faults.shape[1].bit_length()
-    radixes = (faults.max(axis=1) + 1).tolist()
-    if math.prod(radixes) << bits >= 1 << 62:
-        return rows
-    key = np.ravel_multi_index(tuple(faults), radixes)
-    for place, radix in enumerate(radixes):
-        limits.check(48 * len(rows))
-        after = math.prod(radixes[place + 1 :])
-        high, low = np.divmod(key.take(rows), after)
-        ordered = np.sort(((high // radix * after + low) * radix + high % radix) << bits | rows)
-        rows = ordered & (1 << bits) - 1
-        # Each group of equal others starts a new running minimum, below all before it.
-        shifted = rows - ((ordered >> bits) // radix << bits)
-        rows = rows[shifted == np.minimum.accumulate(shifted)]
-    return np.sort(rows)
-
-
-def _beaten(faults: Ints, rows: Ints, limits: Limits) -> Bools:
-    """For each row, whether an earlier one among the first `_RIVALS` has every fault as low."""
-    rivals = faults.take(rows[:_RIVALS], axis=1)
-    earlier, *leaders = _prefixes(
-        np.vstack([np.arange(rivals.shape[1]), np.argsort(rivals, axis=1)])
-    )
-    # For each value of each fault, the rivals that are as good.
-    as_good = [
-        best[np.bincount(theirs).cumsum()] for best, theirs in zip(leaders, rivals, strict=True)
-    ]
-    beaten = np.empty(len(rows), np.bool_)
-    for block in limits.blocks(len(rows), 32 * earlier.shape[1]):
-        own = rows[block]
-        sets = earlier.take(np.arange(block.start, block.start + len(own)), axis=0, mode="clip")
-        for fault, best in zip(faults, as_good, strict=True):
-            sets &= best.take(fault.take(own), axis=0, mode="clip")
-        beaten[block] = False
-        beaten[block.start + np.flatnonzero(sets) // sets.shape[1]] = True
-    return beaten
-
-
-def _prefixes(rankings: Ints) -> Words:
-    """For each ranking and each j, the bit set of its first j members."""
-    count, length = rankings.shape
-    sets = np.zeros((count, length + 1, -(-length // 64)), np.uint64)
-    bits = np.uint64(1) << (rankings % 64).astype(np.uint64)
-    sets[np.arange(count)[:, None], np.arange(1, length + 1), rankings // 64] = bits
-    return np.bitwise_or.accumulate(sets, axis=1)
+    starts, (_, count) = offsets(theirs.max(axis=1) + 1), theirs.shape
+    exactly = sets_of(starts[:-1, None] + theirs, np.indices(theirs.shape)[1], starts[-1], count)
+    common = np.full((len(own[0]), exactly.shape[1]), ~np.uint64(0))
+    for fault, by_value in zip(own, np.split(exactly, starts[1:-1]), strict=True):
+        common &= np.bitwise_or.accumulate(by_value).take(fault, axis=0, mode="clip")
+    return lowest_members(common)

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 import polars as pl
 
-from msrdc_tab.base.arrays import Floats, Ints, ranks
+from msrdc_tab.base.arrays import Ints, ranks
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp import steps
 from msrdc_tab.dp.dominance import undominated
@@ -48,49 +48,52 @@ class Pruner:
         """The rows that stay, by node and then cost, from the slices of one step's query."""
         rules, first, second = self.rules, next(pieces), next(pieces, None)
         if second is not None:
-            rows = self._unite([self._sift(piece) for piece in chain([first, second], pieces)])
+            rows = self._united([self._bounded(piece) for piece in chain([first, second], pieces)])
         elif first.height < rules.few:
             return first
         else:
-            rows = self._sift(first)
+            rows = self._bounded(first)
         self._limits.check(3 * rows.estimated_size())
         node, cost = column(rows, "node"), column(rows, "cost")
         keep = self._capped(rows, np.arange(rows.height), RIVALS_PER_ROW)
         if rules.dominance and rows.height >= rules.few // 2:
-            merits = self.merits(rows)
-            self.drop("dominance", node[keep])
-            keep = keep[undominated(node[keep], merits[:, keep], cost[keep], self._limits)]
+            rivals, faults = keep, self.faults(rows).take(keep, axis=1)
+            keep = rivals[undominated(node[rivals], faults, cost[rivals], self._limits)]
+            self.drop("dominance", node[rivals])
             self.drop("dominance", node[keep], -1)
         else:
             keep = keep[np.lexsort((cost[keep], node[keep]))]
         return rows[self._capped(rows, keep, 1)]
 
-    def merits(self, rows: pl.DataFrame) -> Ints:
-        """What dominance compares besides cost, with a column for each row. More is better."""
-        fewer = -column(rows, "k") * self.rules.k_binds
-        return np.vstack([worth(slot_matrix(rows, self._columns)), fewer])
+    def faults(self, rows: pl.DataFrame) -> Ints:
+        """What dominance compares besides cost, with a column for each row. Less is better."""
+        balls = column(rows, "k") * self.rules.k_binds
+        return np.vstack([-worth(slot_matrix(rows, self._columns)), balls])
 
-    def paired(self, node: Ints, pairs: Ints | int) -> None:
-        """Notes the pairs that a query could form. Those that it does not make were over budget."""
-        self.drop("budget", node, pairs)
+    def drop(self, rule: str, node: Ints, count: Ints | int = 1) -> None:
+        """Books rows of some nodes to a rule. A negative count takes them back."""
+        np.add.at(self._dropped[rule], node, count)
+
+    def grouped(self, rule: str, query: pl.LazyFrame) -> pl.DataFrame:
+        """Runs a query that ends in `steps.cheapest`. All rows that it could make were booked to
+        `rule`: those that it made are taken back, and all but one of a key are duplicates."""
+        rows = collect(query)
+        node, made = column(rows, "node"), column(rows, "made").astype(np.int64)
+        self.drop(rule, node, -made)
+        self.drop("duplicate", node, made - 1)
+        return rows
 
     def dropped(self, nodes: Ints, rows: Ints) -> pl.DataFrame:
         """The account of some finished nodes, in the form that a `Recorder` takes."""
         return frame(node=nodes, rows=rows, **{rule: n[nodes] for rule, n in self._dropped.items()})
 
-    def drop(self, rule: str, node: Ints, count: Ints | int = 1) -> None:
-        np.add.at(self._dropped[rule], node, count)
-
-    def _sift(self, rows: pl.DataFrame) -> pl.DataFrame:
-        node, made = column(rows, "node"), column(rows, "made").astype(np.int64)
-        self.drop("budget", node, -made)
-        self.drop("duplicate", node, made - 1)
-        if self.rules.bound is None:
+    def _bounded(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """The rows that fit the room and the gap, with the demands that they imply."""
+        if self.rules.bound is None or not rows.height:
             return rows
+        node, k, cost = (column(rows, name) for name in ("node", "k", "cost"))
         slots = slot_matrix(rows, self._columns)
-        closed, reduced, supply = self.rules.bound(
-            node, slots, column(rows, "k"), column(rows, "cost")
-        )
+        closed, reduced, supply = self.rules.bound(node, slots, k, cost)
         unmet = np.isinf(supply)
         fits = (reduced <= self.ledger.room[node]) & (reduced + supply <= self.rules.gap)
         self.drop("supplier", node[unmet])
@@ -99,39 +102,27 @@ class Pruner:
         changed = {names[i]: closed[i, keep] for i in np.flatnonzero((closed != slots).any(axis=1))}
         return put(rows[keep], reduced=reduced[keep], bound=(reduced + supply)[keep], **changed)
 
-    def _unite(self, pieces: list[pl.DataFrame]) -> pl.DataFrame:
-        """One row a key again. Keys are hashed into parts, to check the limits between them."""
+    def _united(self, pieces: list[pl.DataFrame]) -> pl.DataFrame:
+        """One row a key again. Many rows are grouped a part at a time, to check the limits."""
         self._limits.check(3 * sum(piece.estimated_size() for piece in pieces))
-        count = sum(piece.height for piece in pieces) // (4 * PAIRS) + 1
-        parts: list[list[pl.DataFrame]] = [[] for _ in range(count)]
-        mixer = np.arange(1, self._columns + 1)[:, None] ** 5 * 2 + 1
-        while pieces:
+        rows = pl.concat([piece for piece in pieces if piece.height] or pieces[:1])
+        self.drop("duplicate", column(rows, "node"))
+        count, united = rows.height // (4 * PAIRS) + 1, []
+        slot_sum = slot_matrix(rows, self._columns).sum(axis=0) // 2  # Equal keys, equal sums.
+        for part in range(count):
             self._limits.check()
-            piece = pieces.pop(0)
-            part = (slot_matrix(piece, self._columns) * mixer).sum(axis=0) + column(piece, "node")
-            part = (part * 0x9E3779B1 >> 16) % count
-            order = np.argsort(part, kind="stable")
-            piece, cuts = piece[order], np.searchsorted(part[order], np.arange(count + 1))
-            for i in range(count):
-                parts[i].append(piece[cuts[i] : cuts[i + 1]])
-        for group in parts:
-            self._limits.check()
-            rows = collect(steps.cheapest(pl.concat(group).lazy(), self._columns))
-            self.drop("duplicate", column(rows, "node"), column(rows, "made").astype(np.int64) - 1)
-            pieces.append(rows)
-        return pl.concat(pieces, rechunk=True)
+            own = rows.filter(slot_sum % count == part).lazy()
+            united.append(self.grouped("duplicate", steps.cheapest(own, self._columns)))
+        return pl.concat(united, rechunk=True)
 
     def _capped(self, rows: pl.DataFrame, keep: Ints, times: int) -> Ints:
-        cap = self.rules.cap
-        if cap is None or len(keep) <= cap * times:
+        """Of the positions `keep`, those of least bound in each table: so many times the cap."""
+        if self.rules.cap is None or len(keep) <= (most := self.rules.cap * times):
             return keep
-        node = column(rows, "node")
-        full = np.flatnonzero(np.bincount(node[keep])[node[keep]] > cap * times)
-        bound: Floats = column(rows, "bound")[keep[full]]
-        order = full[np.lexsort((bound, node[keep[full]]))]
-        over = order[ranks(node[keep[order]]) >= cap * times]
-        self.drop("cap", node[keep[over]])
-        self.ledger.lose(
-            node[keep[over]], *(column(rows, name)[keep[over]] for name in ("reduced", "bound"))
-        )
+        node, reduced, bound = (column(rows, name)[keep] for name in ("node", "reduced", "bound"))
+        full = np.flatnonzero(np.bincount(node)[node] > most)
+        order = full[np.lexsort((bound[full], node[full]))]
+        over = order[ranks(node[order]) >= most]
+        self.drop("cap", node[over])
+        self.ledger.lose(node[over], reduced[over], bound[over])
         return np.delete(keep, over)

@@ -53,17 +53,18 @@ def forget(rows: pl.LazyFrame, choices: pl.LazyFrame, columns: int, k: int) -> p
 
 
 def join(
-    pairs: pl.LazyFrame, left: pl.LazyFrame, right: pl.LazyFrame, columns: int, k: int
+    left: pl.LazyFrame, right: pl.LazyFrame, columns: int, k: int, large: bool = False
 ) -> pl.LazyFrame:
     """Pairs of rows of the two children, merged slot by slot, with k' = k1 + k2.
 
-    `pairs` has the numbers `left` and `right` of all pairs of a node that no rule has ruled out.
+    This is a filtered cross join, cut into bands so that it skips most pairs that would fail. A
+    right row is in one `band`. A left row comes once for each band that may hold its `partners`,
+    the rows of lowest `rank`. bands.py lays them out.
     """
     return (
-        pairs.join(left, on="left", maintain_order="left")
-        .join(right, left_on="right", right_on="left", maintain_order="left")
-        .filter(_affordable(k))
-        .select("node", *_merged(columns), *_totals(), "left", "right", ball=_NO_ROW)
+        left.join(right, on="band", maintain_order="left_right")
+        .filter(_affordable(k), pl.col("rank") < pl.col("partners"), *_useful(columns * large))
+        .select("node", *_merged(columns), *_totals(), "left", right="left_right", ball=_NO_ROW)
         .pipe(cheapest, columns)
     )
 
@@ -73,9 +74,20 @@ def cheapest(rows: pl.LazyFrame, columns: int) -> pl.LazyFrame:
     return rows.group_by("node", *slot_names(columns), "k", maintain_order=True).agg(_winner())
 
 
+@cache
 def _affordable(k: int) -> pl.Expr:
     balls, _, reduced = _totals()
     return (balls <= k) & (reduced <= pl.col("room"))
+
+
+@cache
+def _useful(columns: int) -> list[pl.Expr]:
+    """In a large join, a row is of use only `until` its partner's slot is so high."""
+    return [
+        pl.col(f"slot_{column}{one}") < pl.col(f"until_{column}{other}")
+        for column in range(columns)
+        for one, other in (("", "_right"), ("_right", ""))
+    ]
 
 
 @cache

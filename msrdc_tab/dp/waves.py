@@ -9,10 +9,9 @@ import polars as pl
 
 from msrdc_tab.base.arrays import Ints, firsts, slices
 from msrdc_tab.base.limits import Limits
-from msrdc_tab.dp import steps
+from msrdc_tab.dp import bands, steps
 from msrdc_tab.dp.frames import PAIRS, collect, column, frame, put
 from msrdc_tab.dp.lookups import Lookups
-from msrdc_tab.dp.pairs import pairs
 from msrdc_tab.dp.pruning import Pruner, Rules
 from msrdc_tab.dp.slots import slot_matrix, slot_names
 from msrdc_tab.dp.subproblem import Recorder, Subproblem
@@ -129,11 +128,16 @@ class _Waves:
             yield collect(steps.introduce(part.lazy(), carries.lazy(), columns))
 
     def _join(self, left: pl.DataFrame, right: pl.DataFrame) -> Iterator[pl.DataFrame]:
-        columns, k = self._subproblem.columns, self._subproblem.k
-        rows = put(left, room=self.pruner.ledger.room[column(left, "node")]).lazy()
-        for some in pairs(left, right, self._subproblem, self.pruner, self._limits):
-            self._limits.check(some.height * (200 + 12 * columns))
-            yield collect(steps.join(some.lazy(), rows, right.lazy(), columns, k))
+        columns, k, pruner = self._subproblem.columns, self._subproblem.k, self.pruner
+        left, right = bands.with_partners(left, right, k, pruner)
+        if large := bands.is_large(left, right, columns, pruner.rules):
+            rule, parts = "dominance", bands.by_slots(left, right, columns, pruner, self._limits)
+        else:
+            rule, parts = "budget", bands.by_rank(left, right)
+        pruner.drop(rule, column(left, "node"), column(left, "partners").astype(np.int64))
+        for own, other in parts:
+            self._limits.check(min(PAIRS, own.height * other.height) * (200 + 12 * columns))
+            yield pruner.grouped(rule, steps.join(own.lazy(), other.lazy(), columns, k, large))
 
     def _forget(self, rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
         columns, k = self._subproblem.columns, self._subproblem.k
@@ -142,9 +146,9 @@ class _Waves:
             node = column(part, "node")
             case, choices = self._lookups.choices(node, slot_matrix(part, columns))
             options = np.bincount(column(choices, "case"), minlength=len(case))
-            self.pruner.paired(node, options[case])
-            cases = put(part, case=case, room=self.pruner.ledger.room[node])
-            yield collect(steps.forget(cases.lazy(), choices.lazy(), columns, k))
+            self.pruner.drop("budget", node, options[case])
+            cases = put(part, case=case, room=self.pruner.ledger.room[node]).lazy()
+            yield self.pruner.grouped("budget", steps.forget(cases, choices.lazy(), columns, k))
 
     def _slices(self, rows: pl.DataFrame, made: Ints) -> Iterator[pl.DataFrame]:
         for part in slices(made, PAIRS):

@@ -23,7 +23,7 @@ def step_query(kind: str, columns: int, k: int) -> pl.LazyFrame:
             choices = {"case": whole, "going": pl.Int32(), "ball": whole, **sums, **slots}
             return steps.forget(cases, pl.LazyFrame(schema=choices), columns, k)
         case "join":
-            pairs = pl.LazyFrame(schema={"left": whole, "right": whole})
-            left, right = pl.LazyFrame(schema={**rows, **room}), pl.LazyFrame(schema=rows)
-            return steps.join(pairs, left, right, columns, k)
+            left = pl.LazyFrame(schema={**rows, **room, "partners": pl.Int32(), "band": whole})
+            right = pl.LazyFrame(schema={**rows, "rank": pl.Int32(), "band": whole})
+            return steps.join(left, right, columns, k)
     return leaf

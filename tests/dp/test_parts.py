@@ -57,5 +57,5 @@ def test_dominance_keeps_exactly_the_unbeaten_rows(columns, top, rivals, monkeyp
         for row in rows
         if not ((node == row[0]) & (keys >= row[1:]).all(1) & (keys > row[1:]).any(1)).any()
     ]
-    kept = undominated(node, np.vstack([worth(slots), -k]), cost.astype(float), Limits())
+    kept = undominated(node, np.vstack([-worth(slots), k]), cost.astype(float), Limits())
     assert sorted(map(tuple, np.column_stack([node, keys])[kept].tolist())) == sorted(unbeaten)

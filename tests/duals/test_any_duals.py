@@ -49,8 +49,8 @@ def test_a_pass_finds_the_optimum_or_admits_what_it_lost(seed, monkeypatch):
     subproblem, edges = subproblems.of_pool(problem, run, pool, 1)
     suppliers = Suppliers(subproblem, edges, pool.columns.radii, problem.limits)
     bound = ReducedCosts(subproblem, duals, suppliers, problem.limits)
-    monkeypatch.setattr("msrdc_tab.dp.pairs.PAIRS_PER_ROW", 1)
-    monkeypatch.setattr("msrdc_tab.dp.pairs.RIVALS_PER_ROW", seed % 2 * 8)
+    monkeypatch.setattr("msrdc_tab.dp.bands.PAIRS_PER_ROW", 1)
+    monkeypatch.setattr("msrdc_tab.dp.bands.LARGE", seed % 2 * 8)
     for cap in (None, 1, 3):
         rules = Rules(True, pool.k_binds, bound, duals.room(target), cap)
         filled = State(problem, run).fill(subproblem, rules)

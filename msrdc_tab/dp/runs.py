@@ -1,0 +1,20 @@
+"""Sorted lists that stand end to end in one array."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from msrdc_tab.base.arrays import Ints
+
+
+def count_up_to(values: NDArray[Any], first: Ints, stop: Ints, most: NDArray[Any]) -> Ints:
+    """For each i, how many of the ascending `values[first[i] : stop[i]]` are at most `most[i]`.
+
+    These are binary searches side by side.
+    """
+    end = first
+    for power in reversed(range(int(np.max(stop - first, initial=0)).bit_length())):
+        further = np.minimum(end + 2**power, stop)
+        end = np.where(values[further - 1] <= most, further, end)
+    return end - first
