@@ -49,7 +49,8 @@ def choose_ends(
         if first == second:
             raise InputError(f"--source and --target are both {shown(names[first])}: name two")
         return first, second
-    pairs = columns.end_pairs(names) or columns.numbered_pairs(names) or _leading_pair(names)
+    pairs = columns.end_pairs(names, reading.is_long)
+    pairs = pairs or columns.numbered_pairs(names) or _leading_pair(names)
     pairs = [(i, j) for i, j in pairs if first in (None, i) and second in (None, j)]
     if len(pairs) == 2 and column is not None:
         # An undirected graph of osmnx has u and v, and the same in their direction as from and to.
@@ -89,15 +90,18 @@ def choose_length(table: Table, ends: tuple[int, int], reading: Reading) -> int 
         return _named_length(names, ends, reading.weight)
     rest = [i for i, name in enumerate(names) if i not in ends and not is_index(name)]
     backs = [j for _, j in columns.reverse_pairs(names)]
-    rest = [i for i in rest if i not in backs and not columns.is_one_way(names[i])]
+    rest = [i for i in rest if i not in backs and not columns.is_mark(names[i])]
     # A last column with no name is more likely lengths than row numbers.
     rest += [i for i, name in enumerate(names) if i > max(ends) and not name]
     if reading.hops or (reading.is_file and not rest):
         return None
+    measures = [i for i in rest if columns.is_measure(names[i])]
+    if reading.is_long and not all(columns.is_drawn_length(names[i]) for i in measures):
+        # ArcGIS draws each pair as a straight line.
+        rest = measures = [i for i in measures if not columns.is_drawn_length(names[i])]
     usual = usual_length([names[i] for i in rest], lambda i: table.numbers(rest[i]), reading)
     if usual is not None:
         return rest[usual]
-    measures = [i for i in rest if columns.is_measure(names[i])]
     # Most pairs of a table of origins and destinations may have no length.
     numeric = [i for i in rest if table.is_numeric(i) or (reading.is_long and i in measures)]
     if not numeric:
@@ -135,7 +139,7 @@ def usual_length(
     all_ones = bool((own == 1).all())
     for i in rivals:
         # In Python "weight" is an argument's stated default, so only ones are reason for doubt.
-        if all_ones or (reading.is_file and is_length(names[i])):
+        if all_ones or reading.is_long or (reading.is_file and is_length(names[i])):
             other = own + 1
             with suppress(InputError):
                 other = numbers(i)

@@ -21,11 +21,11 @@ _PAIRS = {
 }
 _FILLER = re.compile(r"node|vertex|junction|bus|name|id$|^id")
 _TOOLS_FILLER = re.compile(r"[ov]id$")
-"""As in ArcGIS's OriginOID and pgRouting's start_vid, which serve if no other columns do."""
-_REVERSE = re.compile(
-    r"(?:reversed?|rev|r(?=cost)|backward|back)(.+)|(.+?)(?:reversed?|rev|backward|back)"
-)
-_ONE_WAY = re.compile(r"(is)?oneway|einbahn(strasse)?")
+"""As in ArcGIS's OriginOID and pgRouting's start_vid."""
+_BACK = re.compile(r"^(reversed?|rev|r(?=cost)|backward|back|tf)|(reversed?|rev|backward|back)$")
+_FORTH = re.compile(r"^(forward|ft)|forward$")
+_ONE_WAY = re.compile(r"(is)?(oneway|directed)|einbahn(strasse)?")
+_TWO_WAY = re.compile(r"(is)?(twoway|bothways|bidirectional)")
 _NUMBERED = re.compile(r"(.{2,})(1|a)|([nuv])(1)")
 _UNIT = r"(in)?(k?m|mi|ft|s|ms|min|(kilo)?met(er|re)s?|miles?|feet)"
 _LENGTH = re.compile(
@@ -87,11 +87,21 @@ def is_measure(name: str) -> bool:
 
 
 def is_no_length(name: str) -> bool:
-    return bool(_NO_LENGTH.fullmatch(plain(name))) or is_one_way(name)
+    return bool(_NO_LENGTH.fullmatch(plain(name))) or is_mark(name)
 
 
-def is_one_way(name: str) -> bool:
-    return bool(_ONE_WAY.fullmatch(plain(name)))
+def is_mark(name: str) -> bool:
+    """Whether a column says which edges are one-way, or which are not."""
+    return bool(_ONE_WAY.fullmatch(plain(name))) or is_two_way(name)
+
+
+def is_two_way(name: str) -> bool:
+    return bool(_TWO_WAY.fullmatch(plain(name)))
+
+
+def is_drawn_length(name: str) -> bool:
+    """Whether this is the length that a GIS keeps of each shape, in the units of its map."""
+    return plain(name).startswith("shape")
 
 
 def is_index(name: str) -> bool:
@@ -127,27 +137,30 @@ def length_names(names: Sequence[str]) -> list[int]:
     return exact or [i for i, name in enumerate(names) if is_length(name)]
 
 
-def end_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
-    """The pairs of places whose names are usual for the two ends of an edge."""
-    for filler in (_FILLER, _TOOLS_FILLER):
+def end_pairs(names: Sequence[str], is_long: bool = False) -> list[tuple[int, int]]:
+    """The pairs of places whose names are usual for the two ends of an edge.
+
+    Two places may share a name, so an end's id comes first. That of a routing tool does so only
+    if the table `is_long`: it numbers origins and destinations apart.
+    """
+    for filler in (_TOOLS_FILLER, _FILLER) if is_long else (_FILLER, _TOOLS_FILLER):
         stems = [filler.sub("", plain(name)) for name in names]
-        pairs = [
-            (i, j)
-            for i, stem in enumerate(stems)
-            if stem in _PAIRS
-            for j, other in enumerate(stems)
-            if other in _PAIRS[stem]
+        ids = {stem for stem, name in zip(stems, names, strict=True) if "name" not in plain(name)}
+        ends = [
+            i for i, stem in enumerate(stems) if stem not in ids or "name" not in plain(names[i])
         ]
-        if pairs:
+        firsts = [i for i in ends if stems[i] in _PAIRS]
+        if pairs := [(i, j) for i in firsts for j in ends if stems[j] in _PAIRS[stems[i]]]:
             break
     return pairs
 
 
 def reverse_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     """The places of a length and of the length back, such as cost and reverse_cost."""
-    places = {plain(name): i for i, name in enumerate(names) if is_measure(name)}
-    stems = ((_REVERSE.fullmatch(plain(name)), j) for j, name in enumerate(names))
-    return [(places[stem], j) for m, j in stems if m and (stem := m[1] or m[2]) in places]
+    stems = (_BACK.subn("", plain(name), count=1) for name in names)
+    backs = {j: stem for j, (stem, is_back) in enumerate(stems) if is_back}
+    forths = {_FORTH.sub("", plain(name)): i for i, name in enumerate(names) if i not in backs}
+    return [(forths[stem], j) for j, stem in backs.items() if stem in forths and is_measure(stem)]
 
 
 def numbered_pairs(names: Sequence[str]) -> list[tuple[int, int]]:

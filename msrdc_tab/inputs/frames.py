@@ -51,18 +51,14 @@ def columns_network(
     origin = {"ends": f"{called(names, ends[0])} and {called(names, ends[1])}"}
     if length is not None:
         origin["lengths"] = called(names, length)
-    may_be_pairs = resembles_pairs([names[i] for i in ends], tails, heads)
+    may_be_pairs = resembles_pairs(names, ends, tails, heads)
     try:
         network = rows_network(table, labels, tails, heads, length, reading)
     except InputError as error:
         raise InputError(f"{error}. {ASK}" if may_be_pairs else str(error)) from None
     if not reading.says_directions:
         doubt_directions(table, network, tails, heads, length, are_arcs=True)
-    # A way from an id to itself shows that the two columns count different things.
-    is_apart = (
-        length is not None and may_be_pairs and (table.numbers(length)[tails == heads] > 0).any()
-    )
-    if is_apart or (may_be_pairs and not reading.says_directions):
+    if may_be_pairs and (not reading.says_directions or _are_apart(table, length, tails, heads)):
         warn(
             "the rows are taken as the edges of one network, in which every id is both a client "
             f"and a facility, and a way may lead through others. {ASK}"
@@ -74,6 +70,12 @@ def columns_network(
 
     doubt_spellings(labels, first_row)
     return replace(network, origin=origin)
+
+
+def _are_apart(table: Table, length: int | None, tails: Ints, heads: Ints) -> bool:
+    """Whether two columns count different things: they share no id, or one is far from itself."""
+    is_far = length is not None and (table.numbers(length)[tails == heads] > 0).any()
+    return bool(is_far or not np.isin(tails, heads).any())
 
 
 def _numbered(sources: pl.Series, targets: pl.Series) -> tuple[Sequence[Hashable], Ints, Ints]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.errors import InputError, warn
 from msrdc_tab.base.network import Network
 from msrdc_tab.inputs.attributed import Attributed
 from msrdc_tab.inputs.columns import end_pairs, plain
@@ -78,12 +78,26 @@ def _is_labelled_by_index(frame: Any, table: Table, reading: Reading) -> bool:
     first, *others = table.names[: frame.shape[1]]
     if reading.matrix in (None, "square"):
         return len(others) != len(frame)
-    is_odd_name = not re.search(r"\d", first) and all(re.search(r"\d", name) for name in others)
+    is_word = not re.search(r"\d", first)
+    is_odd_name = is_word and all(re.search(r"\d", name) for name in others)
     is_odd_type = (
         frame.dtypes.iloc[0] not in frame.dtypes.iloc[1:].tolist()
         and frame.dtypes.iloc[0].kind != "f"
     )
-    return not (names_labels(first) or (others and (is_odd_name or is_odd_type)))
+    if names_labels(first) or (others and (is_odd_name or is_odd_type)):
+        return False
+    cells = frame.iloc[:, 0].sort_index()
+    if (
+        is_word
+        and len(cells) > 2
+        and cells.dtype.kind in "iu"
+        and (cells.diff().dropna() > 0).all()
+    ):
+        warn(
+            f"the first column, {shown(first)}, is taken as distances, but rises like ids: "
+            "to settle this, give the rows' labels as an index that has a name"
+        )
+    return True
 
 
 def _has_ends(table: Table) -> bool:

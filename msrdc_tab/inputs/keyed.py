@@ -129,13 +129,22 @@ def _rows_beside(
     """
     keys, rows = series.index.tolist(), None
     has_all, has_only = set(owners) <= set(keys), set(keys) <= set(owners)
-    is_column = series.name is not None and has_row_numbers(series)
-    is_unclear = is_column and source is not None and len(keys) == len(owners) and has_only
+    is_named = series.name is not None
+    # The index of a column or of a bare list may be row numbers, even where they name vertices.
+    is_unclear = has_row_numbers(series) and (is_named or not has_own_index(series))
+    is_unclear &= has_only and (has_all or has_own_index(series)) if owners else source is not None
     if is_pandas(source, "Series") or is_pandas(source, "DataFrame"):
         own = source.index.tolist()
         if own == keys:
-            rows, is_unclear = list(range(len(keys))), series.name is None and has_all
-        elif is_column and series.index.is_unique and set(own) <= set(keys):
+            # What is computed from the columns of a frame has no name, but shares their index.
+            if is_named or series.index.is_(source.index) or not (has_all and has_only):
+                rows, is_unclear = list(range(len(keys))), False
+        elif (
+            is_named
+            and series.index.name == source.index.name
+            and series.index.is_unique
+            and set(own) <= set(keys)
+        ):
             # The owners are some rows of the frame, unless the Series has each vertex.
             is_unclear = has_all
             if not has_all or len(own) == len(keys):

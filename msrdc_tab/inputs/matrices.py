@@ -25,7 +25,10 @@ _NO_PLACE = re.compile(
     r"(grand|sub)?totals?|sum|summe|gesamt|all|mean|average|min|max"
     r"|demand|population|people|capacity|weight|fixed|(fixed|opening)?cost|lat(itude)?|lon(gitude)?"
 )
-_LABELS = re.compile(r"(origin|from|source|depot|station|zone|store|warehouse)(id)?")
+_LABELS = re.compile(
+    r"(origin|from|source|depot|station|zone|store|warehouse)?(id|no|nr|number|code|key)?"
+    r"|([fgou]|geo|object)id|(zip|post)code"
+)
 _DETOUR_STEPS = 300_000_000
 """How many edges the search for detours may visit: enough for every row of 660 by 660."""
 
@@ -85,12 +88,19 @@ def matrix_network(
     """The network of a full matrix, in which NaN or infinity stands for no direct way."""
     if reading.matrix in (None, "square"):
         _check_labels(rows, columns)
-        order, odd = matching(rows, columns), sorted(set(map(str, rows)) ^ set(map(str, columns)))
-        if order is None or odd:
+        lone = [
+            [label for label in one if str(label) not in others]
+            for one, others in ((rows, set(map(str, columns))), (columns, set(map(str, rows))))
+        ]
+        if (order := matching(rows, columns)) is None or any(lone):
+            found = " and ".join(
+                f"only its {side} have {listing(labels)}"
+                for side, labels in zip(("rows", "columns"), lone, strict=True)
+                if labels
+            )
             raise InputError(
-                f"the rows and columns of a square matrix have the same labels, but {listing(odd)} "
-                "is only among one of them: mend that, or give --matrix (matrix=) as "
-                "'facility-rows' or 'client-rows'"
+                f"a square matrix has the same labels on both sides, but {found}: mend that, "
+                "or give --matrix (matrix=) as 'facility-rows' or 'client-rows'"
             )
         values, columns = values[:, order], rows
         values = _completed(rows, values, reading)
@@ -145,16 +155,15 @@ def matching(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> list[int]
 
     A frame's column names are text even if labels are not.
     """
-    places = {str(label): i for i, label in enumerate(columns)}
-    found = [places.pop(str(label), None) for label in rows]
-    if (
-        len(rows) != len(columns)
-        or found.count(None) != len(places)
-        or 2 * len(places) >= max(len(rows), 1)
-    ):
+    if len(rows) != len(columns):
         return None
-    rest = iter(places.values())
-    return [next(rest) if place is None else place for place in found]
+    for spelling in (str, lambda label: str(label).casefold()):
+        places = {spelling(label): i for i, label in reversed(list(enumerate(columns)))}
+        found = [places.pop(spelling(label), None) for label in rows]
+        if 2 * found.count(None) < len(rows):
+            rest = iter(sorted(set(range(len(rows))).difference(found)))
+            return [next(rest) if place is None else place for place in found]
+    return None
 
 
 def _check_labels(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> None:

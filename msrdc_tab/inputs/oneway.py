@@ -10,9 +10,9 @@ import polars as pl
 from msrdc_tab.base.arrays import Bools, Floats, Ints
 from msrdc_tab.base.errors import InputError, listing, warn
 from msrdc_tab.base.network import Network, simple_arcs
-from msrdc_tab.inputs.columns import is_one_way, plain, reverse_pairs
+from msrdc_tab.inputs.columns import is_mark, is_two_way, plain, reverse_pairs
 from msrdc_tab.inputs.doubts import NO, YES
-from msrdc_tab.inputs.lengths import FOLLOW, TRAVEL, assemble, bad_length, shown
+from msrdc_tab.inputs.lengths import FOLLOW, assemble, bad_length, shown
 from msrdc_tab.inputs.reading import Reading
 from msrdc_tab.inputs.table import MISSING, Table, texts_of
 
@@ -23,6 +23,8 @@ _MARKS = {
     **dict.fromkeys((*NO, "", "b", "both", "unknown", "alternating", "reversible"), _BOTH),
 }
 """Whether a mark lets one go from the first end to the second, and back."""
+_DIRECTIONS = ("direction", "dir")
+"""The names of columns that may hold marks, or points of the compass."""
 _IMPLIED = {"junction": "roundabout", "highway": "motorway"}
 """The tags that make a street of OpenStreetMap one-way if it has no mark."""
 
@@ -42,7 +44,10 @@ def rows_network(
     `are_arcs` says that with `travel` a row goes only one way, unless marks say otherwise.
     """
     names, count = table.names, len(tails)
-    back = dict(reverse_pairs(names)).get(length, length) if length is not None else None
+    pairs = reverse_pairs(names)
+    back = None if length is None else dict(pairs).get(length, length)
+    if reading.travel and (forths := [names[i] for i, j in pairs if j == length]):
+        raise InputError(f"--weight names the lengths of the way back: give {shown(forths[0])}")
     rows, is_back = np.arange(count), np.zeros(count, np.bool_)
     lengths = None if length is None else table.numbers(length)
     if reading.travel is not None:
@@ -73,7 +78,8 @@ def rows_network(
 
 
 def has_marks(names: Sequence[str]) -> bool:
-    return any(map(is_one_way, names)) or bool(reverse_pairs(names))
+    is_named = any(is_mark(name) or plain(name) in _DIRECTIONS for name in names)
+    return is_named or bool(reverse_pairs(names))
 
 
 def _open(table: Table, tails: Ints, heads: Ints, length: int | None, are_arcs: bool) -> Bools:
@@ -94,6 +100,15 @@ def _open(table: Table, tails: Ints, heads: Ints, length: int | None, are_arcs: 
                     "directions are taken as closed: write -1 to confirm it, or give the length"
                 )
             side &= ~(is_empty | (values < 0) | (values == np.inf))
+    elif length is not None and plain(table.names[length]) == "cost":
+        # pgRouting's tables need no reverse_cost.
+        is_closed = table.numbers(length) < 0
+        for row in np.flatnonzero(is_closed)[:1].tolist():
+            warn(
+                f"{table.place(row)}the cost is negative, and all such edges are taken as closed: "
+                "remove them to confirm it"
+            )
+        is_open &= ~is_closed
     return is_open
 
 
@@ -105,7 +120,12 @@ def _costs(table: Table, length: int | None) -> tuple[int, int] | None:
 
 def _marked(table: Table) -> Bools | None:
     """`_open` by the column of one-way marks, if there is one."""
-    places = [i for i, name in enumerate(table.names) if is_one_way(name)]
+    places = [i for i, name in enumerate(table.names) if is_mark(name)] or [
+        i
+        for i, name in enumerate(table.names)
+        if plain(name) in _DIRECTIONS
+        and {"both", "forward", "backward"} & set(map(_word, texts_of(table.column(i)).unique()))
+    ]
     if not places:
         return None
     # osm2pgrouting has codes of its own in one_way, beside the words in oneway.
@@ -114,7 +134,9 @@ def _marked(table: Table) -> Bools | None:
     written = marks.unique(maintain_order=True).to_list()
     words = [_word(mark) for mark in written]
     meanings = dict(_MARKS)
-    if "b" in words:  # Geofabrik's: from the first end, towards it, or both.
+    if is_two_way(table.names[place]):
+        meanings = dict.fromkeys(YES, _BOTH) | dict.fromkeys(NO, _FORTH)
+    elif "b" in words:  # Geofabrik's: from the first end, towards it, or both.
         meanings |= {"f": _FORTH, "t": _BACK}
     elif {"ft", "tf"} & set(words):  # ArcGIS's, where N is no travel.
         meanings["n"] = _NEITHER
@@ -142,14 +164,14 @@ def _word(mark: str) -> str:
     return "" if word in MISSING else word
 
 
-def _listed_twice(tails: Ints, heads: Ints, is_two_way: Bools) -> Bools:
+def _listed_twice(tails: Ints, heads: Ints, goes_back: Bools) -> Bools:
     """The two-way rows whose way back has a row, and perhaps a length, of its own.
 
     osmnx lists every such street twice. Where few are, opposite rows are different streets.
     """
-    is_two_way = is_two_way & (tails != heads)
-    is_twice: Bools = is_two_way & np.isin(heads << 32 | tails, (tails << 32 | heads)[is_two_way])
-    return is_twice if 4 * is_twice.sum() > 3 * is_two_way.sum() else np.zeros_like(is_twice)
+    goes_back = goes_back & (tails != heads)
+    is_twice: Bools = goes_back & np.isin(heads << 32 | tails, (tails << 32 | heads)[goes_back])
+    return is_twice if 4 * is_twice.sum() > 3 * goes_back.sum() else np.zeros_like(is_twice)
 
 
 def doubt_directions(
@@ -161,7 +183,7 @@ def doubt_directions(
         lengths = np.ones(len(tails)) if length is None else table.numbers(length)
         sign = _sign_of_arcs(network.labels, tails, heads, lengths)
     if sign is not None:
-        warn(f"{sign}: {TRAVEL}")
+        warn(f"{sign}: {FOLLOW}, or --undirected (undirected=True) to confirm this")
 
 
 def sign_of_marks(table: Table, length: int | None) -> str | None:
@@ -188,13 +210,13 @@ def _sign_of_arcs(
     labels: Sequence[Hashable], tails: Ints, heads: Ints, lengths: Floats
 ) -> str | None:
     low, high, ways = simple_arcs(tails, heads, lengths)
-    is_two_way = np.isfinite(ways).all(axis=0)
-    for i in np.flatnonzero(is_two_way & (ways[0] != ways[1]))[:1].tolist():
+    has_both = np.isfinite(ways).all(axis=0)
+    for i in np.flatnonzero(has_both & (ways[0] != ways[1]))[:1].tolist():
         return (
             f"the length from {shown(labels[low[i]])} to {shown(labels[high[i]])} is "
             f"{ways[0, i]:.12g}, and back it is {ways[1, i]:.12g}. The shorter is taken for both"
         )
-    twice = int(is_two_way.sum())
+    twice = int(has_both.sum())
     if max(3, len(low) / 10) <= twice < len(low):
         return (
             f"{twice:,} edges are listed in both directions and {len(low) - twice:,} in only one, "

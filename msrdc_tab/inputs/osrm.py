@@ -28,6 +28,11 @@ def osrm_network(answer: Mapping[str, Any], reading: Reading) -> Network:
         warn(
             "the lengths are 'durations', but could be 'distances': choose with --weight (weight=)"
         )
+    if answer.get("fallback_speed_cells"):
+        warn(
+            "OSRM found no way for the pairs in 'fallback_speed_cells', and its estimates for "
+            "them count like the other entries: ask without fallback_speed to leave them out"
+        )
     values = grid(answer[name])
     rows, columns = map(range, values.shape)
     sources, destinations = (_places(answer.get(key)) for key in ("sources", "destinations"))

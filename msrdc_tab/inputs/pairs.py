@@ -1,7 +1,9 @@
 """Tables of origins and destinations, with one pair in each row."""
 
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
@@ -18,6 +20,10 @@ ASK = (
     "If this is a table of origins and destinations, give --matrix (matrix=) as "
     "'facility-origins' or 'client-origins'"
 )
+_ROUTERS = re.compile(r"destinationrank|traveltimep\d+|aggcost|networkcost")
+"""The columns that give away a table of ArcGIS, r5, pgRouting or QNEAT."""
+_MOST_STREETS = 6
+"""More rows than this for each id are too many for a network of streets."""
 Side = tuple[Sequence[Hashable], Ints]
 """The ids in a column, and each row's place among them."""
 
@@ -59,23 +65,23 @@ def pairs_network(
     return replace(network, origin=origin, counts_hops=length is None)
 
 
-def resembles_pairs(names: Sequence[str], tails: Ints, heads: Ints) -> bool:
-    """Whether rows with these ends look like origins and destinations, and not like edges.
-
-    `names` are those of the two columns.
-    """
-    starts, stops = np.bincount(tails) > 0, np.bincount(heads) > 0
-    is_named = plain(names[0]).startswith(("origin", "fromid", "inputid", "startvid"))
-    is_dense = len(tails) > 0.6 * starts.sum() * stops.sum()
-    if not (is_named or is_dense):
-        return False
-    is_wide = min(starts.sum(), stops.sum()) > 1
-    shared = np.intersect1d(np.flatnonzero(starts), np.flatnonzero(stops))
-    if not len(shared):
-        return len(tails) > 1 if is_named else bool(is_wide and len(tails) > 5)
-    # Where both columns have the same ids, such a table leads from each id to itself.
-    is_looped = 2 * len(np.unique(tails[tails == heads])) > len(shared)
-    is_complete = len(shared) > 2 and len(tails) >= starts.sum() * stops.sum() - len(shared)
-    return bool(is_looped and (is_named or (is_wide and len(tails) > 3))) or bool(
-        is_named and is_complete and len(tails) > 5
+def resembles_pairs(names: Sequence[str], ends: tuple[int, int], tails: Ints, heads: Ints) -> bool:
+    """Whether a table with these columns and ends looks like origins and destinations."""
+    starts, stops = np.flatnonzero(np.bincount(tails)), np.flatnonzero(np.bincount(heads))
+    fewer, rows = min(len(starts), len(stops)), len(tails)
+    shared = len(np.intersect1d(starts, stops, assume_unique=True))
+    has_roles = any(
+        all(vertex_rank(names[i], role) == Rank.ROLE for i, role in zip(ends, roles, strict=True))
+        for roles in permutations(("facilities", "clients"))
     )
+    if has_roles or any(_ROUTERS.fullmatch(plain(name)) for name in names):
+        return True
+    is_named = plain(names[ends[0]]).startswith(("origin", "fromid", "inputid", "startvid"))
+    if not shared:
+        return rows > 1 if is_named else rows > max(5, len(starts), len(stops))
+    # Where both columns have the same ids, such a table leads from each id to itself.
+    is_looped = 2 * len(np.unique(tails[tails == heads])) > shared
+    if not is_named:
+        return is_looped and fewer > 1 and rows > max(3, 0.6 * len(starts) * len(stops))
+    is_complete = shared > 2 and rows >= max(6, len(starts) * len(stops) - shared)
+    return is_looped or is_complete or rows > _MOST_STREETS * fewer

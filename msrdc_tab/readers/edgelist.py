@@ -97,7 +97,7 @@ def _suggesting_matrix(sample: Sequence[Row], reading: Reading) -> Iterator[None
         has_ends = reading.source or any(
             len(row.cells[i]) > 1 for row in sample for i, _ in end_pairs(row.cells[:20])
         )
-        if is_wide and not has_ends and matrix.resembles_matrix(sample):
+        if is_wide and not (has_ends or reading.is_long) and matrix.resembles_matrix(sample):
             raise InputError(f"{error}. {ASK}") from None
         raise
 
@@ -141,7 +141,9 @@ def _network(
         parse=cache(lambda i: notation.numbers(frame.to_series(i), i, lines)),
     )
     length = choose_length(table, ends, reading)
-    if not any(_make_integers(frame, ends, rule) for rule in (plain_integers, saved_floats)):
+    sides = [ends[:1], ends[1:]] if reading.is_long else [ends]
+    are_integers = [_make_integers(frame, side) for side in sides]
+    if not any(are_integers):
         if not reading.is_long:
             _check_spelling([frame.to_series(i).alias(names[i]) for i in ends])
         if header and (length is None or not certain):
@@ -157,15 +159,19 @@ def _network(
     return network
 
 
-def _make_integers(
-    frame: pl.DataFrame, ends: tuple[int, int], rule: Callable[[pl.Series], pl.Series | None]
-) -> bool:
-    """Replaces both columns of ends by integers, if the rule takes both."""
-    sources = rule(frame.to_series(ends[0]))
-    targets = None if sources is None else rule(frame.to_series(ends[1]))
-    if sources is not None and targets is not None:
-        frame.replace_column(ends[0], sources).replace_column(ends[1], targets)
-    return targets is not None
+def _make_integers(frame: pl.DataFrame, places: Sequence[int]) -> bool:
+    """Replaces these columns of labels by integers, if one rule takes them all."""
+    for rule in (plain_integers, saved_floats):
+        columns = {}
+        for i in places:
+            if (column := rule(frame.to_series(i))) is None:
+                break
+            columns[i] = column
+        else:
+            for i, column in columns.items():
+                frame.replace_column(i, column)
+            return True
+    return False
 
 
 def _check_spelling(ends: Sequence[pl.Series]) -> None:

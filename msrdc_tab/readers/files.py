@@ -11,7 +11,7 @@ from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.errors import naming as naming
 from msrdc_tab.base.forks import refuse_broken_fork
 from msrdc_tab.base.paths import user_path
-from msrdc_tab.readers import limits
+from msrdc_tab.readers import codepages, limits
 
 AnyPath = str | PathLike[str]
 
@@ -32,12 +32,6 @@ _XML_ENCODING = re.compile(
     rb"""\s*<\?xml[^>]*?encoding\s*=\s*["'](?!utf)([\w.-]+)""", re.IGNORECASE
 )
 _CHUNK = 1 << 20
-_LATIN = ("cp1250", "mac_roman", "cp850")
-_NOT_LATIN = [
-    *("cp1251", "koi8_r", "cp866", "cp1253", "cp1255", "cp1256", "cp874"),
-    *("gb18030", "big5", "cp932", "euc_jp", "cp949"),
-]
-_ODD = re.compile("\ufffd|[A-Za-z][\u0192\u02c6\u2020\u2021\u2030\xa7\xb3\xb9\u0178][a-z]")
 
 
 def read_bytes(path: AnyPath) -> bytes:
@@ -113,7 +107,7 @@ def _legacy(data: bytes, encoding: str | None) -> str:
                     f"line {line}: this line is not UTF-8, though others are: "
                     "save the file in one encoding, or give --encoding"
                 ) from None
-        encoding = _guess(data)
+        encoding = codepages.guess(data)
     try:
         return data.decode(encoding).encode().decode()
     except (LookupError, ValueError) as error:
@@ -126,29 +120,3 @@ def _is_mostly_utf8(data: bytes) -> bool:
     text = data.decode(errors="replace")
     faults = text.count("\ufffd")
     return len(text) - len(text.encode("ascii", "ignore")) - faults >= faults
-
-
-def _guess(data: bytes) -> str:
-    words = re.findall(rb"[A-Za-z\x80-\xff]+", data[: 1 << 22])
-    sample = b" ".join(dict.fromkeys(word for word in words if not word.isascii()))[:20_000]
-    plain, accented = len(re.findall(rb"[A-Za-z]", sample)), len(re.findall(rb"[^ -z]", sample))
-    if plain >= accented or not re.search(rb"[^ -z]{3}", sample):
-        # Statistics cannot tell the Latin code pages apart on a few names. Windows' is by far
-        # the commonest, so it is doubted only if it leaves odd signs within words.
-        if not _ODD.search(sample.decode("cp1252", "replace")):
-            return "cp1252"
-        return max(_LATIN, key=lambda page: sum(map(str.islower, sample.decode(page, "replace"))))
-
-    from charset_normalizer import from_bytes
-
-    # Letter frequencies are only weighed in a text of some length.
-    readings = from_bytes((sample + b" ") * (400 // len(sample) + 1), cp_isolation=_NOT_LATIN)
-    fit = [reading.coherence - reading.chaos for reading in readings]
-    rivals = [reading for reading, own in zip(readings, fit, strict=True) if own > max(fit) - 0.08]
-    if len(rivals) != 1:
-        options = " or ".join(f"{one.encoding} ({str(one).split()[0]})" for one in rivals[:4])
-        raise InputError(
-            f"its encoding {f'could be {options}' if options else 'is unclear'}: "
-            "give --encoding, or save it as UTF-8"
-        )
-    return rivals[0].encoding

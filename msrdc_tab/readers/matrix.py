@@ -38,7 +38,7 @@ def is_square_matrix(sample: Sequence[Row]) -> bool:
             len(names),
             [cells[i + 1 :][:1] for i, cells in zip(order, body, strict=False)],
         )
-        if len(set(firsts)) < len(body):
+        if len(set(firsts)) < len(body) - 1:  # A slip may repeat one label.
             return False
     else:
         has_header = not _all_numbers(rows[0]) or _has_header_of_numbers(rows)

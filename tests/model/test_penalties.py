@@ -102,7 +102,7 @@ def test_four_stores_cover_the_most_people_of_san_francisco(tmp_path):
     (tmp_path / "stores.txt").write_text("\n".join(stores))
     instance = load_instance(
         *(file, 4),
-        **{"source": "name", "target": "DestinationName", "weight": "distance"},
+        **{"source": "name", "target": "DestinationName", "matrix": "facility-origins"},
         **{"clients": file, "client_column": "DestinationName", "penalty_column": "demand"},
         **{"facilities": tmp_path / "stores.txt", "scale": 0, "max_radius": 5000},
     )

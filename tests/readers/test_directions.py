@@ -19,6 +19,7 @@ from tests.readers.support import edges, edges_of, read, write
 pytestmark = pytest.mark.filterwarnings("error::msrdc_tab.InputWarning")
 
 FROM = {"travel": "from-facility"}
+LONG = {"matrix": "facility-origins"}
 ARCS = {(1, 2): 5, (2, 1): 5, (2, 3): 7, (4, 3): 9}
 STREETS = "u,v,length,oneway\n1,2,5,{}\n2,3,7,{}\n3,4,9,{}\n"
 PAIRS = "from_id,to_id,travel_time\n0,0,30\n0,1,12\n1,0,8\n1,1,{}\n"
@@ -45,6 +46,12 @@ def arcs_of(graph):
         "u,v,from,to,length,oneway\n1,2,2,1,5,False\n2,3,2,3,7,True\n3,4,4,3,9,True\n",
         "id,source,target,cost,reverse_cost\n1,1,2,5,5\n2,2,3,7,-1\n3,3,4,-9,9\n4,1,4,-1,-1\n",
         "source,target,time,time_back\n1,2,5,5\n2,3,7,Infinity\n4,3,9,-1\n",
+        "u,v,ft_time,tf_time\n1,2,5,5\n2,3,7,-1\n3,4,-1,9\n",
+        "u,v,time_forward,time_backward\n1,2,5,5\n2,3,7,-1\n3,4,-1,9\n",
+        "u,v,length,direction\n1,2,5,Both\n2,3,7,forward\n3,4,9,backward\n",
+        "u,v,length,two_way\n1,2,5,1\n2,3,7,0\n4,3,9,0\n",
+        "from_node_id,to_node_id,directed,length\n1,2,false,5\n2,3,true,7\n4,3,true,9\n",
+        "u,v,length,direction\n1,2,5,N\n2,1,5,S\n2,3,7,E\n4,3,9,W\n",
         "1 2 5\n2 1 5\n2 3 7\n2 3 8\n4 3 9\n",
         "1 2 {'weight': 5}\n2 1 {'weight': 5}\n2 3 {'weight': 7}\n4 3 {'weight': 9}\n",
         "p sp 4 4\na 1 2 5\na 2 1 5\na 2 3 7\na 4 3 9\n",
@@ -132,6 +139,8 @@ def test_directions_are_not_dropped_in_silence(text, doubt, tmp_path):
         (STREETS.format("F", "T", "F"), FROM, "line 2.*'F'"),
         ("u,v,cost,reverse_cost\n1,2,5,far\n", FROM, "line 2.*'reverse_cost' = 'far'"),
         ("u,v,cost,reverse_cost\n1,2,-1,5\n", {}, "negative.*--travel"),
+        ("u,v,cost,rcost\n1,2,4,5\n", {"weight": "rcost", **FROM}, "way back: give 'cost'"),
+        ("u,v,length\n1,2,-1\n", FROM, "negative"),
         ("1,2,3\n", {"travel": "there"}, "travel is 'there'"),
         ("1,2,3\n", {"undirected": True, **FROM}, "contradict"),
         (PAIRS.format("far"), {"matrix": "client-origins"}, "line 5.*'far'"),
@@ -155,6 +164,10 @@ def test_errors(text, options, cause, tmp_path):
         '"","fromId","toId","travel_time_p50"\n"1","0","0",30\n"2","0","1",12\n"3","1","0",8\n',
         "start_vid;end_vid;agg_cost\n0;0;30,0\n0;1;12,0\n1;0;8,0\n",
         "OriginOID,DestinationOID,DestinationRank,Total_Time\n0,0,2,30\n0,1,1,12\n1,0,1,8\n",
+        "OriginID,DestinationID,Total_Time,Shape_Length\n0,0,30,1\n0,1,12,2\n1,0,8,3\n",
+        "OriginOID,DestinationOID,Total_Time,OriginName,DestinationName\n"
+        "0,0,30,Depot,Home\n0,1,12,Depot,Home\n1,0,8,Depot,Home\n",
+        "from_name,from_id,to_name,to_id,time\na,0,b,0,30\na,0,b,1,12\na,1,b,0,8\n",
         "InputID,TargetID,Distance\n0,0,30\n0,1,12\n1,0,8\n",
         '{"code": "Ok", "durations": [[30, 12], [8, null]]}',
         "[[0, 0, 30], [0, 1, 12], [1, 0, 8], [1, 1, null]]",
@@ -191,6 +204,8 @@ def test_each_side_has_its_own_ids(tmp_path):
         mt.Instance(rows, 1, facilities=[9], matrix="facility-origins")
     named = mt.solve(mt.Instance([("North", 1, 4)], 1, matrix="facility-origins"))
     assert named.assignment.dtypes[:2] == [pl.Int64, pl.String]
+    named = load_instance(write(tmp_path, "North,1,4\n"), 1, matrix="facility-origins")
+    assert (named.facilities, named.clients) == (["North"], [1])
     files = {
         "clients": write(tmp_path, "id,people\n1,4\n", "clients"),
         "facilities": write(tmp_path, "site,fixed\n1,100\n0,3\n", "sites"),
@@ -217,6 +232,13 @@ def test_osrm(tmp_path):
         (PAIRS.format(8), FROM, "--matrix"),
         ("origin,destination,time\nS,a,1\nS,b,2\nT,b,3\n", {}, "--matrix"),
         ("".join(f"S{i},h{j},5\n" for i in (1, 2) for j in (1, 2, 3)), {}, "--matrix"),
+        ("from_id,to_id,time\nS,a,1\nT,a,2\n", FROM, "--matrix"),
+        ("site,customer,time\n1,2,4\n2,3,5\n", {}, "--matrix"),
+        ("from_id,to_id,travel_time_p50\n1,2,4\n2,3,5\n", {}, "--matrix"),
+        ("".join(f"S{i},h{i + j},5\n" for i in range(9) for j in (0, 1)), {}, "--matrix"),
+        ("from_id,to_id,dist,hours\n1,1,60,1\n", LONG, "'hours' could"),
+        ('{"durations": [[1]], "fallback_speed_cells": [[0, 0]]}', LONG, "estimates"),
+        ("source,target,cost\n1,2,5\n2,3,-1\n", FROM, "line 3.*taken as closed"),
         (PAIRS.format("1\n0,1,13"), {"matrix": "client-origins"}, "line 6.*another row"),
         (PAIRS.format(1), {"matrix": "client-origins", **FROM}, "passed over"),
         ("client,site,time\n1,1,5\n", {"matrix": "facility-origins"}, "is taken as the"),

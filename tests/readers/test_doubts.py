@@ -122,7 +122,8 @@ def test_a_formatted_empty_cell_takes_no_room(tmp_path):
 
 
 def test_the_examples_are_clean():
-    assert all(read_network(path).size for path in ROOT.glob("examples/*.csv"))
+    graphs = [path for path in ROOT.glob("examples/*.csv") if "." not in path.stem]
+    assert graphs and all(read_network(path).size for path in graphs)
 
 
 @needs_shared

@@ -66,18 +66,35 @@ def test_encodings(encoding, pack, tmp_path):
         ("cp1250", ["Łódź", "Wrocław"]),
         ("cp1251", ["Москва", "Казань"]),
         ("cp932", ["東京", "名古屋"]),
+        ("cp949", ["서울", "부산"]),
+        ("big5", ["台北", "高雄"]),
     ],
 )
 def test_code_pages_are_guessed(encoding, names, tmp_path):
     assert list(read(tmp_path, ",".join([*names, "1"]).encode(encoding))) == names
 
 
-@pytest.mark.parametrize(("encoding", "names"), [("gb18030", "北京,上海"), ("cp949", "서울,부산")])
+@pytest.mark.parametrize(("encoding", "names"), [("gb18030", "北京,上海"), ("cp1251", "Уфа,Омск")])
 def test_a_code_page_in_doubt_is_not_guessed(encoding, names, tmp_path):
     data = f"{names},1".encode(encoding)
     with pytest.raises(mt.InputError, match=f"could be .*{encoding}.*--encoding"):
         read(tmp_path, data)
     assert list(read(tmp_path, data, encoding=encoding)) == names.split(",")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [("gbk", "Station北,Station南"), ("cp1251", "Ю,Я"), ("cp1251", "Москва,Казань")],
+)
+def test_a_guess_names_the_likely_code_pages(encoding, names, tmp_path):
+    with pytest.warns(mt.InputWarning, match=f"{encoding}.*--encoding"):
+        read(tmp_path, f"{names},1".encode(encoding))
+
+
+@pytest.mark.filterwarnings("error::msrdc_tab.InputWarning")
+def test_western_names_raise_no_doubt(tmp_path):
+    for names in (["Größe", "Köln"], ["São Paulo", "Conceição"], ["Évry", "Pont-à-Mousson"]):
+        assert list(read(tmp_path, ",".join([*names, "1"]).encode("cp1252"))) == names
 
 
 def test_another_code_page_can_be_named(tmp_path):

@@ -103,7 +103,7 @@ def test_doubts(text, kind, doubt, tmp_path):
     [
         (",a,b\na,0,1\nb,2,0\n", None, "reverse has 2.*--undirected"),
         (",a,b\na,0,far\nb,2,0\n", None, "line 2.*under 'b' is 'far'"),
-        (",a,b\na,0,1\nc,1,0\n", "square", "'b', 'c' is only among"),
+        (",a,b\na,0,1\nc,1,0\n", "square", "rows have 'c' and only its columns have 'b'"),
         (",x,y\nf,1,-2\n", "facility-rows", "line 2.*'-2'"),
         (",x,y\nf,1,2\nf,1,2\n", "facility-rows", "row 2.*repeats"),
         ("p tw 1 0\n", "square", "no matrix"),
