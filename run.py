@@ -23,8 +23,8 @@ PYTHON = HOME / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 def install(extras: str) -> None:
     """Installs the project with these extras, unless that was done for this pyproject.toml."""
     recipe = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
-    stamp = HOME / f"installed-{extras}"
-    if stamp.exists() and stamp.read_text() == recipe:
+    stamps = [HOME / f"installed-{extra}" for extra in extras.split(",")]
+    if all(stamp.exists() and stamp.read_text() == recipe for stamp in stamps):
         return
     say(f"Installing into {HOME}. This happens once, and takes about a minute.")
     if not (PYTHON.exists() and any(HOME.glob("installed-*"))):
@@ -33,8 +33,9 @@ def install(extras: str) -> None:
         install_piecemeal(extras)
     say("  compiling")  # pip would use one core, and compile every package's tests too.
     compiling = [PYTHON, "-m", "compileall", "-qq", "-j0", "-x", r"[/\\]tests[/\\]", "."]
-    subprocess.call(compiling, cwd=HOME, stderr=subprocess.DEVNULL)
-    stamp.write_text(recipe)
+    subprocess.call([*compiling, ROOT / "msrdc_tab"], cwd=HOME, stderr=subprocess.DEVNULL)
+    for stamp in stamps:
+        stamp.write_text(recipe)
 
 
 def install_piecemeal(extras: str) -> None:
@@ -100,9 +101,9 @@ def main(arguments: list[str]) -> int:
                         "repository: name a cases file of your own, or run "
                         "`python run.py benchmark compare`, which makes its own cases."
                     )
-            install("plot,xlsx")
+            install("plot,geo,xlsx")
             return run(ROOT / "benchmarks" / f"{name}.py", *rest)
-    install("plot,xlsx")
+    install("plot,geo,xlsx")
     return run("-m", "msrdc_tab", *arguments)
 
 

@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+import warnings
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -10,7 +11,7 @@ from functools import cached_property
 import networkx as nx
 import numpy as np
 import pytest
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import LinearConstraint, milp
 
 import msrdc_tab as mt
 
@@ -104,13 +105,11 @@ def by_milp(case):
     constraints = [LinearConstraint(np.pad(opened, (0, len(balls) - len(opened))), 0, case.k)]
     if rows:
         constraints.append(LinearConstraint(np.array(rows, float), 1, np.inf))
-    found = milp(
-        costs,
-        constraints=constraints,
-        integrality=np.ones(len(balls)),
-        bounds=Bounds(0, 1),
-        options={"mip_rel_gap": 0},
-    )
+    # On such small models HiGHS's heuristics take half the time. scipy warns as it passes these on.
+    heuristics = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+    options = {"mip_rel_gap": 0} | {f"mip_heuristic_run_{name}": False for name in heuristics}
+    with warnings.catch_warnings(action="ignore"):
+        found = milp(costs, constraints=constraints, integrality=1, bounds=(0, 1), options=options)
     assert found.status in (0, 2), found.message
     return None if found.status == 2 else math.fsum(costs[found.x > 0.5])
 

@@ -39,13 +39,13 @@ def install(tmp_path, monkeypatch):
     monkeypatch.setattr(run, "PYTHON", python)
     monkeypatch.setattr(run.venv, "create", lambda *_, **__: None)
 
-    def installing(lacking):
+    def installing(lacking, extras="test"):
         python.write_text(
             f'#!/bin/sh\ncase "$*" in {lacking}) echo "No matching distribution"; exit 1;; esac\n'
             f'echo "Collecting numpy>=2.1"; echo "$*" >> "{log}"\n'
         )
         python.chmod(0o755)
-        run.install("test")
+        run.install(extras)
         return log.read_text()
 
     return installing
@@ -58,6 +58,11 @@ def test_an_optional_package_without_a_wheel_is_left_out(install, capsys):
     said = capsys.readouterr().err
     assert "fetching numpy\n" in said
     assert "going without goatd" in said
+
+
+def test_an_extra_is_installed_once(install):
+    first = install("nothing", "test,lint")
+    assert install("nothing", "test") == first != install("nothing", "plot")
 
 
 def test_a_needed_package_without_a_wheel_ends_the_installation(install, tmp_path):

@@ -116,8 +116,9 @@ def test_the_random_instances_make_passes_with_cuts(setting, monkeypatch):
     monkeypatch.setattr(ReducedCosts, "__init__", lambda *a: passes.append(a[2].cuts) or start(*a))
     for seed in range(24):
         mt.solve(fractional_case(seed).instance())
-    assert sum(bool(len(cuts)) for cuts in passes) >= 3
-    assert any(cuts.with_k.any() for cuts in passes)
+        if sum(bool(len(cuts)) for cuts in passes) >= 3 and any(c.with_k.any() for c in passes):
+            return
+    pytest.fail("fewer than three passes had cuts, or no cut involved k")
 
 
 @pytest.mark.parametrize("seed", range(12))
