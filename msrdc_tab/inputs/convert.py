@@ -5,11 +5,12 @@ from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any
+from weakref import WeakSet
 
 import numpy as np
 
 from msrdc_tab.base.arrays import Ints
-from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.errors import InputError, warn
 from msrdc_tab.base.forks import refuse_broken_fork
 from msrdc_tab.base.network import Network, Travel
 from msrdc_tab.inputs.attributed import IDS, SHOWS_IDS, SITES, Attributed
@@ -24,8 +25,9 @@ if TYPE_CHECKING:
     import networkx as nx
 
 TRAVEL_KEY = "default_travel"
-"""The graph attribute that keeps `travel` between `read_graph` and `Instance`. None there
-means that directions are dropped on purpose."""
+"""The graph attribute that keeps `travel` between `read_graph` and `Instance`."""
+READ_AS_UNDIRECTED: "WeakSet[nx.Graph[Any]]" = WeakSet()
+"""The graphs that `read_graph` made of files which may have had directions."""
 
 
 def as_network(
@@ -76,11 +78,12 @@ def as_network(
 
 def _networkx_network(graph: "nx.Graph[Any]", reading: Reading) -> Network:
     content = _attributed(graph)
-    if not reading.says_directions and TRAVEL_KEY in graph.graph:
-        travel = graph.graph[TRAVEL_KEY]
-        reading = replace(
-            reading, travel=travel, undirected=travel is None and not content.directed
-        )
+    if graph in READ_AS_UNDIRECTED:
+        if reading.travel is not None:
+            warn("travel has no effect on a graph that was read without it: give it to read_graph")
+        reading = replace(reading, travel=None, undirected=True)
+    elif not reading.says_directions:
+        reading = replace(reading, travel=graph.graph.get(TRAVEL_KEY))
     counted = graph.graph.get("counts_hops") is True
     if counted and reading.weight is None and not reading.hops and "weight" in content.edge_keys:
         reading = replace(reading, weight="weight")  # Its ones were asked for.

@@ -12,7 +12,7 @@ from msrdc_tab.geo.gis import read_layer
 from msrdc_tab.geo.lines import STREETS, line_network
 from msrdc_tab.inputs.attributed import Attributed
 from msrdc_tab.inputs.columns import end_pairs, length_names, plain
-from msrdc_tab.inputs.convert import TRAVEL_KEY, to_networkx
+from msrdc_tab.inputs.convert import READ_AS_UNDIRECTED, to_networkx
 from msrdc_tab.inputs.lengths import number
 from msrdc_tab.inputs.oneway import has_marks
 from msrdc_tab.inputs.reading import Reading
@@ -97,18 +97,27 @@ def read_graph(
             return td.read_td(content, None)
         if isinstance(content, Network):
             # `Instance` knows a rectangular matrix by its two sides, with no need of arcs.
-            return to_networkx(content if content.shows_ids else replace(content, ways=None))
-        if reading.hops or name is not None or len(length_names(content.edge_keys)) == 1:
-            graph = to_networkx(content.network(reading))
+            graph = to_networkx(content if content.shows_ids else replace(content, ways=None))
+            had_directions = content.ids is None
         else:
-            graph = to_networkx(content.network(replace(reading, hops=True)))
-            del graph.graph["counts_hops"]
-            for _, _, attributes in graph.edges(data=True):
-                attributes.clear()
-        _add_attributes(graph, content, undirected)
-        if has_marks(content.edge_keys):
-            graph.graph.setdefault(TRAVEL_KEY, None)
-        return graph
+            graph = _attributed_graph(content, reading)
+            had_directions = content.directed is not False or has_marks(content.edge_keys)
+    if had_directions and travel is None and not graph.is_directed():
+        READ_AS_UNDIRECTED.add(graph)
+    return graph
+
+
+def _attributed_graph(content: Attributed, reading: Reading) -> "nx.Graph[Any]":
+    """The graph with the file's attributes, and with "weight" if its lengths are clear."""
+    if reading.hops or reading.weight is not None or len(length_names(content.edge_keys)) == 1:
+        graph = to_networkx(content.network(reading))
+    else:
+        graph = to_networkx(content.network(replace(reading, hops=True)))
+        del graph.graph["counts_hops"]
+        for _, _, attributes in graph.edges(data=True):
+            attributes.clear()
+    _add_attributes(graph, content, reading.undirected)
+    return graph
 
 
 def read_network(path: AnyPath, **options: Any) -> Network:

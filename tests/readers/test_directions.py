@@ -88,6 +88,13 @@ def test_directed_graphs_and_objects_stand_as_they_are(tmp_path):
         mt.Instance(nx.Graph([(1, 2, {"weight": 1, "oneway": True})]), 1, **FROM)
 
 
+def test_travel_comes_too_late_for_a_graph_that_was_read_without_it(tmp_path):
+    with pytest.warns(mt.InputWarning, match="give it to read_graph"):
+        mt.Instance(read(tmp_path, "1,2,3\n2,3,4\n"), 1, **FROM)
+    marked = read(tmp_path, "1 2 {'weight': 5, 'oneway': True}", undirected=True)
+    assert marked.graph == {}
+
+
 def test_a_two_way_street_that_is_listed_twice_keeps_both_lengths(tmp_path):
     hill = "u,v,time,oneway\n1,2,9,no\n2,1,4,no\n"
     assert arcs_of(read(tmp_path, hill, **FROM)) == {(1, 2): 9, (2, 1): 4}
