@@ -19,10 +19,21 @@ from msrdc_tab.base.paths import user_path
 from msrdc_tab.batch.collection import Case, Collection, check_names
 from msrdc_tab.batch.folder import own_files
 from msrdc_tab.batch.jobs import Attachment, Files, Job, Settings
-from msrdc_tab.batch.options import DEFAULTS, FILES, KINDS, NUMBERS, RENAMED, SETTINGS, WORDS, parse
+from msrdc_tab.batch.options import (
+    DEFAULTS,
+    FILES,
+    KINDS,
+    NUMBERS,
+    RENAMED,
+    SETTINGS,
+    SHARED,
+    is_meant,
+    parse,
+)
 from msrdc_tab.batch.sheet import Sheet, read_sheet
+from msrdc_tab.geo.gis import whole_file
 from msrdc_tab.inputs.columns import plain
-from msrdc_tab.readers.files import naming, read_bytes
+from msrdc_tab.readers.files import naming
 
 _COLUMNS = {plain(name): name for name in ("name", *KINDS)}
 _MEANT = {column: option for option, column in RENAMED.items()}
@@ -80,13 +91,12 @@ def read_cases(path: Path, reading: Mapping[str, Any] | None = None) -> Collecti
 
 
 def _option(sheet: Sheet, column: str) -> str | None:
-    """The option that a column sets, if any. One value close to a word of it shows it is meant."""
+    """The option that a column sets, if any."""
     option = _COLUMNS.get(plain(column))
-    if option not in WORDS:
+    if option not in SHARED:
         return option
     cells = () if sheet.cells[column].dtype.is_nested() else sheet.cells[column].unique()
-    is_meant = any(get_close_matches(plain(str(cell)), WORDS[option], 1, 0.9) for cell in cells)
-    return option if is_meant else None
+    return option if any(is_meant(option, str(cell)) for cell in cells) else None
 
 
 def hints(collection: Collection) -> list[str]:
@@ -95,7 +105,7 @@ def hints(collection: Collection) -> list[str]:
     unused = {
         name: option
         for name, option in (_COLUMNS | RENAMED).items()
-        if option not in (*given, *WORDS)
+        if option not in (*given, *SHARED)
     }
     return [
         f"The column {column!r} sets no option. If it should, name it {unused[match]!r}."
@@ -141,7 +151,7 @@ def sweep(
 def _values(cells: dict[str, str | None], numbers: dict[str, float]) -> dict[str, Any]:
     """The options that a row states. An error quotes every cell that cannot be used."""
     parsed = {o: _parsed(o, text, numbers.get(o, math.nan)) for o, text in cells.items()}
-    faults = [f"{o} is empty: every case needs one" for o in ("graph", "k") if cells[o] is None]
+    faults = [] if cells["graph"] else ["graph is empty: every case needs one"]
     faults += [fault for _, fault in parsed.values() if fault]
     if faults:
         raise InputError("; ".join(faults))
@@ -182,5 +192,5 @@ class _Shelf:
             # A pipe would block the whole batch, which no limit on a worker could help.
             if path.exists() and not path.is_file():
                 raise InputError("this is not a file")
-            content = read_bytes(path)
+            content = whole_file(path)
         return Attachment(name, content), hashlib.sha256(content).hexdigest()

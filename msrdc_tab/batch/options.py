@@ -3,11 +3,13 @@
 Those of the instance are the parameters of `load_instance`, so a new one there is a new column
 here. Its annotation says how the cell is read. A cases file may also have columns of its own, so
 an option that came later must not take a name that such a column is likely to have. The
-exception is `travel`, which is an option only where it holds that option's `WORDS`.
+exceptions are `SHARED`: each is an option only where its cells are what that option takes.
 """
 
 import inspect
 import math
+import re
+from difflib import get_close_matches
 from os import PathLike
 from typing import Literal, get_args
 
@@ -44,7 +46,9 @@ SETTINGS: dict[str, Kind] = {
 RENAMED = {"penalty": "client_penalty", "gap": "gap_limit"}
 """The options whose columns have other names."""
 WORDS = {"travel": {plain(word): word for word in get_args(Travel)}}
-"""The options whose names a file's own column may have, and their values by plain spelling."""
+"""The values of an option, by plain spelling."""
+SHARED = ("travel", "points", "nodes")
+"""The options whose names a file's own column may have."""
 _OPTIONS: dict[str, Kind] = {
     **{name: _kind(parameter.annotation) for name, parameter in _PARAMETERS.items()},
     "td": "file",
@@ -57,6 +61,13 @@ FILES = [option for option, kind in KINDS.items() if kind == "file"]
 NUMBERS = [
     option for option, kind in KINDS.items() if kind in ("whole", "number", "duration", "gap")
 ]
+
+
+def is_meant(option: str, text: str) -> bool:
+    """Whether a cell shows that its column is the `SHARED` option of its name."""
+    if option == "nodes":
+        return re.search(r"\.[A-Za-z]\w*$", text) is not None
+    return bool(get_close_matches(plain(text), WORDS.get(option, ("true", "yes")), 1, 0.9))
 
 
 def parse(option: str, text: str, number: float) -> object:

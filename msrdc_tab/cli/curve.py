@@ -41,6 +41,8 @@ def command(
     import msrdc_tab as mt
     from msrdc_tab.readers import load_instance
 
+    if problem["k"] is None:
+        raise mt.InputError("a curve runs from 1 to k: give -k")
     if problem["k"] < 1:
         raise mt.InputError(f"k is {problem['k']}: a curve runs from 1 to k, so give at least 1")
     if out:

@@ -122,14 +122,22 @@ reading_options = _together(
 
 instance_options = _together(
     click.argument("graph", type=FILE),
-    click.option("-k", "--k", type=int, required=True, help="The most facilities that may open."),
+    click.option(
+        "-k", "--k", type=int, help="The most facilities that may open.  [default: no limit]"
+    ),
     click.option(
         "--alpha", default=1.0, help="A ball costs fixed + scale * radius^alpha.  [default: 1]"
     ),
     click.option("--fixed", default=0.0, help="The cost of opening a facility.  [default: 0]"),
     click.option("--scale", default=1.0, help="The factor on radius^alpha.  [default: 1]"),
     click.option("--max-radius", type=float, help="The largest radius allowed."),
-    click.option("--clients", type=FILE, help="The vertices to cover.  [default: all]"),
+    click.option("--nodes", type=FILE, help="The coordinates of the vertices: node, lon, lat."),
+    click.option(
+        "--points",
+        is_flag=True,
+        help="GRAPH is a table of points, and distances are straight lines in kilometres.",
+    ),
+    click.option("--clients", type=FILE, help="The vertices or points to cover.  [default: all]"),
     click.option(
         "--facilities",
         type=FILE,
@@ -143,7 +151,9 @@ instance_options = _together(
         help="The cost of leaving a client uncovered.  [default: all must be covered]",
     ),
     click.option(
-        "--penalty-column", metavar="COLUMN", help="The column of penalties in --clients."
+        "--penalty-column",
+        metavar="COLUMN",
+        help="The column of penalties in --clients or --points.",
     ),
     click.option("--client-column", metavar="COLUMN", help="The column of vertices in --clients."),
     click.option(

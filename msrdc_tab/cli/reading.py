@@ -44,7 +44,7 @@ def instance_facts(instance: "Instance") -> dict[str, str | None]:
         "network": f"{network.size:,} vertices, {len(network.weights):,} edges"
         + (f", {parts:,} components" if parts > 1 else ""),
         "problem": f"{len(data.clients):,} clients, {len(data.facilities):,} facilities, "
-        f"k = {data.k}",
+        f"k = {data.k if data.has_limit else 'no limit'}",
         "penalty": penalty_text(data),
         "travel": travel_text(network),
         "ends": network.origin.get("ends"),

@@ -17,16 +17,16 @@ class Layer:
     frame: pl.DataFrame
     """The user's columns, as numbers, truth values or text."""
     place: Place
-    parse: Callable[[int], Floats] | None = None
+    parse: Callable[[int, bool], Floats] | None = None
     """Reads a column in the notation of its file, if that has no types."""
     shapes: Any = None
     """A shapely geometry for each row, if the source has them."""
     crs: Any = None
     kind: str = "table"
 
-    def numbers(self, i: int) -> Floats:
-        """A column as floats, NaN where it holds no number."""
-        return self.parse(i) if self.parse else floats(self.frame.to_series(i))
+    def numbers(self, i: int, is_count: bool = False) -> Floats:
+        """A column as floats, NaN where it holds no number. A count's decimals are doubted."""
+        return self.parse(i, is_count) if self.parse else floats(self.frame.to_series(i))
 
     @property
     def table(self) -> Table:

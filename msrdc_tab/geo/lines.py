@@ -5,7 +5,6 @@ from functools import cache
 
 import numpy as np
 import polars as pl
-from scipy.sparse.csgraph import connected_components
 
 from msrdc_tab.base.arrays import Floats, Ints, firsts
 from msrdc_tab.base.errors import InputError, warn
@@ -126,6 +125,8 @@ def _shared(totals: Floats, feature: Ints, span: Floats) -> Floats:
 
 
 def _doubt_joins(network: Network, kind: str) -> None:
+    from scipy.sparse.csgraph import connected_components
+
     count, part = connected_components(network.adjacency(), directed=False)
     outside = 1 - np.bincount(part).max() / network.size
     if count > 10 or outside > 0.05:

@@ -68,7 +68,7 @@ class Points:
         layer = Layer(
             whole.frame[rows] if whole.frame.width else whole.frame,
             lambda row: whole.place(int(rows[row])),
-            lambda i: whole.numbers(i)[rows],
+            lambda i, is_count: whole.numbers(i, is_count)[rows],
         )
         terms = {term: values[rows] for term, values in self.terms.items()}
         return replace(self, layer=layer, degrees=self.degrees[rows], terms=terms)

@@ -6,7 +6,8 @@ from itertools import islice
 from os import PathLike
 from typing import Any
 
-from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.arrays import Floats
+from msrdc_tab.base.errors import InputError, ignore_warnings
 from msrdc_tab.geo import gis
 from msrdc_tab.geo.layer import Layer, frame_layer, own_frame, with_numbers
 from msrdc_tab.geo.points import has_coordinates
@@ -15,6 +16,7 @@ from msrdc_tab.readers import delimited, parquet, xlsx
 from msrdc_tab.readers.delimited import SAMPLE, Row
 from msrdc_tab.readers.files import AnyPath, decode, read_bytes
 from msrdc_tab.readers.numbers import Notation
+from msrdc_tab.readers.values import doubt_thousands
 
 _USUAL = {**ROLES, "nodes": ("nodes", "vertices"), "points": ("points",)}
 """The names that pick a role's sheet or layer among several."""
@@ -55,12 +57,14 @@ def _file_layer(
         separator, rows = "", [row for row in rows if row.line > header.line]
         cells, lines = delimited.frame_of(rows, len(header.cells))
     else:
-        text = decode(data, encoding)
+        with ignore_warnings(""):  # If these are no points, the reader of lists has the word.
+            text = decode(data, encoding)
         separator, rows = delimited.find_separator(text), []
         with suppress(InputError):  # A list of labels need not split.
             rows.extend(islice(delimited.split_rows(text, separator), SAMPLE))
         if (header := _header(rows)) is None:
             return None
+        text = decode(data, encoding)
         first = next((row.line for row in rows if row.line > header.line), header.line + 1)
         if len(rows) < SAMPLE:
             body = (row for row in delimited.split_rows(text, separator) if row.line >= first)
@@ -68,11 +72,17 @@ def _file_layer(
         else:
             cells, lines = delimited.split_columns(text, separator, first, len(header.cells))
     notation = Notation(decimal, separator, rows)
-    return Layer(
-        with_numbers(own_frame(header.cells, cells.get_columns())),
-        lambda row: f"line {lines[row]}: ",
-        lambda i: notation.numbers(cells.to_series(i), i, lines),
-    )
+
+    def parse(i: int, is_count: bool) -> Floats:
+        numbers = notation.numbers(cells.to_series(i), i, lines)
+        if is_count and decimal is None and separator:
+            doubt_thousands(cells.to_series(i), numbers, place, is_count=True)
+        return numbers
+
+    def place(row: int) -> str:
+        return f"line {lines[row]}: "
+
+    return Layer(with_numbers(own_frame(header.cells, cells.get_columns())), place, parse)
 
 
 def _header(rows: Iterable[Row]) -> Row | None:

@@ -1,7 +1,6 @@
 """From points to the nearest vertices, by great-circle distance."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.errors import InputError, warn
@@ -22,6 +21,8 @@ def snap(network: Network, points: Points, role: str) -> tuple[Ints, Floats]:
 
     In a network of two sides it is on that of `role`: "clients", "facilities" or "existing".
     """
+    from scipy.spatial import KDTree
+
     places = vertex_degrees(network)
     if places is None:
         raise InputError(

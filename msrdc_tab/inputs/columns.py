@@ -48,6 +48,7 @@ ROLES = {
     "facilities": ("facility", "facilities", "site", "sites", "centre", "center", "candidate"),
 }
 ROLES["existing"] = ("existing", *ROLES["facilities"])
+ROLES["plan"] = ("plan", *ROLES["facilities"])
 _VERTEX = re.compile(r".*(node|vertex|bus|junction|knoten)|nodes|vertices|buses|junctions|osm")
 _GENERAL = ("label", "labels", "name", "names", "id", "v")
 _QUANTITY = re.compile(

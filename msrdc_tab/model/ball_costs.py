@@ -105,16 +105,16 @@ def _checked(function: CostFunction, name: str, network: Network) -> CostFunctio
 
 def _largest_radii(network: Network, max_radius: MaxRadius) -> Floats | float:
     if not isinstance(max_radius, Mapping):
-        return _largest_radius(max_radius, "max_radius")
+        return largest_radius(max_radius, "max_radius")
     by_label: Mapping[Hashable, float | None] = max_radius
     radii = np.full(network.size, np.inf)
     radii[network.vertices(by_label, "max_radius")] = [
-        _largest_radius(value, f"max_radius of {label!r}") for label, value in by_label.items()
+        largest_radius(value, f"max_radius of {label!r}") for label, value in by_label.items()
     ]
     return radii
 
 
-def _largest_radius(value: object, name: str) -> float:
+def largest_radius(value: object, name: str) -> float:
     if value is None:
         return np.inf
     if not isinstance(value, Real) or not as_float(value) >= 0:

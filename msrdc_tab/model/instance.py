@@ -37,6 +37,8 @@ class Indexed:
     penalties: Floats | None = None
     """For each vertex, the cost of leaving it uncovered: infinite for a client that must be
     covered, and for a vertex that is no client. None if all are infinite."""
+    has_limit: bool = True
+    """Whether the user gave k. If not, it is the number of facilities."""
 
 
 class Instance:
@@ -44,7 +46,8 @@ class Instance:
 
     Args:
         graph: A networkx graph, a frame or list of edges, or a matrix. It is copied.
-        k: The most facilities that may open, existing ones included.
+        k: The most facilities that may open, existing ones included. None is no limit, where a
+            largest radius, an opening cost or a penalty makes that a question.
         clients: The vertices to cover. By default all, or the terminals of a Steiner file.
         facilities: The vertices where a ball may have its centre. By default all, or the keys
             of `cost` if that is a mapping. Existing facilities are always among them.
@@ -78,7 +81,7 @@ class Instance:
     def __init__(
         self,
         graph: Any,
-        k: int,
+        k: int | None = None,
         clients: Iterable[Hashable] | None = None,
         facilities: Iterable[Hashable] | None = None,
         cost: Cost | Iterable[CostFunction] = _RADIUS,
@@ -91,7 +94,7 @@ class Instance:
         matrix: str | None = None,
         travel: Travel | None = None,
     ) -> None:
-        if isinstance(k, bool) or not isinstance(k, Integral) or k < 0:
+        if k is not None and (isinstance(k, bool) or not isinstance(k, Integral) or k < 0):
             raise InputError(f"k is {k!r}: give a whole number of at least 0")
         network = as_network(graph, weight, undirected, matrix, travel)
         everything = np.arange(network.size)
@@ -128,7 +131,15 @@ class Instance:
         adds = payers is None or not is_column_of(graph, payers)
         self._penalty = by_label(penalty, payers, "penalty", "clients", clients, adds=adds)
         penalties = penalties_of(network, served, self._penalty)
-        self._indexed: Indexed = Indexed(network, int(k), served, sites, standing, costs, penalties)
+        if k is None and self._penalty is None and not _deters(costs, sites):
+            raise InputError(
+                "with no limit on the facilities, each client would get its own for nothing: "
+                "give -k, or else a largest radius, an opening cost or a penalty"
+            )
+        most = len(sites) if k is None else int(k)
+        self._indexed: Indexed = Indexed(
+            network, most, served, sites, standing, costs, penalties, k is not None
+        )
 
     @property
     def graph(self) -> "nx.Graph[Any]":
@@ -178,6 +189,12 @@ class Instance:
             f"Instance({data.network.size:,} vertices, {len(data.network.weights):,} edges, "
             f"{len(data.clients):,} clients, {len(data.facilities):,} facilities, k={data.k})"
         )
+
+
+def _deters(costs: BallCosts, sites: Ints) -> bool:
+    """Whether some facility has a largest radius, or a cost for opening."""
+    is_limited = np.any(np.asarray(costs.max_radius) < np.inf)
+    return bool(is_limited or costs(sites, np.zeros(len(sites))).any())
 
 
 def _in_order(

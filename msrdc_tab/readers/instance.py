@@ -3,28 +3,36 @@
 import math
 from collections.abc import Hashable
 from dataclasses import replace
+from typing import Any
 
 from msrdc_tab.base.errors import InputError, listing, naming, warn
 from msrdc_tab.base.network import Network, Travel
-from msrdc_tab.model.ball_costs import Cost, MaxRadius
+from msrdc_tab.geo.graphs import doubt_unit, located_network
+from msrdc_tab.geo.lists import Stated, name_of, on_network
+from msrdc_tab.geo.straight import between_points
+from msrdc_tab.inputs.lengths import shown
+from msrdc_tab.inputs.reading import Reading
+from msrdc_tab.model.ball_costs import Cost, MaxRadius, largest_radius
 from msrdc_tab.model.costs import Power
 from msrdc_tab.model.instance import Instance
 from msrdc_tab.model.penalties import Penalty, checked_penalty
 from msrdc_tab.readers.files import AnyPath
-from msrdc_tab.readers.graphs import read_network
-from msrdc_tab.readers.vertices import Listed, VertexLists
+from msrdc_tab.readers.vertices import Listed
+
+Source = AnyPath | Any
+"""A file, or what a file would hold as a Python object."""
 
 
 def load_instance(
-    graph: AnyPath,
-    k: int,
+    graph: Source,
+    k: int | None = None,
     *,
     alpha: float = 1,
     fixed: float = 0,
     scale: float = 1,
-    clients: AnyPath | None = None,
-    facilities: AnyPath | None = None,
-    existing: AnyPath | None = None,
+    clients: Source | None = None,
+    facilities: Source | None = None,
+    existing: Source | None = None,
     max_radius: float | None = None,
     penalty: float | None = None,
     source: str | None = None,
@@ -39,41 +47,44 @@ def load_instance(
     facility_column: str | None = None,
     penalty_column: str | None = None,
     travel: Travel | None = None,
+    nodes: Source | None = None,
+    points: bool = False,
 ) -> Instance:
-    """The arguments are the options of `msrdc-tab solve`. With `weight` None it is detected.
+    """The instance that `msrdc-tab solve` makes of these options. See docs/planning.md.
+
+    In place of any file there may be a frame of polars, pandas or GeoPandas; in place of the graph
+    anything that `Instance` takes; and in place of a list of vertices their labels.
 
     Columns of the facilities' or existing facilities' file override the cost and largest radius,
-    and the clients' `penalty_column` overrides `penalty`.
+    and the clients' `penalty_column` overrides `penalty`. With `weight` None it is detected.
+
+    Raises:
+        InputError: With the file, the line and the cause.
+
+    Warns:
+        InputWarning: If a file could be read in several ways.
     """
-    for kind, name in (("client", client_column), ("penalty", penalty_column)):
-        if name is not None and clients is None:
-            raise InputError(f"--{kind}-column names a column of the file --clients: give that too")
-    if facility_column is not None and facilities is None and existing is None:
-        raise InputError("--facility-column names a column of --facilities or --existing: give one")
+    given = {"clients": clients, "facilities": facilities, "existing": existing}
+    tables = {role: table for role, table in given.items() if table is not None}
     usual = Power(alpha, fixed, scale)
-    network = read_network(
-        graph,
-        source=source,
-        target=target,
-        weight=weight,
-        hops=hops,
-        undirected=undirected,
-        decimal=decimal,
-        encoding=encoding,
-        matrix=matrix,
-        travel=travel,
+    flags = {"alpha": alpha, "fixed": fixed, "scale": scale}
+    reach = largest_radius(max_radius, "max_radius")
+    stated = Stated(
+        Reading(source, target, weight, hops, undirected, decimal, encoding, matrix, travel),
+        client_column,
+        facility_column,
+        penalty_column,
+        None if penalty is None else checked_penalty(penalty, "penalty"),
+        flags | {"max_radius": reach},
     )
-    lists = VertexLists(network, decimal, encoding)
-    files = {
-        "clients": (clients, client_column),
-        "facilities": (facilities, facility_column),
-        "existing": (existing, facility_column),
-    }
-    listed = {
-        role: lists.read(path, role, column, penalty_column if role == "clients" else None)
-        for role, (path, column) in files.items()
-        if path is not None
-    }
+    _check_columns(stated, {*tables, *(["points"] if points else [])})
+    if not points:
+        network, listed = on_network(located_network(graph, nodes, stated.reading), tables, stated)
+    elif nodes is None:
+        network, listed = between_points(graph, tables, stated)
+    else:
+        raise InputError("with --points there is no graph whose vertices --nodes could place")
+    doubt_unit(network, reach)
     if any(table.by_name for table in listed.values()):
         network, listed = _renamed(network, listed)
     if listed:
@@ -93,13 +104,12 @@ def load_instance(
         if radii:
             radius = {f: radii.get(f, max_radius) for f in everyone}
         if any(own.values()):
-            flags = {"alpha": alpha, "fixed": fixed, "scale": scale}
             cost = {f: Power(**flags | own[f]) if own.get(f) else usual for f in everyone}
     penalties: Penalty = penalty
-    if penalty_column is not None:
-        penalties, doubt = _penalties(listed["clients"], penalty, penalty_column)
+    if "clients" in listed and "penalty" in listed["clients"].terms:
+        penalties, doubt = _penalties(listed["clients"], stated.penalty, penalty_column)
         if doubt:
-            with naming(clients):
+            with naming(name_of(clients, "clients")):
                 warn(f"{doubt}: give --penalty for such cells, or write inf to confirm it")
             network = replace(network, origin={**network.origin, "required": doubt})
     return Instance(
@@ -114,14 +124,29 @@ def load_instance(
     )
 
 
+def _check_columns(stated: Stated, tables: set[str]) -> None:
+    """Refuses the name of a column if none of the tables that could have it is given."""
+    owners = {
+        "client": (stated.client_column, ["clients"]),
+        "facility": (stated.facility_column, ["facilities", "existing"]),
+        "penalty": (stated.penalty_column, ["clients", "points"]),
+    }
+    for kind, (name, roles) in owners.items():
+        if not isinstance(name, str | None):
+            raise InputError(f"--{kind}-column is {shown(name)}: give a name as text")
+        if name is not None and tables.isdisjoint(roles):
+            files = " or ".join(f"--{role}" for role in roles)
+            raise InputError(f"--{kind}-column names a column of the file {files}: give that too")
+
+
 def _penalties(
-    clients: Listed, usual: float | None, column: str
+    clients: Listed, usual: float | None, column: str | None
 ) -> tuple[dict[Hashable, float], str | None]:
     """The sum of each client's cells, and in words those that must be covered for an empty one.
 
     An empty cell takes the usual penalty, if there is one.
     """
-    default = math.inf if usual is None else checked_penalty(usual, "penalty")
+    default = math.inf if usual is None else usual
     sums = dict.fromkeys(clients.labels, 0.0)
     cells = list(zip(clients.labels, clients.terms["penalty"], strict=True))
     for label, value in cells:

@@ -26,13 +26,14 @@ from msrdc_tab.readers.values import doubt_thousands, looks_numeric
 _TERMS = {"fixed": "fixed", "fixedcost": "fixed", "scale": "scale", "alpha": "alpha"}
 _TERMS |= {"openingcost": "fixed", "maxradius": "max_radius"}
 _LIKE_A_TERM = re.compile("cost|fixed|price|radius|alpha|exponent")
-_OWN_OUTPUT = ["facility", "radius", "cost"]
-"""The columns of balls.csv, which serves as a list of facilities."""
+OWN_OUTPUT = ["facility", "radius", "cost"]
+"""The first columns of balls.csv, which serves as a list of facilities."""
 _OPTIONS = {"clients": "--client-column", "facilities": "--facility-column"}
 _OPTIONS["existing"] = _OPTIONS["facilities"]
+_OPTIONS["plan"] = "the header 'facility'"
 _PENALTY_OPTION = "--penalty-column"
 _MAY_BE_INFINITE = ("max_radius", "penalty")
-_TERMS_OF = {"clients": {}, "facilities": _TERMS, "existing": _TERMS}
+_TERMS_OF = {"clients": {}, "facilities": _TERMS, "existing": _TERMS, "plan": {"radius": "radius"}}
 """For each role, the columns of numbers that its table may have: plain names, and their meaning."""
 
 
@@ -45,6 +46,10 @@ class Listed:
     """The file and its column, in words for a summary."""
     by_name: bool = False
     """Whether the file calls the vertices by the network's `other_labels`."""
+    cells: pl.DataFrame | None = None
+    """The table as text, with a row for each label, if it has more than the labels."""
+    titles: Sequence[str] = ()
+    """The names of its columns, which may be empty or repeated."""
 
 
 class VertexLists:
@@ -58,27 +63,31 @@ class VertexLists:
         self._by_side = cache(partial(Spellings, network))
 
     def read(
-        self, path: AnyPath, role: str, column: str | None = None, penalty: str | None = None
+        self,
+        path: AnyPath,
+        role: str,
+        column: str | None = None,
+        penalty: str | None = None,
+        content: bytes | pl.DataFrame | None = None,
     ) -> Listed:
-        """The vertices in a file. `role` is "clients", "facilities" or "existing".
+        """The vertices in a file. `role` is "clients", "facilities", "existing" or "plan".
 
         `column` names the column of vertices, and `penalty` one to read as that term.
+        With `content`, the path only names it.
         """
-        for option, name in ((_OPTIONS[role], column), (_PENALTY_OPTION, penalty)):
-            if not isinstance(name, str | None):
-                raise InputError(f"{option} is {shown(name)}: give a name as text")
         self._known = self._spellings(role)
         with naming(path):
-            rows, separator = self._rows(read_bytes(path), role)
+            rows, separator = self._rows(read_bytes(path) if content is None else content, role)
             listed = self._listed(rows, separator, role, column, penalty)
         return replace(listed, origin=f"{listed.origin}{path}")
 
     def _spellings(self, role: str) -> Spellings:
-        return self._by_side(role if self._network.ids else "")
+        side = "facilities" if role == "plan" else role
+        return self._by_side(side if self._network.ids else "")
 
-    def _rows(self, data: bytes, role: str) -> tuple[list[Row], str]:
-        if parquet.is_parquet(data):
-            frame = parquet.read_frame(data)
+    def _rows(self, data: bytes | pl.DataFrame, role: str) -> tuple[list[Row], str]:
+        if isinstance(data, pl.DataFrame) or parquet.is_parquet(data):
+            frame = data if isinstance(data, pl.DataFrame) else parquet.read_frame(data)
             cells = [["" if v is None else str(v) for v in row] for row in frame.iter_rows()]
             # Columns always have names here, so a single one needs no usual name.
             names = frame.columns if frame.width > 1 else []
@@ -115,7 +124,7 @@ class VertexLists:
             rows = [Row(rows[0].line, [cell]) for cell in rows[0].cells]
         names, body = self._split_header(rows, asked)
         if not body:
-            if role != "existing":
+            if role not in ("existing", "plan"):
                 raise InputError(f"it lists no vertices: give one a line, or leave out --{role}")
             return Listed([])
         for row in body if names else ():
@@ -152,21 +161,30 @@ class VertexLists:
             else f"A header must be a usual name, such as {ROLES[role][0]!r} or 'vertex'"
         )
         labels = self._known.labels(texts, place, remedy)
-        if role != "clients":
+        if role in ("facilities", "existing"):
             _check_terms(names, body, column)
         terms = {t: self._numbers(body, i, t, separator) for t, i in _terms(names, _TERMS_OF[role])}
-        if terms:
+        if terms and role != "plan":
             _check_once(body, texts)
+        is_repeated = len(set(labels)) < len(labels)
+        # Clients on one vertex are several homes, unless this is a table of distances.
+        are_homes = (
+            is_repeated
+            and role == "clients"
+            and not any(self._are_other_ends(cells(i), labels) for i in free if i != column)
+        )
         if paying is not None:
             terms["penalty"] = self._numbers(body, paying, "penalty", separator)
-            others = (i for i in free if i != column) if len(set(labels)) < len(labels) else ()
-            if any(self._are_other_ends(cells(i), labels) for i in others):
+            if is_repeated and not are_homes:
                 terms["penalty"] = _paid_once(body, labels, terms["penalty"])
         doubt_service(names, lambda i: pl.Series(cells(i), dtype=pl.String), place)
         origin = f"{called(titles, column)} of " if names or len(titles) > 1 else ""
         if paying is not None:
             origin = f"{called(titles, column)}, with penalties from {called(titles, paying)}, of "
-        return Listed(labels, terms, origin, self._known.are_names(texts))
+        listed = Listed(labels, terms, origin, self._known.are_names(texts))
+        if len(titles) == 1 or (is_repeated and not are_homes):
+            return listed
+        return replace(listed, cells=delimited.frame_of(body, len(titles))[0], titles=names)
 
     def _are_other_ends(self, texts: list[str], clients: list[Hashable]) -> bool:
         """Whether a column makes this a table of distances, which repeats each client."""
@@ -232,17 +250,33 @@ def _terms(names: Sequence[str], usual: Mapping[str, str] = _TERMS) -> list[tupl
     return [(usual[plain(name)], i) for i, name in enumerate(names) if plain(name) in usual]
 
 
+def cost_columns(names: Sequence[str]) -> list[tuple[str, int]]:
+    """The parts of a facility's cost that these columns give, and their places."""
+    found = _terms(names)
+    if len(dict(found)) < len(found):
+        raise InputError(f"the columns {listing(names)} give one part of the cost twice: keep one")
+    return found
+
+
+def cost_lookalikes(names: Sequence[str]) -> list[int]:
+    """The places of the columns that are named like a cost, but set none."""
+    if list(names[: len(OWN_OUTPUT)]) == OWN_OUTPUT:
+        return []
+    return [
+        i
+        for i, name in enumerate(map(plain, names))
+        if name not in _TERMS
+        and (_LIKE_A_TERM.search(name) or get_close_matches(name, _TERMS, 1, 0.8))
+    ]
+
+
 def _check_terms(names: list[str], body: list[Row], column: int) -> None:
     """Refuses costs that would otherwise be passed over in silence."""
-    terms = [term for term, _ in _terms(names)]
-    if len(set(terms)) < len(terms):
-        raise InputError(f"the columns {listing(names)} give one part of the cost twice: keep one")
-    for i, name in enumerate(names if names != _OWN_OUTPUT else ()):
-        alike = _LIKE_A_TERM.search(plain(name)) or get_close_matches(plain(name), _TERMS, 1, 0.8)
-        numeric = any(i < len(row.cells) and looks_numeric(row.cells[i]) for row in body)
-        if alike and numeric and i != column and plain(name) not in _TERMS:
+    cost_columns(names)
+    for i in cost_lookalikes(names):
+        if i != column and any(i < len(row.cells) and looks_numeric(row.cells[i]) for row in body):
             raise InputError(
-                f"it is unclear what the column {shown(name)} means: name it fixed, scale, alpha "
+                f"it is unclear what the column {shown(names[i])} means: name it fixed, scale, alpha "
                 "or max_radius, or remove it"
             )
     for row in () if names else body:
