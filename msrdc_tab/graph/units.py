@@ -55,8 +55,9 @@ class Units:
         weights = np.sort(weights[(weights > 0) & (weights <= longest) & (weights < np.inf)])
         tiers, room = [_tier(weights, hops, EXACT, longest)], EXACT
         with np.errstate(over="ignore"):
-            below = np.minimum(np.cumsum(weights), hops * weights)
-        # A tier can begin at a weight that is longer than any path over the shorter ones.
+            below = np.minimum(np.cumsum(weights), (hops + 1) * weights)
+        # A tier can begin at a weight that is longer than any path over the shorter ones. The
+        # further hop covers all lower tiers together, so that `given` never falls as lengths grow.
         for cut in np.flatnonzero(weights[1:] > below[:-1])[::-1] + 1:
             if tiers[0].holds(weights):
                 break

@@ -188,3 +188,14 @@ def test_a_broken_decomposition_is_named(bags, links, words):
     tree.add_edges_from((frozenset(bags[i]), frozenset(bags[j])) for i, j in links)
     with pytest.raises(mt.InputError, match=words):
         mt.solve(mt.Instance(nx.path_graph("abcd"), 1, weight=None), decomposition=tree)
+
+
+@pytest.mark.parametrize("hops", [1, 2, 3])
+def test_a_longer_whole_length_is_never_shorter_in_the_users_unit(hops):
+    random = np.random.default_rng(hops)
+    weights = np.cumprod(hops + random.uniform(0.01, 0.3, 12))
+    units = Units.of(weights, hops, np.inf)
+    lengths = np.sort(
+        np.append(random.uniform(0, units.longest, 999).round(), units.whole(weights))
+    )
+    assert (np.diff(units.given(lengths)) >= 0).all()
