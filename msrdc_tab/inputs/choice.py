@@ -62,8 +62,9 @@ def choose_ends(
     if len(degrees := [name for name in names if columns.is_degrees(name)]) == 2:
         raise InputError(
             f"with the columns {listing(degrees)} this looks like a table of points, which does "
-            "not say how they are joined: give a table of edges or a matrix of distances. "
-            "If its rows are edges, choose their ends with --source and --target"
+            "not say how they are joined: give --points for straight lines, or else a table of "
+            "edges or a matrix of distances. If its rows are edges, choose their ends with "
+            "--source and --target"
         )
     raise InputError(
         f"it is unclear which of the columns {listing(names, 30)} hold the ends of an edge: "

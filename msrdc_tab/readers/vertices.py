@@ -146,6 +146,8 @@ class VertexLists:
             column = 0
         elif wanted is not None:
             column = find(titles, wanted, _OPTIONS[role])
+        elif names[: len(OWN_OUTPUT)] == OWN_OUTPUT:
+            column = 0
         else:
             found = [list(map(self._known.get, cells(i))) for i in free]
             column = free[choose_vertices([titles[i] for i in free], found, role, _OPTIONS[role])]
@@ -276,8 +278,8 @@ def _check_terms(names: list[str], body: list[Row], column: int) -> None:
     for i in cost_lookalikes(names):
         if i != column and any(i < len(row.cells) and looks_numeric(row.cells[i]) for row in body):
             raise InputError(
-                f"it is unclear what the column {shown(names[i])} means: name it fixed, scale, alpha "
-                "or max_radius, or remove it"
+                f"it is unclear what the column {shown(names[i])} means: name it fixed, scale, "
+                "alpha or max_radius, or remove it"
             )
     for row in () if names else body:
         if any(looks_numeric(cell) for i, cell in enumerate(row.cells) if i != column):
