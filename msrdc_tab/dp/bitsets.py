@@ -9,7 +9,8 @@ def sets_of(which: Ints, member: Ints, count: int, universe: int) -> Words:
     """`count` sets of numbers below `universe`, with each `member[i]` in set `which[i]`, once."""
     words = -(-universe // 64)
     sets, bit = np.zeros(count * words, np.uint64), np.uint64(1) << (member & 63).astype(np.uint64)
-    np.add.at(sets, (which * words + (member >> 6)).ravel(), bit.ravel())
+    word = which * words + (member >> 6)
+    np.add.at(sets, word.ravel(), np.broadcast_to(bit, word.shape).ravel())
     return sets.reshape(count, words)
 
 

@@ -9,6 +9,9 @@ Instead the candidates are halved again and again, as in a k-d tree, and a row s
 which all are worse in some fault.
 """
 
+import operator
+from functools import reduce
+
 import numpy as np
 
 from msrdc_tab.base.arrays import Bools, Floats, Ints, firsts, offsets
@@ -18,6 +21,8 @@ from msrdc_tab.dp.bitsets import lowest_members, sets_of
 NO_RIVAL = np.iinfo(np.int32).max
 _RIVALS = 1024
 """A part of so few candidates is not halved."""
+_AT_ONCE = 1024
+"""The sets of so many rows fit the processor's cache."""
 
 
 def undominated(node: Ints, faults: Ints, cost: Floats, limits: Limits) -> Ints:
@@ -40,24 +45,29 @@ def best_rivals(node: Ints, faults: Ints, scores: Ints, limits: Limits) -> Ints:
     ranges, pending = np.append(faults.max(axis=1), len(node)), [(everyone, everyone)]
     while pending:
         candidates, rows = pending.pop()
-        limits.check((300 + 8 * len(faults)) * len(rows))
+        limits.check((40 + 8 * len(faults)) * len(rows))
         # A candidate whose own rival scores as low has nothing to add.
         if not len(candidates := candidates.compress(best[candidates] > scores[candidates])):
             continue
-        theirs, end = faults.take(candidates, axis=1), node.searchsorted(node[candidates[-1]] + 1)
+        theirs = faults.take(candidates, axis=1)
+        least = theirs.min(axis=1, keepdims=True)
+        # Only these rows can gain: later ones of the same tables, with no fault below `least`.
+        end = node.searchsorted(node[candidates[-1]], "right")
         rows = rows[slice(*rows.searchsorted([candidates[0], end]))]
         rows = rows.compress(best.take(rows) > scores[candidates].min())
-        least = theirs.min(axis=1, keepdims=True)
-        rows = rows.compress((faults.take(rows, axis=1) >= least).all(axis=0))
+        own = faults.take(rows, axis=1)
+        rows = rows.compress(may_lose := (own >= least).all(axis=0))
         if len(candidates) > _RIVALS:
             is_worse = upper_half([*theirs, candidates], ranges)
             pending += [(candidates.compress(half), rows) for half in (is_worse, ~is_worse)]
-        else:
-            # That a rival must come earlier is one more fault: a position among the candidates.
-            order = np.argsort(scores[candidates], kind="stable")
-            own = [*(faults.take(rows, axis=1) - least), candidates.searchsorted(rows)]
-            found, first = _first_as_good(own, np.vstack([theirs[:, order] - least, order + 1]))
-            best[rows[found]] = np.minimum(best[rows[found]], scores[candidates[order[first]]])
+            continue
+        # That a rival must come earlier is one more fault: a position among the candidates.
+        order = np.argsort(scores[candidates], kind="stable")
+        beaten, first = _first_as_good(
+            [*(own.compress(may_lose, axis=1) - least), candidates.searchsorted(rows)],
+            np.vstack([theirs[:, order] - least, order + 1]),
+        )
+        best[rows[beaten]] = np.minimum(best[rows[beaten]], scores[candidates[order[first]]])
     return best
 
 
@@ -75,9 +85,18 @@ def _first_as_good(own: list[Ints], theirs: Ints) -> tuple[Ints, Ints]:
 
     Each fault of a row looks up the set of candidates that are as good in it. Then the sets meet.
     """
-    starts, (_, count) = offsets(theirs.max(axis=1) + 1), theirs.shape
-    exactly = sets_of(starts[:-1, None] + theirs, np.indices(theirs.shape)[1], starts[-1], count)
-    common = np.full((len(own[0]), exactly.shape[1]), ~np.uint64(0))
-    for fault, by_value in zip(own, np.split(exactly, starts[1:-1]), strict=True):
-        common &= np.bitwise_or.accumulate(by_value).take(fault, axis=0, mode="clip")
-    return lowest_members(common)
+    starts, count = offsets(theirs.max(axis=1) + 1), theirs.shape[1]
+    by_value = sets_of(starts[:-1, None] + theirs, np.arange(count), starts[-1], count)
+    lookups = [
+        (fault, np.bitwise_or.accumulate(by_value[start:stop]))
+        for fault, start, stop in zip(own, starts, starts[1:], strict=False)
+        if stop > start + 1  # In any other fault, all candidates are at 0.
+    ]
+    found = []
+    for start in range(0, len(own[0]) + 1, _AT_ONCE):
+        part = slice(start, start + _AT_ONCE)
+        sets = (as_good.take(fault[part], axis=0, mode="clip") for fault, as_good in lookups)
+        which, first = lowest_members(reduce(operator.iand, sets))
+        found.append((start + which, first))
+    rows, candidates = np.hstack(found)
+    return rows, candidates
