@@ -1,4 +1,4 @@
-"""Draws the pictures of the README and of docs/tables.md: python docs/images/make.py
+"""Draws the pictures of the README and of docs/: python docs/images/make.py
 
 The screenshot needs the extra `test`, and Chromium.
 """
@@ -36,6 +36,25 @@ def screenshot() -> None:
         tab.screenshot(path=HERE / "explorer.png")
 
 
+def plan() -> None:
+    streets, nodes, people = (
+        HERE.parents[1] / "examples" / f"portoalegre.{end}"
+        for end in ("csv.gz", "nodes.csv.gz", "people.csv")
+    )
+    instance = mt.load_instance(
+        streets,
+        15,
+        nodes=nodes,
+        clients=people,
+        penalty_column="population",
+        scale=0,
+        max_radius=1500,
+    )
+    figure = mt.plot.clusters(instance, mt.solve(instance, time_limit=20))
+    figure.text(0.99, 0.05, "Streets © OpenStreetMap contributors", ha="right", size=8)
+    figure.savefig(HERE / "plan.png", dpi=75)
+
+
 def main() -> None:
     network = mt.read_graph(HERE.parents[1] / "examples" / "tatanld.csv")
     instance = mt.Instance(network, k=10, cost=mt.Power(alpha=2))
@@ -52,4 +71,5 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    plan()
     screenshot()

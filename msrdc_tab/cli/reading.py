@@ -12,6 +12,7 @@ from msrdc_tab.cli.output import HOPS, printable
 
 if TYPE_CHECKING:
     from msrdc_tab import Instance
+    from msrdc_tab.base.network import Network
 
 
 @contextmanager
@@ -32,17 +33,13 @@ def plain_warnings() -> Iterator[None]:
 
 def instance_facts(instance: "Instance") -> dict[str, str | None]:
     """The lines of a summary that describe an instance and where its parts came from."""
-    from scipy.sparse.csgraph import connected_components
-
     from msrdc_tab.model.instance import indexed
     from msrdc_tab.model.notebook import penalty_text, travel_text
 
     data = indexed(instance)
     network = data.network
-    parts = connected_components(network.adjacency(), directed=False)[0] if network.size else 0
     return {
-        "network": f"{network.size:,} vertices, {len(network.weights):,} edges"
-        + (f", {parts:,} components" if parts > 1 else ""),
+        "network": _size(network),
         "problem": f"{len(data.clients):,} clients, {len(data.facilities):,} facilities, "
         f"k = {data.k if data.has_limit else 'no limit'}",
         "penalty": penalty_text(data),
@@ -51,6 +48,18 @@ def instance_facts(instance: "Instance") -> dict[str, str | None]:
         "lengths": HOPS if network.counts_hops else network.origin.get("lengths"),
         **{role: network.origin.get(role) for role in ("clients", "facilities", "existing")},
     }
+
+
+def _size(network: "Network") -> str:
+    from scipy.sparse.csgraph import connected_components
+
+    from msrdc_tab.geo.sphere import STRAIGHT
+
+    if network.origin.get("lengths") == STRAIGHT:
+        return f"none: {len(network.weights):,} pairs of points within reach"
+    parts = connected_components(network.adjacency(), directed=False)[0] if network.size else 0
+    size = f"{network.size:,} vertices, {len(network.weights):,} edges"
+    return size + (f", {parts:,} components" if parts > 1 else "")
 
 
 def note_hops(instance: "Instance") -> None:

@@ -41,7 +41,8 @@ def line_network(layer: Layer, reading: Reading) -> Network:
     places[vertex[::-1]] = degrees[::-1]
     tails, heads, feature = vertex[starts], vertex[starts + 1], feature[starts]
     span = kilometres(places[tails], places[heads])
-    length = _length_column(layer, reading, np.bincount(feature, span, len(layer.shapes)))
+    drawn = np.bincount(feature, span, len(layer.shapes)).astype(np.float64)
+    length = _length_column(layer, reading, drawn)
     names = layer.frame.columns
 
     @cache

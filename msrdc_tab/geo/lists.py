@@ -193,11 +193,12 @@ def placed(
 ) -> tuple[Listed, Rows]:
     """Points on these vertices: as the solver takes them, each vertex once; and as they were."""
     people = points.terms.get("penalty") if role == "clients" else None
+    sums: dict[str, Floats] = {}
     if role == "clients":
-        distinct, counts = np.unique(vertices, return_counts=True)
-        sums = {} if stated.penalty is None else {"penalty": counts * stated.penalty}
-        if people is not None:
-            sums = {"penalty": np.bincount(vertices, people)[distinct]}
+        distinct = np.unique(vertices)
+        if people is not None or stated.penalty is not None:
+            paid = np.full(len(vertices), stated.penalty) if people is None else people
+            sums["penalty"] = np.bincount(vertices, paid)[distinct].astype(np.float64)
     else:
         away = np.zeros(len(points)) if metres is None else metres
         best = terms.best_on_each_vertex(points, vertices, away, stated.costs)

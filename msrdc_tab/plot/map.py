@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+import polars as pl
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
@@ -82,19 +83,26 @@ def draw_map(instance: Instance, result: Result, ax: "Axes | None") -> "Figure":
         style = {"marker": marker, "edgecolors": INK, "linewidths": 0.8, "zorder": 4}
         draw_points(ax, stars[mine], s=size * scale, c=shades[own[mine]].tolist(), **style)
 
+    ax.update_datalim(xy[np.isfinite(xy).all(axis=1)])  # The scale bar must fit, whatever is drawn.
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.02)
     ax.set_axis_off()
     ax.set_title(_title(result, coverage))
     _draw_legend(ax, {"*": (~stands).any(), "s": stands.any(), "x": (ball < 0).any()})
     _draw_scale(ax, max(across, up))
-    ids = id_column(stations)
-    names = stations["facility"] if ids is None else ids
-    known = np.flatnonzero(np.isfinite(stars).all(axis=1))
-    named = [i for i in known.tolist() if names[i] is not None and len(stars) <= _NAMED_UP_TO]
+    names = _names(stations)
+    named = np.flatnonzero(np.isfinite(stars).all(axis=1) & (len(stars) <= _NAMED_UP_TO)).tolist()
     captions = [Caption(stars[i], short(names[i]), True, shades[own[i]]) for i in named]
     write_captions(ax, captions, stars[named])
     return figure
+
+
+def _names(stations: pl.DataFrame) -> list[object]:
+    """Each facility's id, or its vertex where it has none."""
+    vertices, ids = stations["facility"].to_list(), id_column(stations)
+    if ids is None:
+        return vertices
+    return [f"at {v}" if own is None else own for own, v in zip(ids, vertices, strict=True)]
 
 
 def _areas(network: Network, centres: Ints, radii: Floats) -> Ints:
@@ -109,9 +117,8 @@ def _areas(network: Network, centres: Ints, radii: Floats) -> Ints:
     lengths = np.append(network.outward, largest - radii)
     is_open = lengths < np.inf
     arcs = csr_array((lengths[is_open], (tails[is_open], heads[is_open])), (size + 1, size + 1))
-    before = dijkstra(arcs, indices=size, return_predecessors=True, limit=largest * (1 + 1e-9))[1][
-        :size
-    ]
+    limit = largest * (1 + 1e-9)
+    before = dijkstra(arcs, indices=[size], return_predecessors=True, limit=limit)[1][0, :size]
     root = np.where((before < 0) | (before == size), np.arange(size), before)
     while (root != root[root]).any():
         root = root[root]
@@ -148,16 +155,19 @@ def _draw_legend(ax: "Axes", shown: dict[str, object]) -> None:
     ]
     served = "served, in its facility's colour"
     marks.append(Line2D([], [], marker="o", ms=5, color=COLOURS[0], label=served))
-    ax.legend(handles=marks, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False)
+    ax.legend(handles=marks, loc="upper right", bbox_to_anchor=(1, 0), ncols=2, frameon=False)
 
 
 def _draw_scale(ax: "Axes", extent: float) -> None:
-    from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+    from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ignore[import-untyped]
 
     power = 10.0 ** np.floor(np.log10(max(extent, 0.01) / 5))
     length = power * max(step for step in (1, 2, 5) if step == 1 or step * power <= extent / 5)
     text = f"{length:,.0f} km" if length >= 1 else f"{1000 * length:.0f} m"
-    ax.add_artist(AnchoredSizeBar(ax.transData, length, text, "lower left", frameon=False, sep=4))
+    below = {"bbox_to_anchor": (0, 0), "bbox_transform": ax.transAxes}
+    ax.add_artist(
+        AnchoredSizeBar(ax.transData, length, text, "upper left", frameon=False, sep=4, **below)
+    )
 
 
 def _title(result: Result, coverage: Coverage) -> str:

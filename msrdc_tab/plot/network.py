@@ -1,7 +1,7 @@
 """The network, with each cluster in a colour and its centre marked."""
 
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -106,7 +106,8 @@ def _draw_arrows(ax: "Axes", network: Network, xy: Floats) -> None:
     steps /= np.hypot(*steps.T)[:, None] + 1e-300
     head = {"headwidth": 6, "headlength": 8, "headaxislength": 7, "width": 0.015}
     size = {"units": "inches", "scale": 8, "scale_units": "inches", "pivot": "middle"}
-    ax.quiver(*((ends[0] + ends[1]) / 2).T, *steps.T, color="#666666", zorder=1.5, **head, **size)
+    style: dict[str, Any] = {"color": "#666666", "zorder": 1.5, **head, **size}
+    ax.quiver(*((ends[0] + ends[1]) / 2).T, *steps.T, **style)
 
 
 def _star_sizes(stars: Floats, points: Floats) -> Floats:
