@@ -320,3 +320,15 @@ def test_a_caption_in_the_tree_is_level_with_its_node(page, tables):
     for box in boxes:
         node = int(box["text"].partition(":")[0])
         assert box["y"] + box["height"] / 2 == pytest.approx(heights[node])
+
+
+def test_the_caption_of_the_picked_node_covers_no_other_node(page):
+    graph = nx.relabel_nodes(nx.balanced_tree(2, 3), "a long name {}".format)
+    tables = tables_of(mt.Instance(graph, 1, weight=None))
+    assert page.open(tables).tab.evaluate("root < NAMED_UP_TO")
+    covered = """tree.taken.filter(box => box.text).flatMap(box => tree.visible.filter(
+        node => overlap(box, {x: tree.x[node], y: tree.y[node], width: 0, height: 0})))"""
+    for node in range(0, tables.root, 5):
+        page.go(node)
+        painted(page.tab)
+        assert page.tab.evaluate(covered) == []

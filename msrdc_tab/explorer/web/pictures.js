@@ -71,11 +71,10 @@ function paintTree(canvas, { node, below }) {
   canvas.marks(stars, "★", size + (stars.length <= NAMED_UP_TO ? 3 : 1), COLOURS.ball, "white");
   canvas.marks([node], "●", size + 7, `${COLOURS.bag}66`, COLOURS.ink);
   const text = (each) => `${each}: ${stepOf(each)}`;
+  const named = canvas.visible.length <= NAMED_UP_TO ? canvas.visible : [];
+  canvas.reserve(named, size);
   canvas.captions([node], text, { weight: "bold", level: true });
-  if (canvas.visible.length <= NAMED_UP_TO) {
-    canvas.reserve(canvas.visible, size);
-    canvas.captions(canvas.visible.filter((each) => each !== node), text, { level: true });
-  }
+  canvas.captions(named.filter((each) => each !== node), text, { level: true });
 }
 
 /** The key to each picture, as [sign, colour, text]. */
