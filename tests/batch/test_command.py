@@ -112,6 +112,18 @@ def test_other_columns_are_carried_as_they_were_written(here):
     ]
 
 
+def test_a_column_travel_is_the_users_own_unless_it_names_a_direction(here):
+    (here / "arcs.csv").write_text("u,v,weight\na,b,1\nb,c,3\nb,a,5\nc,b,5\n")
+    (here / "own.csv").write_text("name,graph,k,travel\nx,arcs.csv,1,by car\n")
+    assert batch("own.csv --travel from-facility").exit_code == 0
+    assert results("cost", "travel") == [(4, "by car")]
+    (here / "meant.csv").write_text(
+        "name,graph,k,travel\nx,arcs.csv,1,To facility\ny,arcs.csv,1,by car\n"
+    )
+    assert "error in y: travel is 'by car'" in batch("meant.csv").stderr
+    assert results("status") == [("optimal",), ("error",)]
+
+
 @pytest.mark.parametrize("file", ["cases.csv", "cases.parquet"])
 def test_a_bad_cell_leaves_the_type_of_its_column_alone(file, here):
     text = (
