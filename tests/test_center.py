@@ -122,6 +122,21 @@ def test_the_command_exits_like_solve():
     assert "--alpha has no meaning for center" in center("-k 5 --alpha 2").stderr
 
 
+def test_a_map_without_coordinates_is_refused_before_the_search(tmp_path, monkeypatch):
+    monkeypatch.setattr(mt, "center", pytest.fail)
+    done = CliRunner().invoke(main, ["center", str(TATA), "-k5", f"--out={tmp_path}/a.geojson"])
+    assert (done.exit_code, "coordinates" in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("seed", SEEDS[:12])
+def test_a_table_of_distances_counts_as_it_stands(seed):
+    rng = random.Random(seed)
+    table = [[10 * rng.random() for _ in range(4)] for _ in range(3)]
+    least = min(max(map(min, *rows)) for rows in itertools.combinations(table, 2))
+    result = mt.center(mt.Instance(table, 2, matrix="facility-rows"))
+    assert (result.status, result.cost) == ("optimal", least)
+
+
 @needs_shared
 @pytest.mark.parametrize(
     ("number", "k", "radius"), [(1, 5, 127), (2, 10, 98), (3, 10, 93), (4, 20, 74), (5, 33, 48)]

@@ -8,6 +8,7 @@ import click
 from msrdc_tab.cli import options, output, results
 from msrdc_tab.cli.progress import progress_line
 from msrdc_tab.cli.reading import plain_warnings
+from msrdc_tab.cli.saving import check_mappable
 
 if TYPE_CHECKING:
     from msrdc_tab.model.outcome import Prune
@@ -53,6 +54,7 @@ def command(
     results.check_places(out, plot, tuple(problem.values()))
     with plain_warnings(), progress_line() as progress:
         instance = load_instance(**problem)
+        check_mappable(out, instance)
         result = mt.center(
             instance,
             prune,
