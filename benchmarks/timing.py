@@ -8,6 +8,10 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
 from time import perf_counter
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from msrdc_tab import Instance
 
 OURS = "msrdc-tab"
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
@@ -99,9 +103,18 @@ def _solve(solver: str, folder: Path, row: Row, limit: float) -> Timing:
         return Timing(perf_counter() - start, optimum, _peak())
 
     import msrdc_tab as mt
-    from msrdc_tab.readers import load_instance
 
     start = perf_counter()
+    result = mt.solve(instance_of(folder, row), time_limit=limit)
+    seconds, stats = perf_counter() - start, result.stats
+    optimum = result.cost if result.status == "optimal" else None
+    found = result.cost, result.lower_bound, stats.passes, stats.width
+    return Timing(seconds, optimum, _peak(), *found)
+
+
+def instance_of(folder: Path, row: Row) -> "Instance":
+    from msrdc_tab.readers import load_instance
+
     lists = {role: folder / row[role] for role in ("clients", "facilities") if row[role]}
     names = {
         "alpha": "alpha",
@@ -111,12 +124,7 @@ def _solve(solver: str, folder: Path, row: Row, limit: float) -> Timing:
     }
     numbers = {name: float(row[column]) for name, column in names.items() if row.get(column)}
     hops = row.get("hops") == "true"
-    instance = load_instance(folder / row["graph"], int(row["k"]), hops=hops, **numbers, **lists)
-    result = mt.solve(instance, time_limit=limit)
-    seconds, stats = perf_counter() - start, result.stats
-    optimum = result.cost if result.status == "optimal" else None
-    found = result.cost, result.lower_bound, stats.passes, stats.width
-    return Timing(seconds, optimum, _peak(), *found)
+    return load_instance(folder / row["graph"], int(row["k"]), hops=hops, **numbers, **lists)
 
 
 def _peak() -> float:

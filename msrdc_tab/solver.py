@@ -11,15 +11,18 @@ import polars as pl
 
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.limits import Limits, Stopped
+from msrdc_tab.certify.making import certificate_of
+from msrdc_tab.checker.certificate import writable_file, write_certificate
 from msrdc_tab.graph.given import check_decomposition
 from msrdc_tab.model.instance import Instance, indexed
 from msrdc_tab.model.outcome import Progress, Prune
+from msrdc_tab.plans.start import Start
 from msrdc_tab.problem.problem import Problem
 from msrdc_tab.result import Result
 from msrdc_tab.search.curve import points_of, settle_all
 from msrdc_tab.search.driver import Driver, Infeasible
 from msrdc_tab.search.precision import sharpened
-from msrdc_tab.search.report import make_result
+from msrdc_tab.search.report import make_result, prices_of
 from msrdc_tab.search.state import Run, State
 
 if TYPE_CHECKING:
@@ -36,6 +39,8 @@ def solve(
     memory_limit: float | None = None,
     *,
     gap: float | None = None,
+    start: Any = None,
+    certificate: str | PathLike[str] | None = None,
     decomposition: "nx.Graph[Any] | str | PathLike[str] | None" = None,
     keep_tables: bool = False,
     tables_dir: str | PathLike[str] | None = None,
@@ -51,6 +56,8 @@ def solve(
         time_limit: Seconds, after which the best solution so far is returned as "limit".
         memory_limit: Bytes that the run may add to the process; by default half the machine's.
         gap: Stop, as "limit", once the solution is proved this close to the optimum: 0.01 is 1%.
+        start: A plan to improve on, in any form that `check` takes.
+        certificate: Write the plan and the proof of its bound to this file, for `check`.
         decomposition: A networkx tree of bags or a PACE .td file, in place of the one found.
         keep_tables: Keep the tables, as `result.tables`.
         tables_dir: Write the tables to this folder as they are finished.
@@ -63,20 +70,20 @@ def solve(
     problem, run = _prepare(instance, prune, time_limit, memory_limit, gap, progress)
     if decomposition is not None:
         run.given = check_decomposition(problem.instance.network, decomposition)
-    state = State(problem, run, gap=gap or 0)
+    file = None if certificate is None else writable_file(certificate)
     solved = partial(_solved, catch_interrupt=catch_interrupt)
-    if not keep_tables and tables_dir is None:
-        return _usable(*sharpened(state, solved))
-
-    from msrdc_tab.tables.recording import recording
-
-    if problem.metric.loss.max(initial=0) > _COARSE:  # Tables are filled once, in the best units.
-        problem = sharpened(State(problem, Run("bounds"), gap=state.gap), solved)[0].problem
-        state = replace(state, problem=problem)
-    with recording(problem, prune, keep=keep_tables, folder=tables_dir) as recorder:
-        run.recorder = recorder
-        result = _usable(state, solved(state))
-        return replace(result, tables=recorder.finish(result, state.traced))
+    if start is not None:
+        solved = partial(Start(problem.instance, start).improved, solved)
+    state = State(problem, run, gap=gap or 0)
+    if keep_tables or tables_dir is not None:
+        state, result = _with_tables(state, solved, keep_tables, tables_dir)
+    else:
+        state, result = sharpened(state, solved)
+        _refuse_if_rounded_away(state, result)
+    if file is not None:
+        proved = certificate_of(state, result, partial(_stop_of, catch_interrupt=catch_interrupt))
+        write_certificate(proved, problem.instance.network, file)
+    return replace(result, prices=prices_of(state))
 
 
 def curve(
@@ -122,6 +129,21 @@ def _prepare(
     return problem, Run(prune, progress=progress, k=data.k)
 
 
+def _with_tables(
+    state: State, solved: Callable[[State], Result], keep: bool, folder: str | PathLike[str] | None
+) -> tuple[State, Result]:
+    from msrdc_tab.tables.recording import recording
+
+    problem, run = state.problem, state.run
+    if problem.metric.loss.max(initial=0) > _COARSE:  # Tables are filled once, in the best units.
+        problem = sharpened(State(problem, Run("bounds"), gap=state.gap), solved)[0].problem
+        state = replace(state, problem=problem)
+    with recording(problem, run.prune, keep=keep, folder=folder) as recorder:
+        run.recorder = recorder
+        _refuse_if_rounded_away(state, result := solved(state))
+        return state, replace(result, tables=recorder.finish(result, state.traced))
+
+
 def _solved(state: State, catch_interrupt: bool) -> Result:
     try:
         stop = _stop_of(lambda: Driver(state.problem, state.run).settle(state), catch_interrupt)
@@ -132,11 +154,10 @@ def _solved(state: State, catch_interrupt: bool) -> Result:
     return make_result(state, "limit", stop or f"the gap of {100 * state.gap:.6g}% was reached")
 
 
-def _usable(state: State, result: Result) -> Result:
+def _refuse_if_rounded_away(state: State, result: Result) -> None:
     """Refuses an instance if rounding, and no limit, has left it without a solution."""
     if result.cost is None and state.incumbent is not None and state.is_settled:
         raise InputError(result.reason)
-    return result
 
 
 def _stop_of(work: Callable[[], None], catch_interrupt: bool) -> str | None:

@@ -49,6 +49,10 @@ class Limits:
     def remaining(self) -> float:
         return self._time_limit - self.elapsed
 
+    def allow(self, seconds: float) -> None:
+        """Moves the time limit to so many seconds from now."""
+        self._time_limit = self.elapsed + seconds
+
     def check(self, about_to_allocate: float = 0) -> None:
         now = perf_counter()
         if now - self._started >= self._time_limit:

@@ -1,13 +1,12 @@
 """From a finished run to its certificate."""
 
 import math
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from msrdc_tab.base.limits import Stopped
 from msrdc_tab.certify.rounds import Refutation, refute
 from msrdc_tab.checker.certificate import Certificate
 from msrdc_tab.checker.core import Proof, Roads, Row
@@ -19,14 +18,22 @@ from msrdc_tab.result import Result
 from msrdc_tab.search.root import price
 from msrdc_tab.search.state import TOLERANCE, Run, State
 
+Attempt = Callable[[Callable[[], None]], object]
+"""Does some work, until it ends or a limit stops it."""
 
-def certificate_of(state: State, result: Result) -> Certificate:
+_OVERTIME = 0.05
+"""A certificate may take this share of the search's time, even after a limit has struck."""
+
+
+def certificate_of(state: State, result: Result, attempt: Attempt) -> Certificate:
     """The result's plan, and as much of its bound as duals can show within the limits."""
     data = state.problem.instance
     task = task_of(data)
     roads, problem = Roads(task), state.problem
+    left = problem.limits.remaining if state.is_settled else 0
+    problem.limits.allow(max(left, _OVERTIME * problem.limits.elapsed))
     if result.status == "infeasible":
-        return Certificate(None, _of_infeasible(problem))
+        return Certificate(None, _of_infeasible(problem, attempt))
     lower, plan = min(result.lower_bound, state.lower + problem.base_cost), None
     if result.cost is not None:
         centres = data.network.vertices(result.balls["facility"], "facilities").tolist()
@@ -40,41 +47,40 @@ def certificate_of(state: State, result: Result) -> Certificate:
         parts = 10 ** max(20 - math.floor(math.log10(lower or 1)), 0)
         target = exact(below := lower * (1 - 0.9 * TOLERANCE))
     fresh = State(problem, Run("bounds"), state.incumbent, gap=state.gap)
-    shown = _refutation(fresh, state.duals, below - problem.base_cost, again=state.is_settled)
+    shown = _refutation(fresh, state.duals, below - problem.base_cost, attempt)
     if shown.target < below - problem.base_cost:
         target = exact(shown.target + problem.base_cost)
     return Certificate(plan, _proof(target, parts, shown))
 
 
-def _refutation(state: State, known: Duals | None, target: float, again: bool) -> Refutation:
-    """A search that ended in time may have ended before its duals were at their best, and is
-    priced `again`."""
+def _refutation(state: State, known: Duals | None, target: float, attempt: Attempt) -> Refutation:
+    """Prices again, since the search may have ended before its duals were at their best."""
     problem, nobody = state.problem, state.problem.clients[:0]
     root = known or Duals.of_clients(nobody, np.zeros(0), nobody, np.zeros(0), nobody, 0)
-    shown, working = Refutation(root, target), root.clients[root.values > 0]
-    if root.bound > target or state.incumbent is None:
-        return shown
-    with suppress(Stopped, MemoryError):
+    shown = Refutation(root, target)
+
+    def strengthen() -> None:
         try:
-            if again or known is None:
-                working = np.union1d(working, price(state).working)
+            working = price(state).working
         finally:
             if state.duals and state.duals.bound > root.bound:
                 shown.root = state.duals
         refute(problem, shown, np.union1d(working, shown.root.clients[shown.root.values > 0]))
+
+    if root.bound <= target and state.incumbent is not None:
+        attempt(strengthen)
     return shown
 
 
-def _of_infeasible(problem: Problem) -> Proof:
+def _of_infeasible(problem: Problem, attempt: Attempt) -> Proof:
     """A client that nothing reaches; or else duals that count more than k balls."""
     needy = problem.clients[problem.penalties[problem.clients] == np.inf]
     lost = needy[(problem.sites.home[0][needy] < 0) | (problem.k < 0)]
     if len(lost) or problem.k < 0:
         return Proof(None, 1, dict.fromkeys(lost[:1].tolist(), Fraction(1)), [])
     count = State(replace(problem, k=len(problem.clients), counting=True), Run("bounds"))
-    with suppress(Stopped):
-        count.offer(repaired(count.problem, needy[:0], np.zeros(0)))
-    return _proof(None, 1, _refutation(count, None, problem.k + 0.001, again=True))
+    attempt(lambda: count.offer(repaired(count.problem, needy[:0], np.zeros(0))))
+    return _proof(None, 1, _refutation(count, None, problem.k + 0.001, attempt))
 
 
 def _proof(target: Fraction | None, denominator: int, shown: Refutation) -> Proof:

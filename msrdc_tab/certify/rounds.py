@@ -76,7 +76,7 @@ class _Recorded(Relaxation):
             if self._effort > EFFORT or len(self.rounds) > MOST_ROUNDS:
                 return new[:0]
             gap, gained = self.pool.target - bounds[-1], bounds[-1] - bounds[max(-3, -len(bounds))]
-            is_slow = len(bounds) > 2 and gained < gap / 4
+            is_slow = len(bounds) > 2 and gained <= gap / 4
             if len(new) and (is_slow or not len(self.split())):
                 return new
             before = len(self.rounds)

@@ -2,9 +2,11 @@
 
 import json
 import math
+import os
 from collections.abc import Hashable
 from fractions import Fraction
 from os import PathLike
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from msrdc_tab.base.errors import InputError, naming
@@ -26,9 +28,17 @@ class Certificate(NamedTuple):
     proof: Proof
 
 
-def write_certificate(
-    certificate: Certificate, network: Network, path: str | PathLike[str]
-) -> None:
+def writable_file(path: str | PathLike[str]) -> Path:
+    """Makes the folder, so that a place that cannot be written to fails before a long run."""
+    file = user_path(path)
+    with naming(file):
+        file.parent.mkdir(parents=True, exist_ok=True)
+        if file.is_dir() or not os.access(file if file.exists() else file.parent, os.W_OK):
+            raise InputError("a certificate cannot be written there: name a file")
+    return file
+
+
+def write_certificate(certificate: Certificate, network: Network, file: Path) -> None:
     names, (plan, proof) = _names(network), certificate
 
     def by_name(numbers: dict[int, Fraction]) -> dict[str, float]:
@@ -50,8 +60,6 @@ def write_certificate(
         "rounds": [list(map(entry, rows)) for rows in proof.rounds],
     }
     lines = (f'"{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in content.items())
-    file = user_path(path)
-    file.parent.mkdir(parents=True, exist_ok=True)
     file.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
 
 

@@ -20,9 +20,11 @@ if TYPE_CHECKING:
 @options.instance_options
 @options.prune_option
 @options.limit_options
+@click.option("--start", type=results.PLAN, help="A plan to improve on, or an earlier --out.")
 @options.td_option
 @options.json_option
 @results.saving_options
+@click.option("--certificate", type=options.FILE, help="Write the proof here, for `check`.")
 @click.option("--tables", type=options.FOLDER, help="Write the tables here, as parquet.")
 @click.option("--plot-tables", type=options.FILE, help="Draw the decomposition and its tables.")
 def command(
@@ -30,9 +32,11 @@ def command(
     time_limit: float | None,
     memory_limit: int | None,
     gap: float | None,
+    start: Path | None,
     td: Path | None,
     as_json: bool,
     out: Path | None,
+    certificate: Path | None,
     tables: Path | None,
     plot: Path | None,
     plot_tables: Path | None,
@@ -47,6 +51,8 @@ def command(
     from msrdc_tab.readers import load_instance
 
     results.check_places(out, plot, tuple(problem.values()))
+    if certificate:
+        output.check_writable(certificate, "--certificate", (*problem.values(), start, td))
     check_picture(plot_tables, "--plot-tables")
     with plain_warnings(), progress_line() as progress:
         instance = load_instance(**problem)
@@ -57,6 +63,8 @@ def command(
             time_limit,
             memory_limit,
             gap=gap,
+            start=results.plan_in(start, instance, problem),
+            certificate=certificate,
             decomposition=td,
             keep_tables=plot_tables is not None and tables is None,
             tables_dir=tables,

@@ -1,6 +1,8 @@
 """A user's plan as the first incumbent of a search."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,27 +11,36 @@ from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.errors import warn
 from msrdc_tab.base.limits import Stopped
 from msrdc_tab.heuristics.repair import repaired
+from msrdc_tab.model.instance import Indexed
 from msrdc_tab.plans.reading import plan_of
 from msrdc_tab.plans.survey import Survey
 from msrdc_tab.problem.problem import Problem, Solution
+from msrdc_tab.result import Result
 from msrdc_tab.search.report import make_result
 from msrdc_tab.search.state import State
 
 
-def offer_start(state: State, start: Any) -> float | None:
-    """Returns the start's cost, after repair if it needed any. None if it could not be used."""
-    problem = state.problem
-    survey = Survey(problem.instance, plan_of(problem.instance.network, start))
-    radii = _whole_radii(problem, survey.centres, survey.radii)
-    if not survey.faults:
+class Start:
+    def __init__(self, data: Indexed, given: Any) -> None:
+        self._survey = Survey(data, plan_of(data.network, given))
+
+    def improved(self, solved: Callable[[State], Result], state: State) -> Result:
+        """The result of a search that begins with this plan, repaired if need be."""
+        problem, survey, cost = state.problem, self._survey, self._survey.cost
+        radii = _whole_radii(problem, survey.centres, survey.radii)
+        if cost is None:
+            state.offer(_mended(problem, survey, radii))
+            cost = make_result(state, "limit", None).cost
+            fate = "could not be" if cost is None else "was"
+            warn(f"the start is not valid, and {fate} repaired: {survey.faults}")
+            return replace(solved(state), start_cost=cost)
         state.offer(problem.solution(survey.centres, radii))
-        return survey.cost
-    state.offer(_mended(problem, survey, radii))
-    if state.incumbent is None:
-        warn(f"the start is not valid, and could not be repaired: {survey.faults}")
-        return None
-    warn(f"the start is not valid, and was repaired: {survey.faults}")
-    return make_result(state, "limit", None).cost
+        result = replace(solved(state), start_cost=cost)
+        if result.cost is not None and result.cost <= cost:
+            return result
+        # On rounded lengths the search may prefer a plan that is dearer on the true ones.
+        frames: dict[str, Any] = survey.frames()
+        return replace(result, cost=cost, lower_bound=min(result.lower_bound, cost), **frames)
 
 
 def _whole_radii(problem: Problem, centres: Ints, radii: Floats) -> Floats:
@@ -49,9 +60,8 @@ def _mended(problem: Problem, survey: Survey, radii: Floats) -> Solution | None:
     order = order[radii[order] >= 0]
     uses = problem.uses[survey.centres[order]]
     kept = order[(uses == 0) | (uses.cumsum() <= problem.k)]
-    if (problem.sites.home[0][problem.clients] < 0)[
-        problem.penalties[problem.clients] == np.inf
-    ].any():
+    needy = problem.clients[problem.penalties[problem.clients] == np.inf]
+    if (problem.sites.home[0][needy] < 0).any():
         return None
     with suppress(Stopped):
         return repaired(problem, survey.centres[kept], radii[kept])

@@ -59,6 +59,14 @@ def judged(result: Result, state: State) -> Result:
     return replace(result, lower_bound=cost if result.status == "optimal" else min(lower, cost))
 
 
+def prices_of(state: State) -> pl.DataFrame:
+    """Each client's value in the root's duals. No rows if the search has needed none."""
+    duals, clients = state.duals, state.problem.clients
+    clients, values = (clients, duals.of(clients)) if duals else (clients[:0], np.zeros(0))
+    column = state.problem.instance.network.column
+    return pl.DataFrame([column("client", clients), pl.Series("price", values, pl.Float64)])
+
+
 def drift(result: Result, state: State) -> float:
     """The share of the true cost of the state's incumbent that rounding hid from the search."""
     if state.incumbent is None or result.cost == 0:

@@ -1,0 +1,49 @@
+"""`msrdc-tab check`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from msrdc_tab.cli import options, output, results
+from msrdc_tab.cli.reading import plain_warnings
+from msrdc_tab.cli.saving import check_mappable
+
+
+@click.command("check")
+@options.instance_options
+@click.option("--plan", type=results.PLAN, help="A list of sites, or a table with their radii.")
+@click.option("--certificate", type=options.FILE, help="A file from `solve --certificate`.")
+@click.option("--gap", type=options.GAP, help="Exit with 0 if the bound is this close, such as 1%.")
+@options.json_option
+@results.saving_options
+def command(
+    plan: Path | None,
+    certificate: Path | None,
+    gap: float | None,
+    as_json: bool,
+    out: Path | None,
+    plot: Path | None,
+    **problem: Any,
+) -> None:
+    """Check a plan, or the proof of a solution.
+
+    Works out the cost of --plan, or the cost and the lower bound of --certificate. Exits with 0 if
+    the plan is valid or the certificate proves it optimal, 2 on bad input, 3 if the plan breaks a
+    rule or there is no cover, and 4 if the certificate proves less.
+    """
+    import msrdc_tab as mt
+    from msrdc_tab.readers import load_instance
+
+    if plan is None and certificate is None:
+        raise click.UsageError("There is nothing to check: give --plan, --certificate or both.")
+    results.check_places(out, plot, (*problem.values(), plan, certificate))
+    with plain_warnings():
+        instance = load_instance(**problem)
+        check_mappable(out, instance)
+        balls = results.plan_in(plan, instance, problem)
+        result = mt.check(instance, balls, certificate=certificate)
+    results.deliver(instance, result, as_json, out, plot)
+    if result.status in ("valid", "invalid"):
+        raise SystemExit(0 if result.status == "valid" else 3)
+    raise SystemExit(output.exit_code(result.status, result.cost, result.lower_bound, gap))

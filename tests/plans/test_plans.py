@@ -1,0 +1,160 @@
+"""Checking a plan, starting from it, and the prices of a result."""
+
+import json
+import math
+import pickle
+import random
+
+import networkx as nx
+import pandas as pd
+import polars as pl
+import pytest
+from click.testing import CliRunner
+
+import msrdc_tab as mt
+from msrdc_tab.cli import main
+from tests.oracles import brute_force, check, check_solution, random_case, with_penalties
+
+ROAD = [("a", "b", 2), ("b", "c", 1), ("c", "d", 4), ("d", "e", 1)]
+
+
+def run(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+@pytest.fixture
+def road(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pl.DataFrame(ROAD, ["u", "v", "weight"], orient="row").write_csv("road.csv")
+    return "road.csv", "-k", 2
+
+
+@pytest.mark.filterwarnings("ignore:the start is not valid")
+@pytest.mark.parametrize("seed", range(60))
+def test_any_plan_is_judged_by_the_definition_and_serves_as_a_start(seed):
+    rng, case = random.Random(seed), random_case(seed, 3, 9, 4, family=True)
+    case = with_penalties(case, seed) if seed % 2 else case
+    sites = rng.sample(case.facilities, min(len(case.facilities), case.k + (seed % 7 == 0)))
+    plan = {f: rng.choice([0, *(case.distance(f, c) for c in case.clients)]) for f in sites}
+    plan = {f: r + rng.choice([0, 0, 0.5]) for f, r in plan.items() if r < math.inf}
+    balls = dict.fromkeys(case.existing, 0) | plan
+    covered = set().union(*(case.ball(*ball) for ball in balls.items()))
+    cost = sum(case.price(*ball) for ball in balls.items()) + case.fine(covered)
+    instance = case.instance()
+    checked = mt.check(instance, plan)
+    assert set(checked.uncovered["client"]) == set(case.clients) - covered
+    if cost < math.inf and len(balls) <= case.k:
+        assert checked.status == "valid"
+        check_solution(case, checked)
+        hurried = mt.solve(instance, time_limit=0, start=plan)
+        assert hurried.cost <= hurried.start_cost == checked.cost
+    else:
+        assert (checked.status, checked.cost) == ("invalid", None)
+    check(case, result := mt.solve(instance, start=plan), brute_force(case))
+    assert result.cost is None or mt.check(instance, result).cost == result.cost
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_bare_sites_serve_the_nearest_clients_that_they_may(seed):
+    case = random_case(seed, 5, 12, 4, family=True)
+    sites = case.facilities[::2] or case.existing
+    checked = mt.check(case.instance(), sites)
+    ways = {
+        c: [
+            d
+            for f in {*sites, *case.existing}
+            if case.price(f, d := case.distance(f, c)) < math.inf
+        ]
+        for c in case.clients
+    }
+    nearest = {client: min(far) for client, far in ways.items() if far}
+    assert dict(checked.assignment.drop("facility").iter_rows()) == nearest
+    for site, radius, _ in checked.balls.iter_rows():
+        assert radius == max(checked.assignment.filter(facility=site)["distance"], default=0)
+
+
+@pytest.mark.parametrize(
+    "plan",
+    [
+        ["b", "d"],
+        {"b": 2, "d": None},
+        [("b", 2.0, 2.0), ("d", 1), ("b", 1)],
+        pd.DataFrame({"Facility": ["b", "d"], "radius": [2, None]}),
+        pl.DataFrame({"site": ["b", "d"]}),
+        pl.Series(["d", "b"]),
+    ],
+)
+def test_the_forms_of_a_plan(plan):
+    assert mt.check(mt.Instance(ROAD, 2), plan).balls.rows() == [("b", 2, 2), ("d", 1, 1)]
+
+
+def test_a_label_may_be_a_pair():
+    instance = mt.Instance(nx.grid_2d_graph(3, 3), 1, weight=None)
+    assert [mt.check(instance, plan).cost for plan in ([(1, 1)], [((1, 1), 3)])] == [2, 3]
+
+
+@pytest.mark.parametrize(
+    ("plan", "words"),
+    [
+        ({"b": -1}, "radius of site 'b'"),
+        (["z"], "no vertex 'z'"),
+        (3, "list of sites"),
+        (None, "no"),
+    ],
+)
+def test_what_is_no_plan_is_refused(plan, words):
+    with pytest.raises(mt.InputError, match=words):
+        mt.check(mt.Instance(ROAD, 2), plan)
+
+
+def test_a_broken_plan_is_told_each_rule_and_is_repaired():
+    instance = mt.Instance(ROAD, 2, facilities=["a", "b", "d"], max_radius=2)
+    plan = {"a": 0, "b": 3, "c": 0}
+    assert mt.check(instance, plan).reason.split("; ") == [
+        "it opens 3 facilities, but k is 2",
+        "it opens sites that are not among the facilities: 'c'",
+        "it exceeds the largest radius at: 'b'",
+        "it misses 2 clients that must be covered: 'd', 'e'",
+    ]
+    with pytest.warns(mt.InputWarning, match="was repaired: it misses 2 clients"):
+        assert mt.solve(instance, time_limit=0, start={"b": 2}).start_cost == 3
+    with pytest.warns(mt.InputWarning, match="was repaired: it opens 3"):
+        assert mt.solve(instance, time_limit=0, start=plan).start_cost == 3
+
+
+def test_prices_are_duals():
+    instance = mt.Instance(ROAD, 5, cost=mt.Power(1, fixed=3))
+    result = mt.solve(instance)
+    assert result.prices.columns == ["client", "price"]
+    assert 0 < result.prices["price"].sum() <= result.cost + 1e-9
+    price = dict(result.prices.iter_rows())
+    assert price["d"] + price["e"] <= 4 + 1e-9
+    assert pickle.loads(pickle.dumps(result)).prices.equals(result.prices)
+
+
+def test_a_run_goes_on_from_its_own_files_and_is_checked(road, tmp_path):
+    (tmp_path / "sites.txt").write_text("a\ne\n")
+    assert run("check", *road, "--plan", "sites.txt", "--out", "out").exit_code == 0
+    done = run(
+        "solve", *road, "--start", "out/balls.csv", "--out", "out", "--certificate", "p.json"
+    )
+    assert "4, so this saves 1 (25.00%)" in done.stdout
+    solved = json.loads(run("solve", *road, "--json").stdout)
+    for given, status in ((("--plan", "out"), "valid"), (("--certificate", "p.json"), "optimal")):
+        done = run("check", *road, *given, "--json")
+        checked = json.loads(done.stdout)
+        assert (done.exit_code, checked["status"], checked["cost"]) == (0, status, 3)
+        assert checked.keys() == solved.keys()
+
+
+def test_the_exit_codes_of_check(road, tmp_path):
+    (tmp_path / "plan.csv").write_text("facility,radius\nb,2\n")
+    done = run("check", *road, "--plan", "plan.csv")
+    assert done.exit_code == 3
+    assert "it misses 2 clients that must be covered: 'd', 'e'" in done.stdout
+    run("solve", *road, "--certificate", "proof.json")
+    assert run("check", *road, "--certificate", "proof.json", "-k", 3).exit_code == 4
+    assert run("solve", *road, "--max-radius", 1, "--certificate", "none.json").exit_code == 3
+    assert run("check", *road, "--max-radius", 1, "--certificate", "none.json").exit_code == 3
+    assert run("check", *road).exit_code == 2
+    assert run("solve", *road, "--certificate", "road.csv").exit_code == 2
