@@ -49,9 +49,14 @@ class Limits:
     def remaining(self) -> float:
         return self._time_limit - self.elapsed
 
-    def allow(self, seconds: float) -> None:
-        """Moves the time limit to so many seconds from now."""
-        self._time_limit = self.elapsed + seconds
+    @contextmanager
+    def allowing(self, seconds: float) -> Iterator[None]:
+        """Inside, the time limit is so many seconds from now."""
+        usual, self._time_limit = self._time_limit, self.elapsed + seconds
+        try:
+            yield
+        finally:
+            self._time_limit = usual
 
     def check(self, about_to_allocate: float = 0) -> None:
         now = perf_counter()

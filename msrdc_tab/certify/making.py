@@ -27,14 +27,20 @@ _OVERTIME = 0.05
 
 def certificate_of(state: State, result: Result, attempt: Attempt) -> Certificate:
     """The result's plan, and as much of its bound as duals can show within the limits."""
+    limits = state.problem.limits
+    left = limits.remaining if state.is_settled or result.status == "infeasible" else 0
+    with limits.allowing(max(left, _OVERTIME * limits.elapsed)):
+        if result.status == "infeasible":
+            return Certificate(None, _of_infeasible(state.problem, attempt))
+        return _of_bound(state, result, attempt)
+
+
+def _of_bound(state: State, result: Result, attempt: Attempt) -> Certificate:
     data = state.problem.instance
     task = task_of(data)
     roads, problem = Roads(task), state.problem
-    left = problem.limits.remaining if state.is_settled else 0
-    problem.limits.allow(max(left, _OVERTIME * problem.limits.elapsed))
-    if result.status == "infeasible":
-        return Certificate(None, _of_infeasible(problem, attempt))
-    lower, plan = min(result.lower_bound, state.lower + problem.base_cost), None
+    lower = state.upper if state.is_proved else state.lower
+    lower, plan = min(result.lower_bound, lower + problem.base_cost), None
     if result.cost is not None:
         centres = data.network.vertices(result.balls["facility"], "facilities").tolist()
         plan = exact_plan(roads, centres, result.balls["radius"].to_list())

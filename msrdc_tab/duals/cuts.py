@@ -72,4 +72,4 @@ class Cuts:
 
 def _halved(numbers: NDArray[Any]) -> NDArray[Any]:
     """Half of each, rounded up."""
-    return (numbers + 1) >> 1
+    return np.asarray((numbers + 1) >> 1)

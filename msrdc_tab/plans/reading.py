@@ -3,18 +3,18 @@
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from decimal import Decimal
+from itertools import zip_longest
 from numbers import Real
 from os import PathLike
 from typing import Any
 
-from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.network import Network
 from msrdc_tab.base.paths import user_path
 from msrdc_tab.inputs.columns import plain
 from msrdc_tab.inputs.keyed import label_list
 from msrdc_tab.inputs.table import as_table
 from msrdc_tab.model.outcome import Outcome
-from msrdc_tab.readers.vertices import VertexLists
 
 Plan = dict[int, float | None]
 """The radius of each open site, or None for one that serves the clients nearest to it."""
@@ -22,12 +22,10 @@ Plan = dict[int, float | None]
 
 def plan_of(network: Network, given: Any) -> Plan:
     """From a result, a frame, a mapping, a collection of sites or of pairs, or a file."""
-    if isinstance(given, str | PathLike):
-        given = read_plan(network, given)
-    labels, radii = _columns(network, given.balls if isinstance(given, Outcome) else given)
+    rows = list(_rows(network, given.balls if isinstance(given, Outcome) else given))
     plan: Plan = {}
-    sites = network.vertices(labels, "facilities").tolist()
-    for site, label, number in zip(sites, labels, radii, strict=True):
+    sites = network.vertices([label for label, _ in rows], "facilities").tolist()
+    for site, (label, number) in zip(sites, rows, strict=True):
         # Of two balls at one site, the larger holds the other.
         both = [r for r in (plan.get(site), _radius(number, label)) if r is not None]
         plan[site] = max(both, default=None)
@@ -35,37 +33,33 @@ def plan_of(network: Network, given: Any) -> Plan:
 
 
 def read_plan(
-    network: Network,
-    path: str | PathLike[str],
-    decimal: str | None = None,
-    encoding: str | None = None,
+    network: Network, source: Any, decimal: str | None = None, encoding: str | None = None
 ) -> list[tuple[Hashable, float | None]]:
-    """The sites and radii in a file, or in the balls.csv of a folder."""
-    file = user_path(path)
-    file = file / "balls.csv" if file.is_dir() else file
-    listed = VertexLists(network, decimal, encoding).read(file, "plan")
+    """The sites and radii in a frame, a file, or the balls.csv of a folder."""
+    from msrdc_tab.geo.lists import read_sites  # `solve` should not wait for all the readers.
+
+    if isinstance(source, str | PathLike) and (folder := user_path(source)).is_dir():
+        source = folder / "balls.csv"
+    listed = read_sites(network, source, decimal, encoding)
     radii = listed.terms.get("radius", [None] * len(listed.labels))
     return list(zip(listed.labels, radii, strict=True))
 
 
-def _columns(network: Network, given: Any) -> tuple[list[Hashable], list[Any]]:
+def _rows(network: Network, given: Any) -> Iterable[tuple[Hashable, Any]]:
+    if isinstance(given, str | PathLike):
+        return read_plan(network, given)
     if isinstance(given, Mapping):
-        return list(given), list(given.values())
+        return given.items()
     if (table := as_table(given)) and len(table.names) > 1:
         names = [plain(name) for name in table.names]
         if "facility" not in names:
-            raise InputError(
-                f"the plan has the columns {listing(table.names)}: call the one with the sites "
-                "'facility', and the one with their radii, if any, 'radius'"
-            )
+            return read_plan(network, given)
         labels = table.column(names.index("facility")).to_list()
-        if "radius" in names:
-            return labels, table.column(names.index("radius")).to_list()
-        return labels, [None] * len(labels)
+        radii = table.column(names.index("radius")).to_list() if "radius" in names else []
+        return zip_longest(labels, radii)
     if not (table or isinstance(given, Iterable)):
         raise InputError(f"the plan is {given!r}: give a result's balls, or a list of sites")
-    rows = [_row(network, item) for item in label_list(network, given, "facilities")]
-    return [label for label, _ in rows], [radius for _, radius in rows]
+    return [_row(network, item) for item in label_list(network, given, "facilities")]
 
 
 def _row(network: Network, item: Any) -> tuple[Hashable, Any]:

@@ -19,6 +19,9 @@ from msrdc_tab.result import Result
 from msrdc_tab.search.report import make_result
 from msrdc_tab.search.state import State
 
+_GRACE = 0.5
+"""The seconds that a repair gets even under a shorter limit."""
+
 
 class Start:
     def __init__(self, data: Indexed, given: Any) -> None:
@@ -54,7 +57,8 @@ def _whole_radii(problem: Problem, centres: Ints, radii: Floats) -> Floats:
 
 
 def _mended(problem: Problem, survey: Survey, radii: Floats) -> Solution | None:
-    """Keeps the allowed sites that serve most clients, as many as k allows, and grows them."""
+    """Keeps the allowed sites that serve most clients, as many as k allows, and grows them.
+    Where radii are limited that may take new sites, so then it keeps fewer."""
     served = np.bincount(np.searchsorted(survey.centres, survey.owner), minlength=len(radii))
     order = np.argsort(-served, kind="stable")
     order = order[radii[order] >= 0]
@@ -63,6 +67,9 @@ def _mended(problem: Problem, survey: Survey, radii: Floats) -> Solution | None:
     needy = problem.clients[problem.penalties[problem.clients] == np.inf]
     if (problem.sites.home[0][needy] < 0).any():
         return None
-    with suppress(Stopped):
-        return repaired(problem, survey.centres[kept], radii[kept])
+    with suppress(Stopped), problem.limits.allowing(max(problem.limits.remaining, _GRACE)):
+        for halvings in range(len(kept).bit_length() + 1):
+            some = kept[: len(kept) >> halvings]
+            if solution := repaired(problem, survey.centres[some], radii[some]):
+                return solution
     return None

@@ -106,7 +106,7 @@ def test_a_certificate_checks_and_no_change_makes_it_prove_a_falsehood(seed, tmp
     result, path = certified(case.instance(), tmp_path)
     checked = mt.check(case.instance(), certificate=path)
     assert checked.status == result.status
-    assert checked.cost == pytest.approx(result.cost, rel=1e-14)
+    assert (checked.cost or 0) == pytest.approx(result.cost or 0, rel=1e-14)
     assert checked.balls.equals(result.balls)
     content = json.loads(path.read_text())
     for other in (case, changed(case, rng), changed(case, rng)):
