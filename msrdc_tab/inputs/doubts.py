@@ -1,6 +1,7 @@
 """Warnings about input that can be read, but may not say what its author meant."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from decimal import Decimal
 
@@ -9,7 +10,7 @@ import polars as pl
 from msrdc_tab.base.errors import warn
 from msrdc_tab.base.labels import storable
 from msrdc_tab.inputs.columns import plain
-from msrdc_tab.inputs.lengths import Place, shown
+from msrdc_tab.inputs.lengths import Place, number, shown
 from msrdc_tab.inputs.table import texts_of
 
 NO = ("false", "f", "0", "0.0", "no", "n", "off", "falsch", "nein", "faux", "non", "falso")
@@ -42,6 +43,21 @@ def doubt_service(names: Sequence[str], column: Callable[[int], pl.Series], plac
                         f"entry{more} will be used all the same: remove what is out of service, "
                         "or mark it as in service"
                     )
+
+
+def doubt_repeats(clients: Sequence[Hashable], penalties: Sequence[object]) -> None:
+    """Warns where penalties add up that look like those of a table with a row for each pair."""
+    counts = Counter(clients)
+    repeated = [client for client, count in counts.items() if count > 1]
+    if len(repeated) > max(2, len(counts) / 2):
+        values = list(map(number, penalties))
+        own = dict(zip(clients, values, strict=True))
+        if len(set(values)) > 1 and values == [own[client] for client in clients]:
+            warn(
+                f"client {shown(repeated[0])} and {len(repeated) - 1:,} more are listed several "
+                "times, each always with the same penalty, and these add up: if each is to pay "
+                "once, list it once"
+            )
 
 
 def doubt_spellings(labels: Sequence[Hashable], place: Callable[[str], str]) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 from msrdc_tab.base.errors import InputError, listing, warn
 from msrdc_tab.base.network import Network
 from msrdc_tab.inputs.columns import Rank, vertex_rank
+from msrdc_tab.inputs.doubts import doubt_repeats
 from msrdc_tab.inputs.lengths import number, shown
 from msrdc_tab.inputs.table import (
     as_table,
@@ -41,7 +42,8 @@ def label_list(network: Network, given: Iterable[Hashable], role: str) -> list[H
             f"{role} holds True and False, and such a mask does not say which vertices it is "
             "about: give the vertices themselves, as in nodes[mask] or mask.index[mask]"
         )
-    if len(labels) == network.size > 2 and all(isinstance(v, Real) and v in (0, 1) for v in labels):
+    may_be_mask = len(labels) == network.size > 2 and network.ids is None
+    if may_be_mask and all(isinstance(v, Real) and v in (0, 1) for v in labels):
         warn(
             f"{role} holds a 0 or 1 for each vertex, and these are taken as labels, not as a "
             "mask: give each vertex that is meant once"
@@ -98,6 +100,8 @@ def by_label(
         raise InputError(
             f"{name} has {len(values):,} values for {len(keys):,} {role}: give one for each"
         )
+    if adds:
+        doubt_repeats(keys, values)
     mapping: dict[Hashable, Any] = {}
     for key, value in zip(keys, values, strict=True):
         if key not in mapping:

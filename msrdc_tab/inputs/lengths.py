@@ -100,7 +100,8 @@ def bad_length(value: object, name: str) -> str:
         return f"has no {shown(name)}, the weight is missing: {remedy}"
     length = number(value)
     if 0 <= length < math.inf:
-        return f"has {shown(name)} = {shown(value)}, which does not fit the decimal mark: {remedy}"
+        cause = "does not fit the decimal mark" if str(value).isascii() else "has unusual signs"
+        return f"has {shown(name)} = {shown(value)}, which {cause}: {remedy}"
     kind = (
         "negative"
         if length < 0

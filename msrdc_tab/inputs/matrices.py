@@ -26,7 +26,8 @@ _NO_PLACE = re.compile(
     r"|demand|population|people|capacity|weight|fixed|(fixed|opening)?cost|lat(itude)?|lon(gitude)?"
 )
 _LABELS = re.compile(
-    r"(origin|from|source|depot|station|zone|store|warehouse)?(id|no|nr|number|code|key)?"
+    r"(origin|destination|from|to|fromto|source|depot|station|zone|tract|store|warehouse)?"
+    r"(id|no|nr|number|code|key|name)?"
     r"|([fgou]|geo|object)id|(zip|post)code"
 )
 _DETOUR_STEPS = 300_000_000
@@ -72,7 +73,8 @@ def names_labels(name: str) -> bool:
 def holds_labels(name: str, cells: Sequence[Any]) -> bool:
     """Whether the first column of a matrix labels its rows, rather than holding distances."""
     numbers = np.array([number(cell) for cell in cells if cell not in (None, "")])
-    if np.isnan(numbers).any() or names_labels(name):
+    is_padded = any(isinstance(cell, str) and re.match("0[0-9]", cell) for cell in cells)
+    if np.isnan(numbers).any() or is_padded or names_labels(name):
         return True
     labels = len(set(numbers)) == len(cells) and bool((numbers == numbers.round()).all())
     warn(

@@ -54,6 +54,8 @@ def pairs_network(
                 f"{table.place(row)}this pair is also in another row, and the shortest of them "
                 "counts: keep one row for each pair"
             )
+    if len(rows) == len(clients) * (len(clients) - 1) > 2 and set(facilities) == set(clients):
+        _doubt_diagonal(facilities, clients, tails, heads)
     if reading.travel == ("to-facility", "from-facility")[step < 0]:
         warn(
             f"--travel {reading.travel} is passed over, since with --matrix {reading.matrix} the "
@@ -63,6 +65,18 @@ def pairs_network(
         if vertex_rank(name := table.names[places[role]], other) == Rank.ROLE:
             warn(f"the column {shown(name)} is taken as the {role}: check --matrix (matrix=)")
     return replace(network, origin=origin, counts_hops=length is None)
+
+
+def _doubt_diagonal(
+    facilities: Sequence[Hashable], clients: Sequence[Hashable], tails: Ints, heads: Ints
+) -> None:
+    """pgRouting's cost matrix leaves out the way from each place to itself."""
+    place = {label: i for i, label in enumerate(clients)}
+    if (np.array([place[label] for label in facilities])[tails] != heads).all():
+        warn(
+            "no row leads from an id to itself, so no facility can serve the client with its own "
+            "id: if they are one place, add such rows with the length 0"
+        )
 
 
 def resembles_pairs(names: Sequence[str], ends: tuple[int, int], tails: Ints, heads: Ints) -> bool:

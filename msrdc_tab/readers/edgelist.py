@@ -153,6 +153,7 @@ def _network(
     network = columns_network(table, ends, length, reading)
     if length is not None and reading.decimal is None:
         doubt_thousands(table.column(length), table.numbers(length), table.place)
+    strays.doubt_margins(table, ends, length)
     if not reading.is_long:
         strays.doubt_marked_rows(table, ends, network, start=header is None)
     strays.doubt_skipped(skipped, width, ends, length, network)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Sequence
+from itertools import takewhile
 
 import numpy as np
 import polars as pl
@@ -38,8 +39,10 @@ def is_square_matrix(sample: Sequence[Row]) -> bool:
             len(names),
             [cells[i + 1 :][:1] for i, cells in zip(order, body, strict=False)],
         )
-        if len(set(firsts)) < len(body) - 1:  # A slip may repeat one label.
+        if len(set(firsts)) < len(body) - 1:  # A slip may repeat one label, or spoil one entry.
             return False
+        if len(slips := [cells for cells in diagonal if not _all_numbers(cells)]) == 1:
+            diagonal.remove(slips[0])
     else:
         has_header = not _all_numbers(rows[0]) or _has_header_of_numbers(rows)
         body = body if has_header else rows
@@ -79,6 +82,7 @@ def read_matrix(every_row: Sequence[Row], separator: str, reading: Reading) -> N
             has_header = len(firsts) == width and _has_header_of_numbers(cells)
         else:
             has_header = _doubt_first_line(rows[0].line, cells)
+            _doubt_skipped([row.line for row in every_row if _all_numbers(row.cells)], rows)
         if top[1:] == _counted(width - 1) and firsts == _counted(len(firsts)):
             warn(
                 f"line {rows[0].line}: the first row and column are taken as distances, though "
@@ -100,8 +104,10 @@ def read_matrix(every_row: Sequence[Row], separator: str, reading: Reading) -> N
 
 def _trimmed(rows: Sequence[Row]) -> Sequence[Row]:
     """The rows without a title above them, or empty columns to their left."""
-    start = next((i for i, row in enumerate(rows) if sum(map(bool, row.cells)) > 1), len(rows))
-    rows = rows[start:]
+    width = max((len(row.cells) for row in rows), default=0)
+    # The header of a single column fills one cell as a title does, but the last.
+    are_titles = (sum(map(bool, row.cells)) < 2 and len(row.cells) < width for row in rows)
+    rows = rows[sum(takewhile(bool, are_titles)) :]
     margin = min((next(i for i, c in enumerate(row.cells) if c) for row in rows), default=0)
     if not margin:
         return rows
@@ -146,6 +152,17 @@ def _doubt_first_line(line: int, rows: Sequence[list[str]]) -> bool:
             "rows and the columns, and leave the corner empty"
         )
     return is_header
+
+
+def _doubt_skipped(numeric: Sequence[int], rows: Sequence[Row]) -> None:
+    """Warns of a line that may be a row with empty entries, where rows have no labels."""
+    lines = [row.line for row in rows]
+    skipped = set(range(min(lines + list(numeric)), lines[-1])).difference(lines)
+    if skipped and (len(lines) == 2 or len(skipped) != len(lines) - 1):  # Unless double-spaced.
+        warn(
+            f"line {min(skipped)}: this line is skipped, but may be a row of the matrix: "
+            "if so write NA for its empty entries, and if not remove it"
+        )
 
 
 def _is_nought(cell: str) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from msrdc_tab.base.errors import InputError, warn
+from msrdc_tab.base.labels import storable
 from msrdc_tab.base.network import Network
 from msrdc_tab.inputs.attributed import Attributed
 from msrdc_tab.inputs.held import list_network
@@ -102,8 +103,9 @@ def _objects(document: dict[str, Any], key: str) -> list[dict[str, Any]]:
 def _label(value: Any) -> Hashable:
     if isinstance(value, list):
         return tuple(map(_label, value))
-    broken = isinstance(value, str) and re.search("[\ud800-\udfff]", value)
-    if broken or isinstance(value, dict | bool) or value != value:
+    if isinstance(value, str) and value != storable(value):
+        raise InputError(f"the id {shown(value)} holds half of a surrogate pair: mend or remove it")
+    if isinstance(value, dict | bool) or value != value:
         raise InputError(f"{shown(value)} cannot be the id of a node: use text or an integer")
     label: Hashable = value
     return label

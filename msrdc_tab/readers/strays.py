@@ -7,7 +7,7 @@ import numpy as np
 
 from msrdc_tab.base.errors import warn
 from msrdc_tab.base.network import Network
-from msrdc_tab.inputs.columns import Rank, vertex_rank
+from msrdc_tab.inputs.columns import Rank, plain, vertex_rank
 from msrdc_tab.inputs.lengths import shown
 from msrdc_tab.inputs.matrices import ASK
 from msrdc_tab.inputs.table import Table
@@ -15,6 +15,7 @@ from msrdc_tab.readers.delimited import Row, make_row
 from msrdc_tab.readers.values import looks_numeric
 
 _MARKS = ("#", "%", "//")
+_TOTAL = re.compile(r"(grand)?totals?|sum|summe|gesamt")
 _COMMENT = re.compile(r"^ *(?:[#%]+|//) .*", re.MULTILINE)
 
 
@@ -70,6 +71,23 @@ def doubt_marked_rows(table: Table, ends: tuple[int, int], network: Network, sta
                 "joins nothing else and may be a comment: if so put '# ' before it"
             )
             return
+
+
+def doubt_margins(table: Table, ends: tuple[int, int], length: int | None) -> None:
+    """Warns of a row of units above the edges, and of a row of totals below them."""
+    sources, targets = (table.column(i) for i in ends)
+    # The length of an edge from a vertex to itself is not checked.
+    has_word = length is not None and table.column(length)[0] and np.isnan(table.numbers(length)[0])
+    if has_word and str(sources[0]) == str(targets[0]) and (sources == sources[0]).sum() == 1:
+        warn(
+            f"{table.place(0)}this is read as the vertex {shown(sources[0])}, but may be a row of "
+            "units: if so remove it, and if not give it the length 0"
+        )
+    if _TOTAL.fullmatch(plain(str(first := table.column(0)[-1]))):
+        warn(
+            f"{table.place(len(sources) - 1)}this is read like the other rows, but starts with "
+            f"{shown(first)}: remove it if it holds totals"
+        )
 
 
 def comments(text: str, separator: str) -> Iterator[Row]:

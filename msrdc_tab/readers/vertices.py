@@ -14,7 +14,7 @@ from msrdc_tab.base.errors import InputError, listing
 from msrdc_tab.base.network import Network
 from msrdc_tab.inputs.choice import choose_vertices, find
 from msrdc_tab.inputs.columns import ROLES, Rank, called, numbers_as_names, plain, vertex_rank
-from msrdc_tab.inputs.doubts import doubt_service
+from msrdc_tab.inputs.doubts import doubt_repeats, doubt_service
 from msrdc_tab.inputs.lengths import shown
 from msrdc_tab.readers import delimited, parquet, xlsx
 from msrdc_tab.readers.delimited import BLANKS, Row
@@ -177,7 +177,9 @@ class VertexLists:
         )
         if paying is not None:
             terms["penalty"] = self._numbers(body, paying, "penalty", separator)
-            if is_repeated and not are_homes:
+            if are_homes:
+                doubt_repeats(labels, terms["penalty"])
+            elif is_repeated:
                 terms["penalty"] = _paid_once(body, labels, terms["penalty"])
         doubt_service(names, lambda i: pl.Series(cells(i), dtype=pl.String), place)
         origin = f"{called(titles, column)} of " if names or len(titles) > 1 else ""
@@ -189,15 +191,16 @@ class VertexLists:
         return replace(listed, cells=delimited.frame_of(body, len(titles))[0], titles=names)
 
     def _are_other_ends(self, texts: list[str], clients: list[Hashable]) -> bool:
-        """Whether a column makes this a table of distances, which repeats each client."""
+        """Whether a column makes this a table of distances: it lists each client's every edge."""
         network = self._network
         others = list(map(self._spellings("facilities").get, texts))
-        if None in others or len(set(others)) == len(others):
+        if None in others:
             return False
-        pairs = {(network.index[u], network.index[v]) for u, v in zip(others, clients, strict=True)}
-        edges = set(zip(network.tails.tolist(), network.heads.tolist(), strict=True))
-        joined = sum((u, v) in edges or (v, u) in edges for u, v in pairs)
-        return len(pairs) == len(clients) and 2 * joined > len(pairs)
+        near, far = (np.array([network.index[v] for v in ends]) for ends in (clients, others))
+        edges = network.tails << 32 | network.heads
+        edges = edges[np.isin(network.tails, near) | np.isin(network.heads, near)]
+        listed = np.minimum(near, far) << 32 | np.maximum(near, far)
+        return len(np.unique(near << 32 | far)) == len(near) and bool(np.isin(edges, listed).all())
 
     def _split_header(self, rows: list[Row], asked: list[str]) -> tuple[list[str], list[Row]]:
         """The names of the columns, if any, and the rows below. A title above is dropped."""

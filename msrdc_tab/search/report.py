@@ -22,6 +22,8 @@ def make_result(state: State, status: Status, reason: str | None) -> Result:
     """If rounding has made the solution seem better than it is, "optimal" becomes "limit"."""
     with state.problem.limits.phase("check"):
         found = None if state.incumbent is None else measured(state.problem, state.incumbent)
+    if status == "infeasible" and (why := state.problem.instance.network.origin.get("required")):
+        reason = f"{reason}; {why}"
     return judged(as_result(state, found, status, reason), state)
 
 

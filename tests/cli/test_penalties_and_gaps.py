@@ -69,6 +69,13 @@ def test_a_bad_column_is_named(table, flags, message):
     assert message in run(words, code=2).stderr
 
 
+def test_the_reason_names_the_empty_cells_that_leave_no_cover():
+    Path("clients.csv").write_text("node,people\n1,\n2,9\n4,\n")
+    words = "solve path.csv -k 1 --max-radius 5 --clients clients.csv --penalty-column people"
+    reason = json.loads(run(f"{words} --json", code=3).stdout)["reason"]
+    assert "'people' is empty for client 1, 4, which must then be covered" in reason
+
+
 def test_a_column_needs_its_table():
     assert "give that too" in run("solve path.csv -k 1 --penalty-column 2", code=2).stderr
 

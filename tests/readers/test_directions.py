@@ -153,6 +153,7 @@ def test_directions_are_not_dropped_in_silence(text, doubt, tmp_path):
         (PAIRS.format("far"), {"matrix": "client-origins"}, "line 5.*'far'"),
         (PAIRS.format("-1"), {"matrix": "client-origins"}, "line 5.*negative"),
         (PAIRS.format("3") + "2,0,\n", {}, "missing.*--matrix"),
+        ('{"nodes": [{"id": "a\\ud800"}], "links": []}', {}, "half of a surrogate pair"),
         ('{"code": "NoTable"}', {}, "OSRM's error 'NoTable'"),
         ('{"code": "Ok", "durations": [[1, 2]]}', {}, "--matrix"),
         ('{"durations": [[1, 2], [3]]}', {"matrix": "facility-rows"}, "equal length"),

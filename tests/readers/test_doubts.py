@@ -32,6 +32,8 @@ PATH = "".join(f"{i},{i + 1},1\n" for i in range(9))
         ("u,v,length,disabled\na,b,1,no\nb,c,1,YES\n", "line 3"),
         ("Bad Ems,a,1\na,bad\xa0 ems,1\n", "line 2: 'Bad Ems' and"),
         ("1,02,1\n2,3,1\n", "line 2: '02' and '2'"),
+        ("u,v,length\n-,-,km\n1,2,3\n", "line 2.*row of units"),
+        ("id,u,v,length\n1,1,2,3\n2,2,3,4\nTotal,3,5,7\n", "line 4.*if it holds totals"),
     ],
 )
 def test_a_doubt_about_edges(text, doubt, tmp_path):

@@ -98,10 +98,23 @@ def test_doubts(text, kind, doubt, tmp_path):
         read(tmp_path, text, matrix=kind)
 
 
+@pytest.mark.parametrize(("text", "line"), [("5,2\n,\n7,4\n", 2), ("5,\n9,3\n7,4\n", 1)])
+def test_an_unlabelled_row_with_empty_entries_is_not_skipped_in_silence(text, line, tmp_path):
+    with pytest.warns(mt.InputWarning, match=f"line {line}: this line is skipped"):
+        read(tmp_path, text, matrix="client-rows")
+
+
+@pytest.mark.parametrize("top", [",S", "Times\n,S", "area,S", "DestinationName,S"])
+def test_a_single_column_under_labels_that_look_like_numbers(top, tmp_path):
+    graph = read(tmp_path, f"{top}\n0479.01,4\n0479.02,7\n", matrix="client-rows")
+    assert edges_of(graph) == edges(("S", "0479.01", 4), ("S", "0479.02", 7))
+
+
 @pytest.mark.parametrize(
     ("text", "kind", "cause"),
     [
         (",a,b\na,0,1\nb,2,0\n", None, "reverse has 2.*--undirected"),
+        (",a,b,c\na,#REF!,1,2\nb,1,0,2\nc,2,2,0\n", None, "line 2.*under 'a' is '#REF!'"),
         (",a,b\na,0,far\nb,2,0\n", None, "line 2.*under 'b' is 'far'"),
         (",a,b\na,0,1\nc,1,0\n", "square", "rows have 'c' and only its columns have 'b'"),
         (",x,y\nf,1,-2\n", "facility-rows", "line 2.*'-2'"),
