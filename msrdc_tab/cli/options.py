@@ -123,7 +123,10 @@ reading_options = _together(
 instance_options = _together(
     click.argument("graph", type=FILE),
     click.option(
-        "-k", "--k", type=int, help="The most facilities that may open.  [default: no limit]"
+        "-k",
+        "--k",
+        type=int,
+        help="The most facilities that may open. Only solve and check can do without a limit.",
     ),
     click.option(
         "--alpha", default=1.0, help="A ball costs fixed + scale * radius^alpha.  [default: 1]"
