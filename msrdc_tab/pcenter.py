@@ -3,6 +3,9 @@
 The answer is one of the distances from a facility to a client, so it is found by bisection on
 those. Each *probe* asks `solve` for the fewest balls of one radius that cover everyone, and ends
 as soon as that number is known to be at most k, or more.
+
+On a large network a probe covers only a few *working clients*. If k balls cannot cover those, they
+cannot cover all. If they can, the clients that they miss most join the working ones.
 """
 
 import math
@@ -11,12 +14,13 @@ from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import polars as pl
 from scipy.sparse.csgraph import dijkstra
 
-from msrdc_tab.base.arrays import LARGEST, Floats, Ints
+from msrdc_tab.base.arrays import LARGEST, Floats, Ints, highest
 from msrdc_tab.base.errors import InputError, InputWarning
 from msrdc_tab.base.limits import Stopped
 from msrdc_tab.model.ball_costs import ball_costs
@@ -34,7 +38,7 @@ from msrdc_tab.solver import _prepare, _stop_of, solve
 _SAMPLE = 1 << 20
 """The vertices and edges to visit in collecting distances. A small network yields them all."""
 _FEW = 100
-"""Up to this k, the first lower bound is worth a search of the network for each ball."""
+"""Up to this k, far-flung clients are worth a search of the network for each ball."""
 _PROBES = 8
 """Under a time limit, a probe may at first take one part in this many."""
 _KNOWN = "the number of balls is known well enough"
@@ -71,20 +75,22 @@ def center(
         message = "center makes the largest radius small, and ignores the instance's costs"
         warnings.warn(message, InputWarning, stacklevel=2)
     # Quick solutions for a steep cost have balls of like sizes.
-    steep = _restated(instance, Power(2), instance.k)
+    steep = _restated(instance, Power(2))
     problem, run = _prepare(steep, prune, time_limit, memory_limit, gap, progress)
     search = _Bisection(instance, State(problem, replace(run, progress=None), gap=gap or 0))
     search.progress, search.memory_limit = progress, memory_limit
     return search.result(_stop_of(search.settle, catch_interrupt))
 
 
-def _restated(instance: Instance, cost: Power, k: int, radius: float = math.inf) -> Instance:
-    """The instance with another cost and k, and with no ball larger than `radius`."""
+def _restated(
+    instance: Instance, cost: Power, radius: float = math.inf, **changes: Any
+) -> Instance:
+    """The instance with another cost, no ball larger than `radius`, and some other changes."""
     data, other = indexed(instance), copy(instance)
     own = data.costs.max_radius
     largest = np.minimum(own, radius) if isinstance(own, np.ndarray) else min(own, radius)
     costs = replace(ball_costs(data.network, data.facilities, cost, None), max_radius=largest)
-    other._indexed = replace(data, costs=costs, k=k)
+    other._indexed = replace(data, costs=costs, **changes)
     return other
 
 
@@ -104,6 +110,7 @@ class _Bisection:
         self._best: Result | None = None
         self._refutation: str | None = None
         self._too_small = -1.0
+        self._working = state.problem.clients
         self.lower, self.upper = 0.0, math.inf
 
     def settle(self) -> None:
@@ -152,10 +159,10 @@ class _Bisection:
             if state.incumbent is not None:
                 self._offer_sites(state.incumbent.centres)
         if self._best is not None and 0 < self._instance.k < min(len(problem.clients), _FEW):
-            self.lower = max(self.lower, self._radius_for_two())
+            self._start_far_flung()
 
-    def _radius_for_two(self) -> float:
-        """The least radius of a ball that holds two of k + 1 far-flung clients, as one must."""
+    def _start_far_flung(self) -> None:
+        """Picks k + 1 clients far apart, which are the first working ones. One ball holds two."""
         clients, inward = self._problem.clients, self._metric.edges.reverse.matrix
         first, second = np.full((2, inward.shape[0]), np.inf)
         apart = np.full(len(clients), np.inf)
@@ -165,7 +172,10 @@ class _Bisection:
             first, second = np.minimum(first, far), np.minimum(second, np.maximum(first, far))
             apart = np.minimum(apart, far[clients])
             apart[picked] = -1
-        return float(self._metric.units.given(second[self._problem.facilities]).min())
+        for_two = self._metric.units.given(second[self._problem.facilities]).min()
+        self.lower = max(self.lower, float(for_two))
+        if self._stride > 1:
+            self._working = clients[apart < 0]
 
     def _next_radius(self, undecided: list[float]) -> float | None:
         """The middle one of the distances that are still open, beside the undecided ones."""
@@ -198,16 +208,41 @@ class _Bisection:
 
     def _probe(self, radius: float, seconds: float) -> bool:
         """Moves one of the bounds to this radius. Returns False if the time did not suffice."""
-        instance, k, run = self._instance, self._instance.k, self._state.run
+        k, network = self._instance.k, self._problem.instance.network
+        end = self._limits.elapsed + seconds
+        while self.upper > radius or self._best is None:
+            self._limits.check()
+            found = self._cover(radius, seconds := max(end - self._limits.elapsed, 0))
+            if found.lower_bound > k:
+                self._refute(radius, found)
+                break
+            if found.cost is None or found.cost > k:
+                if found.stats.seconds["total"] < seconds:
+                    raise Stopped(found.reason)
+                return False
+            sites = network.vertices(found.balls["facility"].to_list(), "facilities")
+            self._offer_sites(sites)
+            if len(self._working) == len(self._problem.clients):
+                self._offer(found)
+                break
+            if self.upper > radius:
+                self._add_missed(sites, radius)
+        return True
+
+    def _cover(self, radius: float, seconds: float) -> Result:
+        """Covers the working clients, until it is known whether k balls suffice."""
+        k, run = self._instance.k, self._state.run
 
         def watch(count: Progress) -> None:
             self._report(count.phase, count.nodes)
             if count.lower_bound > k or (count.cost is not None and count.cost <= k):
                 raise Stopped(_KNOWN)
 
-        counting = _restated(instance, Power(0), len(self._problem.facilities), radius)
+        counting = _restated(
+            self._instance, Power(0), radius, k=len(self._problem.facilities), clients=self._working
+        )
         with self._limits.phase("covering"):
-            found = solve(counting, run.prune, max(seconds, 0), self.memory_limit, progress=watch)
+            found = solve(counting, run.prune, seconds, self.memory_limit, progress=watch)
             if found.cost is None and found.lower_bound <= k and found.reason == _KNOWN:
                 # Only rounded lengths made that a cover. Left alone, `solve` tries finer ones.
                 seconds = max(self._limits.remaining, 0)
@@ -215,17 +250,17 @@ class _Bisection:
         run.passes, run.rows = run.passes + found.stats.passes, run.rows + found.stats.rows
         if found.stats.width is not None:
             run.width = max(run.width or 0, found.stats.width)
-        if found.cost is not None and found.cost <= k:
-            network = indexed(instance).network
-            self._offer_sites(network.vertices(found.balls["facility"].to_list(), "facilities"))
-            self._offer(found)
-        elif found.lower_bound > k:
-            self._refute(radius, found)
-        elif found.stats.seconds["total"] < seconds:
-            raise Stopped(found.reason)
-        else:
-            return False
-        return True
+        return found
+
+    def _add_missed(self, sites: Ints, radius: float) -> None:
+        """The client that each site's ball misses by the most becomes a working one."""
+        clients, instance = self._problem.clients, self._problem.instance
+        largest = np.broadcast_to(instance.costs.max_radius, instance.network.size)[sites]
+        beyond, owner = self._metric.given.nearest(sites, np.minimum(largest, radius))
+        missed = np.setdiff1d(clients[beyond[clients] > 0], self._working)
+        # Rounding may hide who is missed, and then all clients must count.
+        worst = missed[highest(beyond[missed], owner[missed])] if len(missed) else clients
+        self._working = np.union1d(self._working, worst)
 
     def _refute(self, radius: float, found: Result) -> None:
         """Takes the proof that k balls of this radius cannot cover everyone."""
@@ -253,9 +288,7 @@ class _Bisection:
         farthest = self._metric.nearest(centres)[0][clients].max(initial=0)
         radii = np.minimum(farthest, problem.sites.reach[centres])
         if farthest < np.inf and (self._metric.nearest(centres, radii)[0][clients] <= 0).all():
-            free = replace(
-                problem, instance=indexed(_restated(self._instance, Power(0), problem.k))
-            )
+            free = replace(problem, instance=indexed(_restated(self._instance, Power(0))))
             if found := measured(free, Solution(centres, radii, 0)):
                 self._offer(as_result(self._state, found, "limit", None))
 

@@ -14,6 +14,7 @@ from click.testing import CliRunner
 import msrdc_tab as mt
 from msrdc_tab import pcenter
 from msrdc_tab.cli import main
+from msrdc_tab.model.instance import indexed
 from tests.oracles import MODES, one_way, random_case, weighted
 from tests.shared import ROOT, SHARED, needs_shared
 
@@ -56,7 +57,7 @@ def check_plan(case, result):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_radius_is_that_of_brute_force(seed, monkeypatch):
-    if seed % 4 == 1:
+    if seed % 4 < 2:  # As on a large network.
         monkeypatch.setattr(pcenter, "_SAMPLE", 0)
     case, seen = some_case(seed), []
     result = mt.center(case.instance(), MODES[seed % 7 == 0], progress=seen.append)
@@ -68,6 +69,27 @@ def test_the_radius_is_that_of_brute_force(seed, monkeypatch):
     assert result.cost == pytest.approx(least, rel=1e-12, abs=0)
     assert all(step.lower_bound <= least * (1 + 1e-12) for step in seen)
     check_plan(case, result)
+
+
+@pytest.mark.parametrize("travel", [None, "from-facility", "to-facility"])
+def test_a_few_working_clients_prove_the_radius_of_all(travel, monkeypatch):
+    graph, covered = mt.read_graph(TATA), []
+    if travel:
+        graph = graph.to_directed()
+        for u, v, data in graph.edges(data=True):
+            data["weight"] *= 1 + (u < v)
+    instance = mt.Instance(graph, 4, existing=[0], max_radius={5: 100, 52: 300}, travel=travel)
+    least = mt.center(instance).cost
+
+    def solve(counting, *rest, **options):
+        covered.append(len(indexed(counting).clients))
+        return mt.solve(counting, *rest, **options)
+
+    monkeypatch.setattr(pcenter, "_SAMPLE", 0)
+    monkeypatch.setattr(pcenter, "solve", solve)
+    result = mt.center(instance)
+    assert (result.status, result.cost, result.assignment.height) == ("optimal", least, len(graph))
+    assert covered[0] < covered[-1] < len(graph) / 2
 
 
 @pytest.mark.parametrize("stalls", [{1}, {1, 2, 4}, {2, 3, 4, 5, 6, 7}])
@@ -129,9 +151,11 @@ def test_a_map_without_coordinates_is_refused_before_the_search(tmp_path, monkey
 
 
 @pytest.mark.parametrize("seed", SEEDS[:12])
-def test_a_table_of_distances_counts_as_it_stands(seed):
+def test_a_table_of_distances_counts_as_it_stands(seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(pcenter, "_SAMPLE", 0)
     rng = random.Random(seed)
-    table = [[10 * rng.random() for _ in range(4)] for _ in range(3)]
+    table = [[10 * rng.random() for _ in range(7)] for _ in range(5)]
     least = min(max(map(min, *rows)) for rows in itertools.combinations(table, 2))
     result = mt.center(mt.Instance(table, 2, matrix="facility-rows"))
     assert (result.status, result.cost) == ("optimal", least)
