@@ -59,11 +59,11 @@ def frame_network(frame: Any, table: Table, reading: Reading, index: int | None 
     if reading.matrix is None and not (is_square(rows, columns, values) and (values > 0).any()):
         return _edges(table, names, reading)
     for i, numbers in zip(places, values.T, strict=True):
-        for row in np.flatnonzero(np.isnan(numbers)).tolist():
-            if (cell := table.column(i)[row]) is not None and cell == cell:
+        if np.isnan(numbers).any():
+            for row in np.flatnonzero(np.isnan(numbers) & ~table.is_missing(i))[:1].tolist():
                 raise InputError(
-                    f"{table.place(row)}the entry under {shown(names[i])} is {shown(cell)}: "
-                    "give a number, or leave it empty"
+                    f"{table.place(row)}the entry under {shown(names[i])} is "
+                    f"{shown(table.column(i)[row])}: give a number, or leave it empty"
                 )
     return matrix_network(rows, columns, values, reading)
 

@@ -5,6 +5,7 @@ from functools import cached_property
 from unicodedata import normalize
 
 from msrdc_tab.base.errors import InputError, listing, warn
+from msrdc_tab.base.labels import storable
 from msrdc_tab.base.network import Network
 from msrdc_tab.inputs.lengths import Place, shown
 from msrdc_tab.readers.values import whole_number
@@ -18,17 +19,14 @@ class Spellings:
     def __init__(self, network: Network, role: str = "") -> None:
         """On a network with two sides, `role` says which is meant. Its ids name vertices too."""
         labels, index = network.labels, network.index_of(role)
-        self._exact = {str(key): labels[vertex] for key, vertex in index.items()}
+        written = [(storable(str(key)), labels[vertex]) for key, vertex in index.items()]
+        self._exact = dict(written)
         self._labels = (
             labels
             if network.ids is None
             else [network.ids[v] for v in dict.fromkeys(index.values())]
         )
-        self._clashes: set[str] = set()
-        if len(self._exact) < len(index):
-            self._clashes = {
-                str(key) for key, v in index.items() if self._exact[str(key)] != labels[v]
-            }
+        self._clashes = {text for text, label in written if self._exact[text] != label}
         self._named = dict(zip(network.other_labels or (), labels, strict=False))
 
     def __contains__(self, text: str) -> bool:

@@ -5,7 +5,7 @@ import re
 import zipfile
 from typing import Any
 
-from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.base.errors import InputError, listing, warn
 from msrdc_tab.base.extras import require
 from msrdc_tab.inputs.lengths import number
 from msrdc_tab.readers import limits
@@ -18,6 +18,10 @@ _CELL = re.compile(
     rb"(?![^<>]{0,200}(?:/>|></(?:\w+:)?c>|(?:>(?:<[^>]{0,9})?)?\Z))"
 )
 """The place of a cell, unless it is only formatted, or is cut off before that can be seen."""
+_FAILED = re.compile(
+    rb'<c r="(\w+)"[^<>]* t="e"[^<>]*>(?:<f[^<>]*>(?:[^<>]*</f>)?)?<v>(#(?!N/A)[!-;?-~]{1,20})<'
+)
+"""The place and value of a cell whose formula failed. #N/A is left out, as it means no value."""
 
 
 def read_sheets(data: bytes) -> dict[str, list[Row]]:
@@ -25,6 +29,7 @@ def read_sheets(data: bytes) -> dict[str, list[Row]]:
     try:
         _check_size(data)
         _check_calculated(data)
+        _doubt_errors(data)
         book = require("fastexcel", "xlsx").read_excel(data)
         sheets = {name: _rows(book, name) for name in book.sheet_names}
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
@@ -75,6 +80,19 @@ def _check_calculated(data: bytes) -> None:
                     "its formulas have never been calculated: open it in a spreadsheet program "
                     "and save it, or write values in their place"
                 )
+
+
+def _doubt_errors(data: bytes) -> None:
+    """The reader gives a cell such as #REF! as empty, which may stand for no way."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for name in archive.namelist():
+            sheet = archive.read(name) if name.startswith("xl/worksheets/") else b""
+            if b' t="e"' in sheet and (found := _FAILED.search(sheet)):
+                warn(
+                    f"the cell {found[1].decode()} of a sheet holds {found[2].decode()}, and all "
+                    "such cells are taken as empty: mend or clear them"
+                )
+                return
 
 
 def _rows(book: Any, name: str) -> list[Row]:

@@ -119,6 +119,18 @@ def test_marks_in_a_workbook(tmp_path):
     assert arcs_of(mt.read_graph(tmp_path / "a.xlsx", **FROM)) == ARCS
 
 
+def test_a_failed_formula_is_not_taken_for_no_way_in_silence(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        for i, row in enumerate([["from", "to", "time"], [0, 0, 30], [0, 1, 12], [1, 0, 8]]):
+            sheet.write_row(i, 0, row)
+        for i, error in ((4, "#N/A"), (5, "#DIV/0!")):
+            sheet.write_row(i, 0, [i, 1])
+            sheet.write_formula(i, 2, "=1/0", None, error)
+    with pytest.warns(mt.InputWarning, match="C6 of a sheet holds #DIV/0!"):
+        assert arcs_of(mt.read_graph(tmp_path / "a.xlsx", **LONG)) == TIMES
+
+
 @pytest.mark.parametrize(
     ("text", "doubt"),
     [
@@ -196,7 +208,8 @@ def test_tables_and_matrices_in_python():
     for given in (rows, frame, pl.from_pandas(frame), frame.to_numpy(), frame.to_dict("records")):
         assert arcs_of(mt.Instance(given, 1, matrix="facility-origins").graph) == TIMES
     masked = np.ma.masked_equal([[30, 12], [8, 1]], 1)
-    for given in ([[30, 12], [8, None]], [[30, 12], [8, pd.NA]], masked, list(masked)):
+    worded = pd.DataFrame([[30, 12], [8, "NA"]])
+    for given in ([[30, 12], [8, None]], [[30, 12], [8, pd.NA]], masked, list(masked), worded):
         assert arcs_of(mt.Instance(given, 1, matrix="facility-rows").graph) == TIMES
 
 
