@@ -17,7 +17,9 @@ from msrdc_tab.readers.files import decode, read_bytes
 from msrdc_tab.readers.numbers import Notation
 from msrdc_tab.readers.values import plain_integers
 
-_REQUIRED = {"name", "graph", "k"}
+_REQUIRED = {"name", "graph"}
+_QUESTIONS = {"k", "maxradius", "fixed", "clientpenalty", "penaltycolumn"}
+"""A header needs one of these too. The others make a question without k."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ def _header(rows: Iterable[Row]) -> list[str]:
     """The names of the columns. Rows are used up to theirs, so a title above it is dropped."""
     widest: list[str] = []
     for row in rows:
-        if set(map(plain, row.cells)) >= _REQUIRED:
+        if (found := set(map(plain, row.cells))) >= _REQUIRED and found & _QUESTIONS:
             names = [name or f"column_{i}" for i, name in enumerate(row.cells, 1)]
             twice = next((name for name in names if names.count(name) > 1), None)
             if twice is not None:

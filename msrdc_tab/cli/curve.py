@@ -9,10 +9,12 @@ from msrdc_tab.cli import options, output
 from msrdc_tab.cli.pictures import check_picture, save_picture
 from msrdc_tab.cli.progress import progress_line
 from msrdc_tab.cli.reading import instance_facts, note_hops, plain_warnings
+from msrdc_tab.cli.saving import MAPS, has_own_rows
 
 if TYPE_CHECKING:
     import polars as pl
 
+    from msrdc_tab import Instance
     from msrdc_tab.model.outcome import Prune
 
 
@@ -45,6 +47,8 @@ def command(
         raise mt.InputError("a curve runs from 1 to k: give -k")
     if problem["k"] < 1:
         raise mt.InputError(f"k is {problem['k']}: a curve runs from 1 to k, so give at least 1")
+    if out and out.suffix.lower() in MAPS:
+        raise mt.InputError(f"a curve is no map: give --out {out.with_suffix('.csv')}, or solve")
     if out:
         output.check_writable(out, "--out", tuple(problem.values()))
     check_picture(plot, "--plot")
@@ -65,7 +69,7 @@ def command(
     else:
         output.print_facts(instance_facts(instance))
         click.echo()
-        _print_curve(frame)
+        _print_curve(_with_people(frame, instance))
     if out:
         output.write_csv(frame, out)
     if plot:
@@ -73,6 +77,19 @@ def command(
     points = frame.select("status", "cost", "lower_bound").rows()
     codes = {output.exit_code(status, cost, lower, gap) for status, cost, lower in points}
     raise SystemExit(4 if 4 in codes else min(codes))
+
+
+def _with_people(frame: "pl.DataFrame", instance: "Instance") -> "pl.DataFrame":
+    """Where facilities are free, a cost is the people left out. This adds those covered."""
+    import polars as pl
+
+    from msrdc_tab.geo.coverage import people_if_free, share_text
+
+    if not has_own_rows(instance) or not (people := people_if_free(instance)):
+        return frame
+    covered = (people - frame["cost"]).alias("covered")
+    shares = [None if count is None else share_text(count / people) for count in covered]
+    return frame.with_columns(covered, share=pl.Series(shares, dtype=pl.String))
 
 
 def _print_curve(frame: "pl.DataFrame") -> None:

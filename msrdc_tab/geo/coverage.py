@@ -117,10 +117,8 @@ class Coverage:
         """Such as `1,200 of 1,600 people (75.0%)`."""
         covered, people = self.covered, self.people
         share = covered / people if people else float((self._served_by >= 0).all())
-        # Rounding must not make all or none of what is neither.
-        share = share if share in (0, 1) else min(max(share, 0.001), 0.999)
         unit = "clients" if self._homes.people is None else "people"
-        return f"{covered:,.12g} of {people:,.12g} {unit} ({share:.1%})"
+        return f"{covered:,.12g} of {people:,.12g} {unit} ({share_text(share)})"
 
     def _plain_clients(self) -> Rows:
         clients, penalties = self._data.clients, self._data.penalties
@@ -176,6 +174,19 @@ class Coverage:
         places = zip(names, self._places(rows).T, strict=False)
         columns += [pl.Series(name, values, nan_to_null=True) for name, values in places]
         return _beside(pl.DataFrame(columns), rows.frame.drop("lon", "lat", strict=False))
+
+
+def share_text(share: float) -> str:
+    """Rounding must not make all or none of what is neither."""
+    return f"{share if share in (0, 1) else min(max(share, 0.001), 0.999):.1%}"
+
+
+def people_if_free(instance: Instance) -> float | None:
+    """The sum of the penalties, if they are all that a plan can cost."""
+    data = indexed(instance)
+    if data.penalties is None or data.costs.powers is None or data.costs.powers[1:].any():
+        return None
+    return math.fsum(data.penalties[np.isfinite(data.penalties)])
 
 
 def check_map(path: Path, instance: Instance) -> None:

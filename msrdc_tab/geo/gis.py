@@ -143,17 +143,21 @@ def _geojson(document: Any) -> Layer:
     with _damage("GeoJSON"):
         features = [document] if document.get("type") == "Feature" else document["features"]
         limits.check_limit(len(features), limits.MAX_VERTICES, "features")
-        rows = [
-            ({"id": feature["id"]} if "id" in feature else {}) | (feature.get("properties") or {})
-            for feature in features
-        ]
+        rows = [feature.get("properties") or {} for feature in features]
+        if not any("id" in row for row in rows):
+            keys = ({"id": feature["id"]} if "id" in feature else {} for feature in features)
+            rows = [key | row for key, row in zip(keys, rows, strict=True)]
         names = list(dict.fromkeys(name for row in rows for name in row))
         limits.check_limit(len(rows) * len(names), limits.MAX_CELLS, "cells")
         shapes = np.empty(len(features), object)
-        shapes[:] = [
-            shapely.geometry.shape(geometry) if (geometry := feature.get("geometry")) else None
-            for feature in features
-        ]
+        for row, feature in enumerate(features):
+            try:
+                if geometry := feature.get("geometry"):
+                    shapes[row] = shapely.geometry.shape(geometry)
+            except (TypeError, ValueError):
+                raise InputError(
+                    f"{_feature(row)}the coordinates are missing or no numbers: mend or remove it"
+                ) from None
         # Before RFC 7946 a file could name its coordinate system.
         crs = str(document["crs"]["properties"]["name"]) if document.get("crs") else None
     frame = own_frame(names, [[row.get(name) for row in rows] for name in names])

@@ -1,7 +1,7 @@
 """A table whose rows may lie somewhere, whether it is a file's or a frame."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import polars as pl
@@ -28,6 +28,11 @@ class Layer:
         """A column as floats, NaN where it holds no number. A count's decimals are doubted."""
         return self.parse(i, is_count) if self.parse else floats(self.frame.to_series(i))
 
+    def without(self, *names: str) -> "Layer":
+        kept = [i for i, name in enumerate(self.frame.columns) if name not in names]
+        frame = self.frame.drop(names, strict=False)
+        return replace(self, frame=frame, parse=lambda i, is_count: self.numbers(kept[i], is_count))
+
     @property
     def table(self) -> Table:
         return Table(self.frame.columns, self.frame.to_series, self.place)
@@ -35,6 +40,8 @@ class Layer:
 
 def frame_layer(frame: Any) -> Layer | None:
     """The layer of a frame of any library, or None if this is no frame."""
+    if is_pandas(frame, "Series") and hasattr(type(frame), "crs"):  # A GeoSeries.
+        frame = frame.to_frame("geometry")
     table = as_table(frame)
     if table is None:
         return None

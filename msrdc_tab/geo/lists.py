@@ -15,10 +15,12 @@ from msrdc_tab.base.network import Network
 from msrdc_tab.base.places import Rows
 from msrdc_tab.geo import terms
 from msrdc_tab.geo.layer import Layer, frame_layer, own_frame, with_numbers
+from msrdc_tab.geo.nodes import vertex_degrees
 from msrdc_tab.geo.points import Points, points_of
 from msrdc_tab.geo.sheets import point_layer
 from msrdc_tab.geo.snapping import distance_text, snap
 from msrdc_tab.inputs.columns import Rank, plain, vertex_rank
+from msrdc_tab.inputs.geo import kilometres
 from msrdc_tab.inputs.reading import Reading
 from msrdc_tab.readers.files import read_bytes
 from msrdc_tab.readers.spellings import Spellings
@@ -55,8 +57,13 @@ def read_table(network: Network, source: Any, role: str, stated: Stated) -> Poin
     with naming(name):
         data = read_bytes(source) if isinstance(source, str | PathLike) else None
         layer = point_layer(source, role, decimal, encoding, data)
-        if layer is not None and role != "clients":
-            layer = _facilities_of_map(layer)
+        layer = layer and _part_of_map(layer, role)
+        if layer is not None and _is_from_other_streets(network, layer):
+            warn(
+                "the vertices in 'facility' do not lie where its coordinates say, so the "
+                "coordinates are used: remove them to use the vertices"
+            )
+            return points_of(layer if role == "plan" else layer.without(*OWN_OUTPUT, *_RESULTS))
         if layer is not None and _are_points(network, layer, role, column):
             return points_of(layer)
         content = _cells(source, role) if data is None else data
@@ -85,15 +92,36 @@ def _listed(network: Network, vertices: Ints, numbers: Mapping[str, Floats]) -> 
     return Listed(labels, cells)
 
 
-def _facilities_of_map(layer: Layer) -> Layer:
-    """Of a map that `Coverage` wrote, the facilities as in balls.csv. Any other layer as it is."""
+def _part_of_map(layer: Layer, role: str) -> Layer:
+    """Of a map that `Coverage` wrote, the clients, or else the facilities as in balls.csv.
+    Any other layer stays as it is."""
     frame = layer.frame
     if layer.shapes is None or not {"role", *OWN_OUTPUT} <= set(frame.columns):
         return layer
-    rows = (frame["role"].cast(pl.String) == "facility").arg_true().to_numpy()
-    frame = frame[rows].select(*OWN_OUTPUT, pl.exclude("role", *OWN_OUTPUT))
-    own = [column for column in frame if column.count() or column.name in OWN_OUTPUT]
+    kind, first = ("client", []) if role == "clients" else ("facility", OWN_OUTPUT)
+    rows = (frame["role"].cast(pl.String) == kind).arg_true().to_numpy()
+    frame = frame[rows].select(*first, pl.exclude("role", *OWN_OUTPUT))
+    own = [column for column in frame if column.count() or column.name in first]
     return replace(layer, frame=pl.DataFrame(own), shapes=layer.shapes[rows])
+
+
+def _is_from_other_streets(network: Network, layer: Layer) -> bool:
+    """Whether these are the facilities of an earlier plan, whose vertices now lie elsewhere.
+
+    The vertices of lines get other numbers as soon as one line is added.
+    """
+    frame = layer.frame
+    is_plan = frame.columns[: len(OWN_OUTPUT)] == OWN_OUTPUT
+    if not is_plan or (degrees := vertex_degrees(network)) is None:
+        return False
+    known = Spellings(network, "facilities")
+    labels = [known.get(text or "") for text in frame["facility"].cast(pl.String)]
+    if None in labels:
+        return True
+    places = degrees[[network.index[label] for label in labels]]
+    away = 1000 * kilometres(points_of(layer, may_lack=True).degrees, places)
+    snapped = layer.numbers(frame.columns.index("snap_metres")) if "snap_metres" in frame else 0
+    return bool((away > np.nan_to_num(snapped) + 1).any())
 
 
 def _are_points(network: Network, layer: Layer, role: str, column: str | None) -> bool:
@@ -162,8 +190,8 @@ def on_network(
                 f"{distance_text(np.median(metres))} (median) and at most " if len(table) else ""
             )
             moved += distance_text(metres.max(initial=0))
-            origin = f"{len(table):,} points of {name}, moved to vertices by {moved}"
-            listed[role] = replace(listed[role], origin=origin)
+            origin = f"{len(table):,} point{'s' * (len(table) != 1)} of {name}, moved to vertices"
+            listed[role] = replace(listed[role], origin=f"{origin} by {moved}")
         else:
             listed[role] = table
             if table.cells is not None:

@@ -136,6 +136,16 @@ def points_of(layer: Layer | None, *, may_lack: bool = False) -> Points:
     return points
 
 
+def doubt_poles(points: Points) -> None:
+    """With no streets to compare with, the one sign of a swap is a latitude where few live."""
+    lon, lat = np.median(points.degrees, axis=0) if len(points) else (0, 0)
+    if not -60 < lat < 72 and -60 < lon < 72:
+        warn(
+            f"the points lie around latitude {lat:.4g} and longitude {lon:.4g}, near a pole: "
+            "if the two are swapped, exchange them"
+        )
+
+
 def _columns(layer: Layer) -> tuple[Floats, tuple[int, ...]]:
     names = layer.frame.columns
     pairs = _pairs(names)

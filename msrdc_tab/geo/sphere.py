@@ -29,8 +29,9 @@ def to_degrees(xy: Floats, crs: Any, place: Place) -> Floats:
     for row in np.flatnonzero((lon > 360) | (lat > 90))[:1].tolist():
         is_swapped = np.nanmax(lon) <= 90 and np.nanmax(lat) <= 360
         cause = "the two look swapped, as a latitude is at most 90" if is_swapped else _PROJECTED
-        if not is_swapped and np.mean((lon <= 360) & (lat <= 90)) >= 0.5:
+        if np.mean((lon <= 360) & (lat <= 90)) > 0.5:
             cause = "that is no place on the earth, though other rows are. Mend or remove it"
+            cause += ", unless the two columns are swapped" * bool(is_swapped)
         raise InputError(
             f"{place(row)}the longitude is {xy[row, 0]:.10g} and the latitude "
             f"{xy[row, 1]:.10g}: {cause}"

@@ -12,7 +12,7 @@ from msrdc_tab.base.errors import InputError, naming, warn
 from msrdc_tab.base.network import Network
 from msrdc_tab.base.places import Coordinates
 from msrdc_tab.geo.lists import Stated, name_of, placed, read_table, with_terms
-from msrdc_tab.geo.points import Points, points_of
+from msrdc_tab.geo.points import Points, doubt_poles, points_of
 from msrdc_tab.geo.sheets import point_layer
 from msrdc_tab.geo.sphere import STRAIGHT, chords, in_space
 from msrdc_tab.geo.terms import with_costs
@@ -46,6 +46,7 @@ def between_points(
         everyone = points_of(point_layer(source, "points", reading.decimal, reading.encoding))
         if any(plain(everyone.layer.frame.columns[i]) == "x" for i in everyone.columns):
             warn("x and y are taken as longitude and latitude: if so, name them lon and lat")
+        doubt_poles(everyone)
         labels = _labels(everyone)
     roles = ["clients", "facilities", *(["existing"] if "existing" in sources else [])]
     tables = {
@@ -145,11 +146,11 @@ def straight_network(
 
     tree, centres = KDTree(in_space(homes)), in_space(sites)
     reach = chords(radii) + 1e-12  # Rounding must lose no pair. The kilometres decide below.
-    counts = np.zeros(len(sites), np.int64)
-    for first in range(0, len(sites), 1000):
-        some = slice(first, first + 1000)
+    counts, total = np.zeros(len(sites), np.int64), 0
+    for first in range(0, len(sites), 50):  # In steps, so that a refusal comes soon.
+        some = slice(first, first + 50)
         counts[some] = tree.query_ball_point(centres[some], reach[some], return_length=True)
-        if counts.sum() > MAX_PAIRS:
+        if (total := total + counts[some].sum()) > MAX_PAIRS:
             raise InputError(_too_many(len(sites), len(homes), float(radii.max())))
     found = []
     for some in slices(counts, _BLOCK):

@@ -32,7 +32,7 @@ def label_list(network: Network, given: Iterable[Hashable], role: str) -> list[H
         if len(names) != 1:
             raise InputError(
                 f"{role} is a frame with the columns {listing(names)}: give the one with the "
-                "vertices, as in frame['node']"
+                "vertices, as in frame['node']. To snap points, use mt.load_instance"
             )
         given = table.column(0)
     labels = _values(given)

@@ -112,7 +112,7 @@ def load_instance(
             with naming(name_of(clients, "clients")):
                 warn(f"{doubt}: give --penalty for such cells, or write inf to confirm it")
             network = replace(network, origin={**network.origin, "required": doubt})
-    return Instance(
+    instance = Instance(
         network,
         k,
         listed["clients"].labels if "clients" in listed else None,
@@ -122,6 +122,13 @@ def load_instance(
         existing=standing.labels or None,
         penalty=penalties,
     )
+    is_anywhere = facilities is None and (points or network.sites is None)
+    if k is None and is_anywhere and not own and not fixed and (alpha or not scale):
+        warn(
+            "with no -k and no opening cost, each client can get its own facility for nothing: "
+            "to find the fewest facilities, give --scale 0 --fixed 1"
+        )
+    return instance
 
 
 def _check_columns(stated: Stated, tables: set[str]) -> None:

@@ -112,7 +112,8 @@ POINT = {"type": "Point", "coordinates": [357000, 5540000]}
         (feature(POINT), "feature 1: the longitude is 357000 and the latitude 5540000: these look"),
         (feature(POINT, crs={"properties": {"name": "Mars"}}), "'Mars' is unknown"),
         (feature(None), "feature 1: the coordinates are missing"),
-        (feature({"type": "Point", "coordinates": "here"}), "GeoJSON is damaged"),
+        (feature({"type": "Point", "coordinates": "here"}), "feature 1: the coordinates are"),
+        ('{"type": "FeatureCollection", "features": [7]}', "GeoJSON is damaged"),
         (feature({"type": "LineString", "coordinates": [[7, 50], [8, 50]]}), "has a LineString"),
         (feature(POINT)[:-9], "line 1: the JSON is malformed"),
         (feature(POINT)[:-1] + ', "a": ' + "[" * 99 + "]" * 99 + "}", "levels of nesting"),
@@ -144,8 +145,8 @@ def test_a_cases_file_takes_nodes_points_and_shapefiles_and_keeps_its_own_column
         "streets,street.csv,nodes.csv,,homes.shp,1,0,700,people\n"
         "straight,people.csv,,true,,1,0,1,people\n"
         "free,people.csv,,yes,,,0,1,people\n",
-        own_csv="name,graph,k,nodes,points\nold,street.csv,1,5,1\n",
+        own_csv="name,graph,fixed,nodes,points\nwithout k,street.csv,9,5,1\n",
     )
-    for name, costs in (("cases", [40, 45, 0]), ("own", [1400])):
+    for name, costs in (("cases", [40, 45, 0]), ("own", [45])):
         assert run(f"batch {name}.csv --out {name} --workers 1").exit_code == 0
         assert pd.read_parquet(f"{name}/results.parquet")["cost"].tolist() == costs

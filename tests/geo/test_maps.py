@@ -87,6 +87,35 @@ def test_the_csv_files_keep_every_row_and_column_and_serve_as_input():
     assert (json.loads(again.stdout)["cost"], again.stderr) == (40, "")
 
 
+@pytest.mark.parametrize(("out", "plan"), [("plan.geojson",) * 2, ("plan", "plan/balls.csv")])
+def test_an_earlier_plan_keeps_its_places_when_the_vertices_get_other_numbers(out, plan):
+    solved(f"{STREET} {MOST} -k 1 --out {out}")
+    same = run(f"solve --json {STREET} {MOST} -k 1 --existing {plan}")
+    write(nodes_csv="node,lon,lat\n" + "".join(f"{6 - v},7.0{v},50\n" for v in range(1, 6)))
+    turned = run(f"solve --json {STREET} {MOST} -k 1 --existing {plan}")
+    for done, vertex in ((same, 2), (turned, 4)):
+        [ball] = json.loads(done.stdout)["balls"]
+        assert (ball["facility"], ball["lon"], ball.get("id")) == (vertex, 7.02, None)
+    assert not same.stderr and "coordinates are used" in turned.stderr
+    assert json.loads(run(f"check --json {STREET} {MOST} --plan {plan} -k 1").stdout)["cost"] == 40
+
+
+def test_a_map_serves_as_clients_without_its_facilities():
+    solved(f"{STREET} {MOST} -k 1 --out plan.geojson")
+    assert solved(f"{STREET} {MOST} -k 1 --clients plan.geojson")["people"] == 105
+
+
+def test_a_map_is_refused_before_any_work_where_none_can_be_made():
+    for words in ("center street.csv", f"curve {STREET}"):
+        done = run(f"{words} -k 1 --out plan.geojson")
+        assert (done.exit_code, done.stdout) == (2, "") and "map" in done.stderr
+
+
+def test_a_curve_counts_people_only_where_facilities_are_free():
+    assert "40       65  61.9%" in run(f"curve {STREET} {MOST} -k 1").stdout
+    assert "covered" not in run(f"curve {STREET} {MOST} -k 1 --fixed 1").stdout
+
+
 def test_a_table_of_vertices_keeps_its_own_columns_too():
     write(people_csv="node,people,name\n1,3,Ash\n1,4,Birch\n5,2,007\n")
     solved(f"street.csv {MOST} -k 1 --out plan")
@@ -111,7 +140,9 @@ def test_the_summary_counts_people_and_says_what_it_leaves_out():
 )
 def test_k_may_be_left_out_where_that_is_a_question(flags, cost):
     assert solved(f"street.csv {flags}")["cost"] == cost
-    assert "k = no limit" in run(f"solve street.csv {flags}").stdout
+    done = run(f"solve street.csv {flags}")
+    assert "k = no limit" in done.stdout
+    assert ("--fixed 1" in done.stderr) == (cost == 0)
 
 
 def test_k_is_needed_elsewhere():

@@ -91,6 +91,7 @@ def test_points_as_people_save_them(text):
         ("lon,lat\n7.01,50\n7.02,\n", "line 3: the coordinates are missing"),
         ("lon,lat\n7.01,50\n7.02,50°N\n", "line 3: .* no numbers, 7.02 and '50°N'"),
         ("lon,lat\n7.01,50\n7.02,50\n-999,-999\n", "line 4: .* no place on the earth"),
+        ("lon,lat\n7.01,50\n7.02,50\n14.03,100\n", "line 4: .* no place on the earth"),
         ("id,lat\nAsh,50\n", "'lat', but the other coordinate is missing"),
         ("a_lon,a_lat,b_lon,b_lat\n7,50,7,50\n", "unclear which"),
         ("lon,lat\n", "no points"),

@@ -79,6 +79,7 @@ def test_too_many_pairs_are_refused_with_the_limit(monkeypatch):
         ("lon,lat\n7,50\n7.1,50\n", "--max-radius 400", "--max-radius 0.4"),
         ("id,lon,lat\na,7,50\na,7.1,50\n", "", "line 3: the id is missing or repeated"),
         ("x,y\n7,50\n", "", "taken as longitude"),
+        ("lon,lat\n40.7,-74\n", "", "near a pole: if the two are swapped"),
         ("lon,lat\n7,50\n0,0\n", "", "line 3 lies at longitude 0"),
         ("lon,lat,n\n7,50,1\n7.1,50,\n", "--penalty-column n", "line 3: 'n' is empty"),
     ],
