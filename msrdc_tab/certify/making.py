@@ -9,7 +9,7 @@ import numpy as np
 
 from msrdc_tab.certify.rounds import Refutation, refute
 from msrdc_tab.checker.certificate import Certificate
-from msrdc_tab.checker.core import Proof, Roads, Row
+from msrdc_tab.checker.core import Proof, Row
 from msrdc_tab.checker.task import denominator_of, exact, exact_plan, task_of
 from msrdc_tab.duals.duals import Duals
 from msrdc_tab.heuristics.repair import repaired
@@ -36,15 +36,14 @@ def certificate_of(state: State, result: Result, attempt: Attempt) -> Certificat
 
 
 def _of_bound(state: State, result: Result, attempt: Attempt) -> Certificate:
-    data = state.problem.instance
+    problem, data = state.problem, state.problem.instance
     task = task_of(data)
-    roads, problem = Roads(task), state.problem
     lower = state.upper if state.is_proved else state.lower
     lower, plan = min(result.lower_bound, lower + problem.base_cost), None
     if result.cost is not None:
         centres = data.network.vertices(result.balls["facility"], "facilities").tolist()
-        plan = exact_plan(roads, centres, result.balls["radius"].to_list())
-    parts = denominator_of(data, task, roads.unit)
+        plan = exact_plan(task, centres, result.balls["radius"].to_list())
+    parts = denominator_of(data, task)
     if parts and exact(lower) * parts < 1 / TOLERANCE:
         target = Fraction(round(exact(lower) * parts), parts)
         below = float(target - Fraction(999, 1000 * parts))

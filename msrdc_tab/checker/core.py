@@ -66,16 +66,19 @@ class Site(NamedTuple):
     is_new: bool
 
 
+def unit_of(task: Task) -> Fraction:
+    return Fraction(1, lcm(*{length.denominator for _, _, length in task.arcs}))
+
+
 class Roads:
     """Shortest paths, with lengths as whole numbers of `unit`."""
 
     def __init__(self, task: Task) -> None:
-        parts = lcm(*{length.denominator for _, _, length in task.arcs})
-        self.unit, self.total = Fraction(1, parts), 0
+        self.unit, self.total = unit_of(task), 0
         self.leaving: Arcs = defaultdict(list)
         self.entering: Arcs = defaultdict(list)
         for tail, head, length in task.arcs:
-            whole = length.numerator * parts // length.denominator
+            whole = length.numerator * self.unit.denominator // length.denominator
             self.leaving[tail].append((head, whole))
             self.entering[head].append((tail, whole))
             self.total += whole

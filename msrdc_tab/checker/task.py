@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from sys import float_info
 
 import numpy as np
 
-from msrdc_tab.checker.core import Roads, Task
+from msrdc_tab.checker.core import Roads, Task, unit_of
 from msrdc_tab.model.costs import CostFunction, Power
 from msrdc_tab.model.instance import Indexed
 
@@ -17,6 +17,7 @@ _STEEPEST = 64
 _NOISE = Fraction(1, 10**14)
 
 
+@lru_cache(2**16, typed=True)
 def exact(number: float) -> Fraction:
     """The number as it is written: 0.1 is a tenth, and not the nearest binary fraction."""
     is_whole = isinstance(number, int) or (number % 1 == 0 and number < 2**53)
@@ -28,15 +29,18 @@ def blurred(radius: Fraction, unit: Fraction) -> Fraction:
     return radius if radius < 2**53 * unit else radius * (1 + _NOISE)
 
 
-def exact_plan(roads: Roads, centres: list[int], radii: list[float]) -> dict[int, Fraction]:
+def exact_plan(task: Task, centres: list[int], radii: list[float]) -> dict[int, Fraction]:
     """The balls, with each radius raised in its last digits if that is needed to reach a client."""
-    plan = {}
+    plan = dict(zip(centres, map(exact, radii), strict=True))
+    if blurred(largest := exact(max(radii, default=0)), unit_of(task)) == largest:
+        return plan
+    roads = Roads(task)
     for centre, radius in zip(centres, radii, strict=True):
         if (most := blurred(exact(radius), roads.unit)) > exact(radius):
             far = max(roads.ball(centre, most).values()) * roads.unit
             while exact(radius) < far and radius < float_info.max:
                 radius = math.nextafter(radius, math.inf)
-        plan[centre] = exact(radius)
+            plan[centre] = exact(radius)
     return plan
 
 
@@ -79,9 +83,9 @@ def task_of(data: Indexed) -> Task:
     )
 
 
-def denominator_of(data: Indexed, task: Task, unit: Fraction) -> int | None:
-    """A number that makes every cost whole, given the unit of length. None if none is known."""
-    parts = [penalty for penalty in task.clients.values() if penalty]
+def denominator_of(data: Indexed, task: Task) -> int | None:
+    """A number that makes every cost whole. None if none is known."""
+    unit, parts = unit_of(task), [penalty for penalty in task.clients.values() if penalty]
     for function in data.costs.functions:
         if (power := _power(function)) is None:
             return None

@@ -1,13 +1,18 @@
 """`msrdc-tab check`."""
 
+import sys
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from msrdc_tab.cli import options, output, results
 from msrdc_tab.cli.reading import plain_warnings
 from msrdc_tab.cli.saving import check_mappable
+
+if TYPE_CHECKING:
+    from msrdc_tab import Instance
 
 
 @click.command("check")
@@ -33,17 +38,28 @@ def command(
     rule or there is no cover, and 4 if the certificate proves less.
     """
     import msrdc_tab as mt
-    from msrdc_tab.readers import load_instance
 
     if plan is None and certificate is None:
         raise click.UsageError("There is nothing to check: give --plan, --certificate or both.")
     results.check_places(out, plot, (*problem.values(), plan, certificate))
     with plain_warnings():
-        instance = load_instance(**problem)
+        instance, balls = _instance(problem), None
         check_mappable(out, instance)
-        balls = results.plan_in(plan, instance, problem)
+        if plan:
+            balls, instance = results.plan_in(plan, instance, problem)
         result = mt.check(instance, balls, certificate=certificate)
     results.deliver(instance, result, as_json, out, plot)
     if result.status in ("valid", "invalid"):
         raise SystemExit(0 if result.status == "valid" else 3)
     raise SystemExit(output.exit_code(result.status, result.cost, result.lower_bound, gap))
+
+
+def _instance(problem: dict[str, Any]) -> "Instance":
+    """A plan can be costed with no -k, even where solving would be pointless without one."""
+    from msrdc_tab.model.instance import indexed, with_indexed
+    from msrdc_tab.readers import load_instance
+
+    if problem["k"] is not None:
+        return load_instance(**problem)
+    data = indexed(instance := load_instance(**problem | {"k": sys.maxsize}))
+    return with_indexed(instance, replace(data, k=len(data.facilities), has_limit=False))

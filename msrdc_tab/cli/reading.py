@@ -46,7 +46,9 @@ def instance_facts(instance: "Instance") -> dict[str, str | None]:
         "travel": travel_text(network),
         "ends": network.origin.get("ends"),
         "lengths": HOPS if network.counts_hops else network.origin.get("lengths"),
-        **{role: network.origin.get(role) for role in ("clients", "facilities", "existing")},
+        **{
+            role: network.origin.get(role) for role in ("clients", "facilities", "existing", "plan")
+        },
     }
 
 

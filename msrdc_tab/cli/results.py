@@ -1,5 +1,6 @@
 """What `solve` and `check` share: the plan that goes in, and the result that comes out."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -30,13 +31,15 @@ def saving_options(command: options.Command) -> options.Command:
     return click.option("--out", type=options.MAP_OR_FOLDER, metavar="PATH", help=out)(command)
 
 
-def plan_in(path: Path | None, instance: "Instance", problem: dict[str, Any]) -> object:
-    """The plan in a file, which is read by the same options as the problem's files."""
-    from msrdc_tab.model.instance import indexed
+def plan_in(path: Path, instance: "Instance", problem: dict[str, Any]) -> tuple[object, "Instance"]:
+    """The plan in a file, which is read by the same options as the problem's files; and the
+    instance whose results show the file's own columns."""
+    from msrdc_tab.model.instance import indexed, with_indexed
     from msrdc_tab.plans.reading import read_plan
 
-    reading = problem["decimal"], problem["encoding"]
-    return path and read_plan(indexed(instance).network, path, *reading)
+    data = indexed(instance)
+    plan, network = read_plan(data.network, path, problem["decimal"], problem["encoding"])
+    return plan, with_indexed(instance, replace(data, network=network))
 
 
 def check_places(out: Path | None, plot: Path | None, inputs: tuple[object, ...]) -> None:

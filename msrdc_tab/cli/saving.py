@@ -1,5 +1,6 @@
 """What `--out` writes: a folder of CSV files, or a map."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -60,10 +61,10 @@ def result_frames(instance: "Instance", result: "Result") -> "dict[str, pl.DataF
     if not has_own_rows(instance):
         return {name: getattr(result, name) for name in _FRAMES}
     coverage = Coverage(instance, result)
-    clients, is_solved = coverage.clients, result.cost is not None
+    clients, is_solved = coverage.clients, result.cost is not None or result.uncovered.height > 0
     left = clients.filter(~pl.col("covered") & is_solved).drop("covered", "facility", "distance")
     if "penalty" not in left:
-        left = left.insert_column(1, pl.Series("penalty", [], pl.Float64))
+        left = left.insert_column(1, pl.Series("penalty", [math.inf] * left.height, pl.Float64))
     return {
         "balls": coverage.facilities,
         "assignment": clients.filter("covered").drop("covered"),

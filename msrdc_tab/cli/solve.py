@@ -63,7 +63,7 @@ def command(
             time_limit,
             memory_limit,
             gap=gap,
-            start=results.plan_in(start, instance, problem),
+            start=start and results.plan_in(start, instance, problem)[0],
             certificate=certificate,
             decomposition=td,
             keep_tables=plot_tables is not None and tables is None,

@@ -136,7 +136,7 @@ class Coverage:
     def _sites(self) -> tuple[Rows, Ints]:
         """The user's rows of the open facilities, or empty ones; and the ball of each."""
         left, frames, vertices, places = self._centres, [], [], []
-        for rows in filter(None, map(self._tables.get, ("existing", "facilities"))):
+        for rows in filter(None, map(self._tables.get, ("existing", "facilities", "plan"))):
             mine = np.flatnonzero(np.isin(rows.vertices, left))
             frames.append(rows.frame[mine] if rows.frame.width else rows.frame)
             frames[-1] = _beside(pl.DataFrame({"": mine}), frames[-1])

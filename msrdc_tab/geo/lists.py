@@ -72,20 +72,6 @@ def read_table(network: Network, source: Any, role: str, stated: Stated) -> Poin
     return VertexLists(network, decimal, encoding).read(name, role, column, penalty, content)
 
 
-def read_sites(
-    network: Network, source: Any, decimal: str | None = None, encoding: str | None = None
-) -> Listed:
-    """The sites of a plan in a file or frame, with the term "radius" if it has that column."""
-    table = read_table(network, source, "plan", Stated(Reading(decimal=decimal, encoding=encoding)))
-    if isinstance(table, Listed):
-        return table
-    with naming(name_of(source, "plan")):
-        vertices, _ = snap(network, table, "facilities")
-        names = map(plain, table.layer.frame.columns)
-        radii = {n: terms.amounts(table, i, n) for i, n in enumerate(names) if n == "radius"}
-    return _listed(network, vertices, radii)
-
-
 def _listed(network: Network, vertices: Ints, numbers: Mapping[str, Floats]) -> Listed:
     labels: list[Hashable] = [network.labels[vertex] for vertex in vertices.tolist()]
     cells = {t: [None if math.isnan(v) else v for v in numbers[t].tolist()] for t in numbers}
@@ -203,6 +189,11 @@ def with_terms(points: Points, role: str, stated: Stated) -> Points:
     """The points with the penalties or costs that their table gives them."""
     if not len(points) and role != "existing":
         raise InputError("it has no points: give one a row")
+    if role == "plan":
+        names = enumerate(map(plain, points.layer.frame.columns))
+        return replace(
+            points, terms={n: terms.amounts(points, i, n) for i, n in names if n == "radius"}
+        )
     if role != "clients":
         terms.doubt_costs(points)
         return terms.with_costs(points)
@@ -227,6 +218,8 @@ def placed(
         if people is not None or stated.penalty is not None:
             paid = np.full(len(vertices), stated.penalty) if people is None else people
             sums["penalty"] = np.bincount(vertices, paid)[distinct].astype(np.float64)
+    elif role == "plan":
+        distinct, sums = vertices, dict(points.terms)
     else:
         away = np.zeros(len(points)) if metres is None else metres
         best = terms.best_on_each_vertex(points, vertices, away, stated.costs)

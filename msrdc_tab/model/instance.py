@@ -1,6 +1,7 @@
 """A checked statement of the problem."""
 
 from collections.abc import Hashable, Iterable, KeysView, Mapping, Sequence, Set
+from copy import copy
 from dataclasses import dataclass
 from numbers import Integral
 from operator import eq
@@ -219,3 +220,10 @@ def indexed(instance: Instance) -> Indexed:
             "make one with Instance(graph, k=...)"
         )
     return instance._indexed
+
+
+def with_indexed(instance: Instance, data: Indexed) -> Instance:
+    """A copy in which `data` describes the same vertices, costs and penalties."""
+    other = copy(instance)
+    other._indexed = data
+    return other

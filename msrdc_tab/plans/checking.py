@@ -63,7 +63,7 @@ def _verdict(
     (plan, proof), task = read_certificate(path, data.network), task_of(data)
     roads, survey = Roads(task), own
     if own is not None:
-        plan = exact_plan(roads, own.centres.tolist(), own.radii.tolist())
+        plan = exact_plan(task, own.centres.tolist(), own.radii.tolist())
     elif plan is not None:
         survey = Survey(data, {site: float(radius) for site, radius in plan.items()})
     cost, bound = None if plan is None else cost_of(task, roads, plan), bound_of(task, roads, proof)
@@ -76,7 +76,7 @@ def _verdict(
         return survey, "limit", None, lower, f"the certificate's plan is not valid: {fault}"
     if bound >= cost:
         return survey, "optimal", float(cost), float(cost), None
-    is_whole = denominator_of(data, task, roads.unit) == 1 and cost < 2**53
+    is_whole = denominator_of(data, task) == 1 and cost < 2**53
     if not is_whole and bound >= cost * _CLOSE:
         return survey, "optimal", float(cost), lower, None
     return survey, "limit", float(cost), lower, "the certificate proves no more than this bound"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from itertools import zip_longest
 from numbers import Real
@@ -13,6 +14,7 @@ from msrdc_tab.base.network import Network
 from msrdc_tab.base.paths import user_path
 from msrdc_tab.inputs.columns import plain
 from msrdc_tab.inputs.keyed import label_list
+from msrdc_tab.inputs.reading import Reading
 from msrdc_tab.inputs.table import as_table
 from msrdc_tab.model.outcome import Outcome
 
@@ -34,26 +36,30 @@ def plan_of(network: Network, given: Any) -> Plan:
 
 def read_plan(
     network: Network, source: Any, decimal: str | None = None, encoding: str | None = None
-) -> list[tuple[Hashable, float | None]]:
-    """The sites and radii in a frame, a file, or the balls.csv of a folder."""
-    from msrdc_tab.geo.lists import read_sites  # `solve` should not wait for all the readers.
+) -> tuple[list[tuple[Hashable, float | None]], Network]:
+    """The sites and radii in a frame, a file, or the balls.csv of a folder; and the network that
+    remembers the user's own rows for them."""
+    from msrdc_tab.geo.lists import Stated, on_network  # `solve` should not wait for the readers.
 
     if isinstance(source, str | PathLike) and (folder := user_path(source)).is_dir():
         source = folder / "balls.csv"
-    listed = read_sites(network, source, decimal, encoding)
-    radii = listed.terms.get("radius", [None] * len(listed.labels))
-    return list(zip(listed.labels, radii, strict=True))
+    stated = Stated(Reading(decimal=decimal, encoding=encoding))
+    read, lists = on_network(network, {"plan": source}, stated)
+    listed, rows = lists["plan"], {**(network.rows or {}), **(read.rows or {})}
+    radii = listed.terms.get("radius", [])
+    network = replace(network, rows=rows or None, origin={**network.origin, "plan": listed.origin})
+    return list(zip_longest(listed.labels, radii)), network
 
 
 def _rows(network: Network, given: Any) -> Iterable[tuple[Hashable, Any]]:
     if isinstance(given, str | PathLike):
-        return read_plan(network, given)
+        return read_plan(network, given)[0]
     if isinstance(given, Mapping):
         return given.items()
     if (table := as_table(given)) and len(table.names) > 1:
         names = [plain(name) for name in table.names]
         if "facility" not in names:
-            return read_plan(network, given)
+            return read_plan(network, given)[0]
         labels = table.column(names.index("facility")).to_list()
         radii = table.column(names.index("radius")).to_list() if "radius" in names else []
         return zip_longest(labels, radii)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from heapq import heapify, heappop, heappush
 
 import numpy as np
@@ -31,6 +31,7 @@ class Survey:
         def largest(cost: Cost) -> int:
             return roads.furthest(lambda far: cost(far * roads.unit) is not None)
 
+        @cache
         def reach(radius: float) -> int:
             return math.floor(blurred(exact(radius), roads.unit) / roads.unit)
 
@@ -53,11 +54,11 @@ class Survey:
         penalties = np.full(data.network.size, np.inf) if data.penalties is None else data.penalties
         self._fines = penalties[self.left]
 
-    @property
+    @cached_property
     def cost(self) -> float | None:
         return None if self.faults else math.fsum(np.append(self._costs, self._fines))
 
-    @property
+    @cached_property
     def faults(self) -> str:
         """The rules that the plan breaks, in words. Empty if it is valid."""
         data, centres = self._data, self.centres

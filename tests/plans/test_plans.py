@@ -158,3 +158,20 @@ def test_the_exit_codes_of_check(road, tmp_path):
     assert run("check", *road, "--max-radius", 1, "--certificate", "none.json").exit_code == 3
     assert run("check", *road).exit_code == 2
     assert run("solve", *road, "--certificate", "road.csv").exit_code == 2
+
+
+def test_stations_by_coordinates_keep_their_names_and_show_whom_they_miss(road, tmp_path):
+    nodes = {"node": list("abcde"), "lon": [7.0, 7.002, 7.003, 7.007, 7.008], "lat": 51.0}
+    pl.DataFrame(nodes).write_csv("nodes.csv")
+    stations = pl.DataFrame({"id": ["West", "East"], "lon": [7.0021, 7.0079], "lat": 51.0})
+    stations.write_csv("stations.csv")
+    given = "check", "road.csv", "--nodes", "nodes.csv", "--plan", "stations.csv", "--out", "out"
+    done = run(*given)
+    assert (done.exit_code, "2 points of stations.csv" in done.stdout) == (0, True)
+    balls = pl.read_csv("out/balls.csv").select("facility", "radius", "id")
+    assert balls.rows() == [("b", 2, "West"), ("e", 1, "East")]
+    assert run(*given, "--max-radius", 1).exit_code == 3
+    assert pl.read_csv("out/uncovered.csv")["client"].to_list() == ["a"]
+    instance = mt.load_instance("road.csv", 2, nodes="nodes.csv")
+    assert mt.check(instance, stations).cost == 3
+    assert mt.check(instance, stations.with_columns(radius=5)).cost == 10
