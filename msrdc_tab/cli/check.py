@@ -61,5 +61,6 @@ def _instance(problem: dict[str, Any]) -> "Instance":
 
     if problem["k"] is not None:
         return load_instance(**problem)
-    data = indexed(instance := load_instance(**problem | {"k": sys.maxsize}))
+    problem = problem | {"k": sys.maxsize}
+    data = indexed(instance := load_instance(**problem))
     return with_indexed(instance, replace(data, k=len(data.facilities), has_limit=False))
