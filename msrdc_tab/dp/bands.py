@@ -11,11 +11,11 @@ import polars as pl
 
 from msrdc_tab.base.arrays import Ints, ranks, slices, spans
 from msrdc_tab.base.limits import Limits
-from msrdc_tab.dp.dominance import best_rivals, upper_half
+from msrdc_tab.dp.dominance import upper_half
 from msrdc_tab.dp.frames import PAIRS, column, put
 from msrdc_tab.dp.pruning import Pruner, Rules
 from msrdc_tab.dp.runs import count_up_to
-from msrdc_tab.dp.slots import demand, demanded, slot_matrix
+from msrdc_tab.dp.slots import demand, slot_matrix
 
 PAIRS_PER_ROW = 64
 """For each row that the cap allows, a join forms at least this many pairs of least reduced cost."""
@@ -69,7 +69,7 @@ def by_slots(
 ) -> Iterator[Sides]:
     """Bands of rows that are alike in their slots too, in slices. They come from halving the right
     rows, and a left row skips each half of which all rows fail one of the query's filters."""
-    until, their_until = (_useful_until(rows, columns, pruner, limits) for rows in (left, right))
+    until, their_until = (_useful_until(rows, columns, pruner) for rows in (left, right))
     node, theirs = column(left, "node"), column(right, "node")
     # The filters, each in the form: what the right row needs is at most what the left one allows.
     filters = [
@@ -106,18 +106,15 @@ def _in_bands(rows: pl.DataFrame, bands: tuple[Ints, ...]) -> pl.DataFrame:
     return put(rows[np.concatenate(bands)], band=band)
 
 
-def _useful_until(rows: pl.DataFrame, columns: int, pruner: Pruner, limits: Limits) -> Ints:
+def _useful_until(rows: pl.DataFrame, columns: int, pruner: Pruner) -> Ints:
     """For each slot of each row, the partner's slot from which on the row is of no use.
 
     Where two slots merge, the lower is lost. Say the partner's slot swallows that of this row, and
     also any demand there of a rival that is no worse in all else. Then the rival makes a pair that
     is at least as good. Rivals come earlier in one fixed order, so no two give way to each other.
     """
-    order = np.lexsort((column(rows, "cost"), column(rows, "node")))
-    node, faults = column(rows, "node")[order], pruner.faults(rows).take(order, axis=1)
-    slots = slot_matrix(rows, columns).take(order, axis=1)
+    slots = slot_matrix(rows, columns)
     until = np.full_like(slots, never := np.iinfo(slots.dtype).max)
     for i in np.flatnonzero(slots.any(axis=1)):
-        least = best_rivals(node, np.delete(faults, i, axis=0), demand(demanded(slots[i])), limits)
-        until[i, order] = np.clip(least, slots[i], never)
+        until[i] = np.clip(demand(pruner.least_demand_of_rival(rows, int(i))), slots[i], never)
     return until

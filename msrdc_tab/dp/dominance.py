@@ -9,6 +9,7 @@ Instead the candidates are halved again and again, as in a k-d tree, and a row s
 which all are worse in some fault.
 """
 
+import math
 import operator
 from functools import reduce
 
@@ -17,6 +18,7 @@ import numpy as np
 from msrdc_tab.base.arrays import Bools, Floats, Ints, firsts, offsets
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp.bitsets import lowest_members, sets_of
+from msrdc_tab.dp.runs import running_minimum
 
 NO_RIVAL = np.iinfo(np.int32).max
 _RIVALS = 1024
@@ -28,9 +30,30 @@ _AT_ONCE = 1024
 def undominated(node: Ints, faults: Ints, cost: Floats, limits: Limits) -> Ints:
     """The positions of the rows that no other beats, by node and then cost."""
     order = np.lexsort((faults.sum(axis=0), cost, node))  # Now those that beat a row are rivals.
+    if len(order) > _RIVALS:
+        for fault in range(len(faults)):
+            limits.check(12 * faults.size + 40 * len(order))
+            order = order[_unbeaten_along(fault, np.vstack([faults, node]).take(order, axis=1))]
     scores = np.zeros(len(order), np.int32)
     best = best_rivals(node[order], faults.take(order, axis=1), scores, limits)
     return order.compress(best == NO_RIVAL)
+
+
+def _unbeaten_along(axis: int, points: Ints) -> Ints:
+    """The points with no rival on their *line*, the points that differ from them only in `axis`.
+
+    Most beaten rows have such a rival, and one sort of whole numbers finds it.
+    """
+    points = points - points.min(axis=1, keepdims=True)
+    count, sizes = points.shape[1], (points.max(axis=1) + 1).tolist()
+    if math.prod(sizes) * count >= 2**63:
+        return np.arange(count)
+    axes = [*range(axis), *range(axis + 1, len(points)), axis]
+    key = np.ravel_multi_index([points[i] for i in axes], [sizes[i] for i in axes])
+    key, position = np.divmod(np.sort(key * count + np.arange(count)), count)
+    # Each line now runs from its best point to its worst. One stays if it is the earliest so far.
+    earliest = running_minimum(position, key // sizes[axis])
+    return np.sort(position[position == earliest])
 
 
 def best_rivals(node: Ints, faults: Ints, scores: Ints, limits: Limits) -> Ints:

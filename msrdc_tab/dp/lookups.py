@@ -20,7 +20,6 @@ class Lookups:
         self._is_client = np.zeros(len(subproblem.vertices), np.int64)
         self._is_client[subproblem.clients] = 1
         self._ball_keys = self._balls.centre * self._radix + self._balls.level
-        self.balls_at = np.bincount(self._balls.centre, minlength=len(subproblem.vertices))
         # For each vertex, the lowest level that holds a client inside its forget node.
         near, tree = self._levels.near, self._tree
         vertex = near.lists
@@ -33,26 +32,31 @@ class Lookups:
         that offer makes of the new vertices' slots."""
         tree = self._tree
         source, row = np.nonzero(slots & 1)
-        keys = (node[row] * self._columns + source) * self._radix + slots[source, row]
-        keys, case = np.unique(keys, return_inverse=True)
-        node, source = np.divmod(keys // self._radix, self._columns)
+        (node, source, slot), case = _distinct(node[row], source, slots[source, row])
         new = tree.bag[node] != tree.bag[tree.children[node, 0]]
-        gains = self._carried(node, tree.bag[node, source], offered(keys % self._radix), new)
+        gains = self._carried(node, tree.bag[node, source], offered(slot), new)
         useful = np.count_nonzero(gains, axis=0)[case] > 0
         return frame(gains.take(case[useful], axis=1), left=left[row[useful]])
 
-    def choices(self, node: Ints, slots: Ints) -> tuple[Ints, pl.DataFrame]:
+    def first_ball(self, vertex: Ints, level: Ints | int) -> Ints:
+        """The number of each vertex's first ball of at least that level, or where its balls end."""
+        return self._ball_keys.searchsorted(vertex * self._radix + np.minimum(level, self._radix))
+
+    def settling(self, vertex: Ints, own: Ints) -> tuple[Ints, Ints]:
+        """The range of the balls at each vertex that settle the demand in its `own` slot."""
+        return self.first_ball(vertex, demanded(own)), self.first_ball(vertex, self._radix)
+
+    def choices(self, node: Ints, own: Ints, count: Ints) -> tuple[Ints, pl.DataFrame]:
         """The case of each row that enters a forget node, and the options in each case.
 
+        `own` is the slot that goes, and the row may open the first `count` balls that settle it.
         An option has a `ball` (-1 for none) with its `k`, `cost` and `reduced` cost, slots to
         merge into the row, and the column that is `going`.
         """
         tree, balls = self._tree, self._balls
-        own = slots[tree.column[tree.vertex[node]], np.arange(len(node))]
-        keys, case_of_row = np.unique(node * self._radix + own, return_inverse=True)
-        node, own = np.divmod(keys, self._radix)
+        (node, own, count), case_of_row = _distinct(node, own, count)
         closed_case, pushes = self._closed(node, own)
-        open_case, ball, offers = self._open(node, own)
+        open_case, ball, offers = self._open(node, own, count)
         case = np.concatenate([closed_case, open_case])
         nothing = np.zeros(len(closed_case), np.int32)
         return case_of_row, frame(
@@ -78,18 +82,14 @@ class Lookups:
         pushes[target[real], np.arange(len(real))] = demand(pushed[real])
         return cases, pushes
 
-    def _open(self, node: Ints, own: Ints) -> tuple[Ints, Ints, Ints]:
+    def _open(self, node: Ints, own: Ints, count: Ints) -> tuple[Ints, Ints, Ints]:
         """One option for each ball that settles the demand. A smaller ball would be wasted."""
         tree, balls = self._tree, self._balls
-        lowest = tree.vertex[node] * self._radix
-        start, stop = np.searchsorted(
-            self._ball_keys, [lowest + demanded(own), lowest + self._radix]
-        )
-        ball = spans(start, stop - start)
+        ball = spans(self.first_ball(tree.vertex[node], demanded(own)), count)
         distinct, position = np.unique(ball, return_inverse=True)
         at = tree.forgotten_at[balls.centre[distinct]]
         offers = self._carried(at, balls.centre[distinct], balls.level[distinct], tree.bag[at] >= 0)
-        return np.repeat(np.arange(len(node)), stop - start), ball, offers[:, position]
+        return np.repeat(np.arange(len(node)), count), ball, offers[:, position]
 
     def _carried(self, node: Ints, vertex: Ints, level: Ints, wanted: Bools) -> Ints:
         """The offers that each B(vertex, level) makes in the wanted columns of its node's bag."""
@@ -97,3 +97,10 @@ class Lookups:
         offers = np.zeros((self._columns, len(node)), self._levels.dtype)
         offers[j, i] = offer(self._moves.carry(vertex[i], level[i], self._tree.bag[node[i], j]))
         return offers
+
+
+def _distinct(*columns: Ints) -> tuple[tuple[Ints, ...], Ints]:
+    """The distinct rows of some columns, and which of them each row is."""
+    sizes = [int(values.max(initial=0)) + 1 for values in columns]
+    keys, which = np.unique(np.ravel_multi_index(columns, sizes), return_inverse=True)
+    return np.unravel_index(keys, sizes), which

@@ -10,7 +10,7 @@ import polars as pl
 from msrdc_tab.base.arrays import Ints, ranks
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp import steps
-from msrdc_tab.dp.dominance import undominated
+from msrdc_tab.dp.dominance import best_rivals, undominated
 from msrdc_tab.dp.frames import PAIRS, collect, column, frame, put
 from msrdc_tab.dp.ledger import Ledger
 from msrdc_tab.dp.slots import slot_matrix, slot_names, worth
@@ -70,6 +70,17 @@ class Pruner:
         balls = column(rows, "k") * self.rules.k_binds
         return np.vstack([-worth(slot_matrix(rows, self._columns)), balls])
 
+    def least_demand_of_rival(self, rows: pl.DataFrame, place: Ints | int) -> Ints:
+        """For each row, the lowest level that a rival demands in the slot column `place`. A rival
+        is an earlier row of the table, by cost, that is no worse in all but that column."""
+        faults, there = self.faults(rows), (place, np.arange(rows.height))
+        level, faults[there] = np.maximum(faults[there], 0), 0
+        node = column(rows, "node")
+        order, least = np.lexsort((column(rows, "cost"), node)), np.empty(rows.height, np.int64)
+        faults = faults.take(order, axis=1)
+        least[order] = best_rivals(node[order], faults, level[order], self._limits)
+        return least
+
     def drop(self, rule: str, node: Ints, count: Ints | int = 1) -> None:
         """Books rows of some nodes to a rule. A negative count takes them back."""
         np.add.at(self._dropped[rule], node, count)
@@ -106,6 +117,8 @@ class Pruner:
         """One row a key again. Many rows are grouped a part at a time, to check the limits."""
         self._limits.check(3 * sum(piece.estimated_size() for piece in pieces))
         rows = pl.concat([piece for piece in pieces if piece.height] or pieces[:1])
+        if self.rules.dominance and self.rules.cap is None:
+            return rows.rechunk()  # Dominance will drop the duplicates too, and sooner.
         self.drop("duplicate", column(rows, "node"))
         count, united = rows.height // (4 * PAIRS) + 1, []
         slot_sum = slot_matrix(rows, self._columns).sum(axis=0) // 2  # Equal keys, equal sums.

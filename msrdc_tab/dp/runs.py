@@ -18,3 +18,9 @@ def count_up_to(values: NDArray[Any], first: Ints, stop: Ints, most: NDArray[Any
         further = np.minimum(end + 2**power, stop)
         end = np.where(values[further - 1] <= most, further, end)
     return end - first
+
+
+def running_minimum(values: Ints, run: Ints) -> Ints:
+    """`minimum.accumulate` that starts afresh wherever the ascending `run` goes up."""
+    shift = run * (int(values.max(initial=0)) - int(values.min(initial=0)) + 1)
+    return np.minimum.accumulate(values - shift) + shift

@@ -42,7 +42,7 @@ def introduce(rows: pl.LazyFrame, carries: pl.LazyFrame, columns: int) -> pl.Laz
 def forget(rows: pl.LazyFrame, choices: pl.LazyFrame, columns: int, k: int) -> pl.LazyFrame:
     """The vertex opens a ball, pays its penalty, or pushes its demand on; then its slot goes.
 
-    `choices` lists the options for each `case`: a node, and a value of the slot that goes.
+    `choices` lists the options for each `case`: rows of a node that have the same options.
     """
     return (
         rows.join(choices, on="case", maintain_order="left_right")

@@ -18,6 +18,9 @@ from msrdc_tab.dp.subproblem import Recorder, Subproblem
 from msrdc_tab.dp.traceback import Ancestry
 from msrdc_tab.graph.nice import Kind
 
+_SETUP = 2000
+"""A search for rivals has a fixed cost, about that of this many rows."""
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -122,7 +125,7 @@ class _Waves:
 
     def _introduce(self, rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
         columns = self._subproblem.columns
-        for part in self._slices(rows, np.full(rows.height, columns)):
+        for part in (rows[some] for some in self._slices(np.full(rows.height, columns))):
             slots = slot_matrix(part, columns)
             carries = self._lookups.carries(column(part, "node"), slots, column(part, "left"))
             yield collect(steps.introduce(part.lazy(), carries.lazy(), columns))
@@ -141,16 +144,26 @@ class _Waves:
 
     def _forget(self, rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
         columns, k = self._subproblem.columns, self._subproblem.k
-        most = self._lookups.balls_at[self._tree.vertex[column(rows, "node")]] + columns
-        for part in self._slices(rows, most):
-            node = column(part, "node")
-            case, choices = self._lookups.choices(node, slot_matrix(part, columns))
+        vertex = self._tree.vertex[column(rows, "node")]
+        going = self._tree.column[vertex]
+        own = slot_matrix(rows, columns)[going, np.arange(rows.height)]
+        first, stop = self._lookups.settling(vertex, own)
+        if self.pruner.rules.dominance and (stop - first).sum() > bands.LARGE * (len(own) + _SETUP):
+            # A ball that settles a rival's demand too makes a better row with that rival.
+            level = self.pruner.least_demand_of_rival(rows, going)
+            until = np.maximum(first, self._lookups.first_ball(vertex, level))
+            self.pruner.drop("dominance", column(rows, "node"), stop - until)
+            stop = until
+        for part in self._slices(stop - first + columns):
+            node = column(rows, "node")[part]
+            case, choices = self._lookups.choices(node, own[part], stop[part] - first[part])
             options = np.bincount(column(choices, "case"), minlength=len(case))
             self.pruner.drop("budget", node, options[case])
-            cases = put(part, case=case, room=self.pruner.ledger.room[node]).lazy()
+            cases = put(rows[part], case=case, room=self.pruner.ledger.room[node]).lazy()
             yield self.pruner.grouped("budget", steps.forget(cases, choices.lazy(), columns, k))
 
-    def _slices(self, rows: pl.DataFrame, made: Ints) -> Iterator[pl.DataFrame]:
+    def _slices(self, made: Ints) -> Iterator[slice]:
+        """Cuts rows that each make so many into the slices for one query each."""
         for part in slices(made, PAIRS):
             self._limits.check(int(made[part].sum()) * (200 + 12 * self._subproblem.columns))
-            yield rows.slice(part.start, part.stop - part.start)
+            yield part
