@@ -3,11 +3,10 @@
 from typing import Any
 
 import numpy as np
-import polars as pl
 
-from msrdc_tab.base.arrays import Floats, Ints, offsets, spans
+from msrdc_tab.base.arrays import Floats, Ints, offsets, ranks
 from msrdc_tab.base.limits import Limits
-from msrdc_tab.dp.frames import collect, column, frame
+from msrdc_tab.dp.runs import count_up_to
 from msrdc_tab.graph.areas import searched
 from msrdc_tab.graph.edges import Edges
 from msrdc_tab.graph.nearby import Nearby
@@ -34,17 +33,13 @@ class Levels:
         self.dtype: type[np.signedinteger[Any]] = (
             np.int16 if 2 * self.beyond < np.iinfo(np.int16).max else np.int32
         )
+        # What belongs to level j of vertex v stands at `_base[v] + j`.
         self._base = offsets(self.top + 1)
-        place = np.arange(len(last)) + vertex + 1
-        self._distance, self._size = (
-            np.full(self._base[-1], -1.0),
-            np.zeros(self._base[-1], np.int64),
-        )
-        self._distance[place], self._size[place] = (
-            near.distance[last],
-            last + 1 - near.starts[vertex],
-        )
-        self.level = np.repeat(place - self._base[vertex], np.diff(last, prepend=-1))
+        level_0 = offsets(self.top)[:-1]
+        self._distance = np.insert(near.distance[last], level_0, -1)
+        self._size = np.insert((last + 1 - near.starts[vertex]).astype(np.int32), level_0, 0)
+        self.level = np.repeat((ranks(vertex) + 1).astype(self.dtype), np.diff(last, prepend=-1))
+        """For each entry of `near`, the lowest level that holds it."""
 
     def distance(self, vertices: Ints, levels: Ints) -> Floats:
         """The distance at each level, or -1 at level 0."""
@@ -62,39 +57,5 @@ class Levels:
 
     def within(self, vertices: Ints, distances: Floats) -> Ints:
         """The highest level of each vertex at no more than the distance, or 0."""
-        low = base = self._base[vertices]
-        top = base + self.top[vertices]
-        for bit in reversed(range(self.beyond.bit_length())):
-            probe = np.minimum(low + (1 << bit), top)
-            low = np.where(self._distance[probe] <= distances, probe, low)
-        return low - base
-
-    def holding(self, sources: Ints, targets: Ints, span: tuple[Ints, Ints, Ints] | None) -> Ints:
-        """For each pair and each level j of its source, from 0: the lowest level of the target
-        that holds B(source, j), or `beyond`. The pairs' answers stand end to end.
-
-        With a `span` of (rank by client, low by pair, high by pair), only the clients whose rank
-        is from low to high need be held.
-        """
-        sizes = self.near.sizes[sources]
-        pair = np.repeat(np.arange(len(sources)), sizes)
-        client = self.near.target[spans(self.near.starts[sources], sizes)]
-        counts = np.ones(len(pair), np.bool_)
-        if span is not None:
-            counts = (span[1][pair] <= span[0][client]) & (span[0][client] <= span[2][pair])
-        wanted = frame(pair=pair, key=targets[pair] << 32 | client, counts=counts)
-        ends = np.unique(targets)
-        own = spans(self.near.starts[ends], self.near.sizes[ends])
-        key = np.repeat(ends, self.near.sizes[ends]) << 32 | self.near.target[own]
-        listed = frame(key=key, level=self.level[own])
-        # The pair's number leads, so one running maximum starts afresh with each pair.
-        level = pl.col("level").fill_null(self.beyond) * pl.col("counts")
-        query = (
-            wanted.lazy()
-            .join(listed.lazy(), on="key", how="left", maintain_order="left")
-            .select(level=(pl.col("pair") * 2**32 + level).cum_max() % 2**32)
-        )
-        running = np.append(column(collect(query), "level"), 0)
-        held = self._size[spans(self._base[sources], self.top[sources] + 1)]
-        entry = np.repeat(offsets(sizes)[:-1], self.top[sources] + 1) + held - 1
-        return np.asarray(running[np.where(held > 0, entry, -1)].astype(self.dtype))
+        first = self._base[vertices] + 1
+        return count_up_to(self._distance, first, first + self.top[vertices], distances)

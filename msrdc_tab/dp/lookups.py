@@ -7,6 +7,7 @@ from msrdc_tab.base.arrays import Bools, Ints, spans
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp.frames import frame
 from msrdc_tab.dp.moves import Moves
+from msrdc_tab.dp.runs import distinct
 from msrdc_tab.dp.slots import demand, demanded, offer, offered
 from msrdc_tab.dp.subproblem import Subproblem
 
@@ -22,6 +23,7 @@ class Lookups:
         self._ball_keys = self._balls.centre * self._radix + self._balls.level
         # For each vertex, the lowest level that holds a client inside its forget node.
         near, tree = self._levels.near, self._tree
+        limits.check(40 * len(near.target))
         vertex = near.lists
         inside = tree.inside(tree.forgotten_at[vertex], subproblem.clients[near.target])
         self._owing_from = np.full(len(subproblem.vertices), self._levels.beyond)
@@ -32,7 +34,7 @@ class Lookups:
         that offer makes of the new vertices' slots."""
         tree = self._tree
         source, row = np.nonzero(slots & 1)
-        (node, source, slot), case = _distinct(node[row], source, slots[source, row])
+        (node, source, slot), case = distinct(node[row], source, slots[source, row])
         new = tree.bag[node] != tree.bag[tree.children[node, 0]]
         gains = self._carried(node, tree.bag[node, source], offered(slot), new)
         useful = np.count_nonzero(gains, axis=0)[case] > 0
@@ -54,7 +56,7 @@ class Lookups:
         merge into the row, and the column that is `going`.
         """
         tree, balls = self._tree, self._balls
-        (node, own, count), case_of_row = _distinct(node, own, count)
+        (node, own, count), case_of_row = distinct(node, own, count)
         closed_case, pushes = self._closed(node, own)
         open_case, ball, offers = self._open(node, own, count)
         case = np.concatenate([closed_case, open_case])
@@ -86,9 +88,9 @@ class Lookups:
         """One option for each ball that settles the demand. A smaller ball would be wasted."""
         tree, balls = self._tree, self._balls
         ball = spans(self.first_ball(tree.vertex[node], demanded(own)), count)
-        distinct, position = np.unique(ball, return_inverse=True)
-        at = tree.forgotten_at[balls.centre[distinct]]
-        offers = self._carried(at, balls.centre[distinct], balls.level[distinct], tree.bag[at] >= 0)
+        opened, position = np.unique(ball, return_inverse=True)
+        at = tree.forgotten_at[centre := balls.centre[opened]]
+        offers = self._carried(at, centre, balls.level[opened], tree.bag[at] >= 0)
         return np.repeat(np.arange(len(node)), count), ball, offers[:, position]
 
     def _carried(self, node: Ints, vertex: Ints, level: Ints, wanted: Bools) -> Ints:
@@ -97,10 +99,3 @@ class Lookups:
         offers = np.zeros((self._columns, len(node)), self._levels.dtype)
         offers[j, i] = offer(self._moves.carry(vertex[i], level[i], self._tree.bag[node[i], j]))
         return offers
-
-
-def _distinct(*columns: Ints) -> tuple[tuple[Ints, ...], Ints]:
-    """The distinct rows of some columns, and which of them each row is."""
-    sizes = [int(values.max(initial=0)) + 1 for values in columns]
-    keys, which = np.unique(np.ravel_multi_index(columns, sizes), return_inverse=True)
-    return np.unravel_index(keys, sizes), which

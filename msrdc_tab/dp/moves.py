@@ -1,67 +1,78 @@
 """How offers and demands move between the vertices of a bag, worked out once for a pass.
 
-Both moves come from `Levels.holding`, which joins two vertices' lists on the client.
+Both moves ask one question of two vertices u and v: for each level j of u, which is the lowest
+level of v that *holds* B(u, j)? A join of their lists on the client answers it for all j.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
+import polars as pl
 
-from msrdc_tab.base.arrays import Ints, offsets, ranks, slices
+from msrdc_tab.base.arrays import Ints, offsets, ranks, slices, spans
 from msrdc_tab.base.limits import Limits
+from msrdc_tab.dp.frames import collect, column, frame
+from msrdc_tab.dp.runs import count_up_to, running_minimum
 from msrdc_tab.dp.subproblem import Subproblem
 from msrdc_tab.graph.nice import Kind
 
 
 class Moves:
     def __init__(self, subproblem: Subproblem, limits: Limits) -> None:
-        tree, levels = subproblem.tree, subproblem.levels
-        self._levels, self._limits, self._radix = levels, limits, len(subproblem.vertices)
+        self._tree, self._levels = tree, levels = subproblem.tree, subproblem.levels
+        self._clients, self._limits = subproblem.clients, limits
         limits.check(64 * tree.bag.size)
         node, place = np.nonzero((tree.bag >= 0) & (tree.kind == Kind.FORGET)[:, None])
         going, staying = tree.vertex[node], tree.bag[node, place]
+        self._pushes = self._holding(going, staying, inside=node)
         self._push_at = np.zeros(tree.bag.shape, np.int64)
         self._push_at[node, place] = offsets(levels.top[going] + 1)[:-1]
-        rank = tree.forgotten_at[subproblem.clients]
-        self._pushes = np.concatenate(
-            [
-                levels.holding(going[s], staying[s], (rank, tree.first[node[s]], node[s]))
-                for s in self._slices(going, staying)
-            ]
-        )
         # Two vertices that share any bag share one where the first of them is forgotten.
-        keys = np.concatenate([going * self._radix + staying, staying * self._radix + going])
-        self._pairs = np.sort(keys)
-        source, target = np.divmod(self._pairs, self._radix or 1)
-        self._carry_at = offsets(levels.top[source] + 1)
-        self._carries = np.concatenate(
-            [self._carried(source[s], target[s]) for s in self._slices(source, target)]
-        )
+        self._pairs = np.sort(np.concatenate([going << 32 | staying, staying << 32 | going]))
+        source, target = np.divmod(self._pairs, 2**32)
+        self._needed = self._holding(target, source)
+        self._needed_at = offsets(levels.top[target] + 1)
 
     def carry(self, sources: Ints, levels: Ints, targets: Ints) -> Ints:
         """The largest level i with B(target, i) within B(source, level), or 0."""
-        pair = np.searchsorted(self._pairs, sources * self._radix + targets)
-        return np.asarray(self._carries[self._carry_at[pair] + levels])
+        pair = self._pairs.searchsorted(sources << 32 | targets)
+        first, stop = self._needed_at[pair] + 1, self._needed_at[pair + 1]
+        return count_up_to(self._needed, first, stop, levels)
 
     def push(self, nodes: Ints, levels: Ints, columns: Ints) -> Ints:
         """For a demand of the vertex that a node forgets: the smallest level of the vertex in a
         column that holds the inside clients demanded, or `beyond`."""
         return np.asarray(self._pushes[self._push_at[nodes, columns] + levels])
 
-    def _carried(self, sources: Ints, targets: Ints) -> Ints:
-        """For each level j of each source, how many of its target's levels it holds."""
-        top = self._levels.top
-        needed = self._levels.holding(targets, sources, None)
-        pair = np.repeat(np.arange(len(sources)), top[targets] + 1)
-        starts, held = offsets(top[sources] + 1), (needed < self._levels.beyond) & (ranks(pair) > 0)
-        total = np.bincount(starts[pair[held]] + needed[held], minlength=starts[-1]).cumsum()
-        return np.asarray(
-            (total - np.repeat(total[starts[:-1]], top[sources] + 1)).astype(needed.dtype)
+    def _holding(self, held: Ints, holder: Ints, inside: Ints | None = None) -> Ints:
+        """For each pair of vertices, and each level of the first from 0, the lowest level of the
+        second that holds it, or `beyond`. With a node for each pair, only inside clients count."""
+        levels, answers = self._levels, []
+        sizes = levels.near.sizes[held] + levels.near.sizes[holder] + 1
+        for part in slices(sizes, 1 << 20):
+            self._limits.check(100 * int(sizes[part].sum()))
+            pair, client, _ = self._entries(held[part])
+            needed = self._level_of(holder[part][pair], client, np.unique(holder[part]))
+            if inside is not None:
+                needed = needed * self._tree.inside(inside[part][pair], self._clients[client])
+            # A level holds a first part of its list, so it needs the running maximum there.
+            running = np.append(0, -running_minimum(-needed, pair)).astype(levels.dtype)
+            each = np.repeat(np.arange(len(held[part])), levels.top[held[part]] + 1)
+            size = levels.size(held[part][each], ranks(each))
+            before = offsets(levels.near.sizes[held[part]])[each]
+            answers.append(running[np.where(size > 0, before + size, 0)])
+        return np.concatenate(answers)
+
+    def _level_of(self, vertex: Ints, client: Ints, vertices: Ints) -> Ints:
+        """The lowest level of each vertex, one of `vertices`, that holds a client, or `beyond`."""
+        which, listed, level = self._entries(vertices)
+        known = frame(key=vertices[which] << 32 | listed, level=level).lazy()
+        asked = frame(key=vertex << 32 | client).lazy()
+        query = asked.join(known, on="key", how="left", maintain_order="left")
+        return column(
+            collect(query.select(pl.col("level").fill_null(self._levels.beyond))), "level"
         )
 
-    def _slices(self, one: Ints, other: Ints) -> Iterator[slice]:
-        """Cuts pairs of vertices into runs whose lists make a join of a moderate size."""
-        sizes = self._levels.near.sizes[one] + self._levels.near.sizes[other] + 1
-        for part in slices(sizes, 1 << 21):
-            self._limits.check(100 * int(sizes[part].sum()))
-            yield part
+    def _entries(self, vertices: Ints) -> tuple[Ints, Ints, Ints]:
+        """The lists of some vertices, end to end: which list, the client, and its level."""
+        near, sizes = self._levels.near, self._levels.near.sizes[vertices]
+        which, entry = np.repeat(np.arange(len(sizes)), sizes), spans(near.starts[vertices], sizes)
+        return which, near.target[entry], self._levels.level[entry]

@@ -16,7 +16,7 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from msrdc_tab.base.arrays import Ints
+from msrdc_tab.base.arrays import Ints, firsts, offsets
 
 
 @cache
@@ -50,3 +50,23 @@ def demanded(slots: Ints) -> Ints:
 def worth(slots: Ints) -> Ints:
     """Orders slots from worst to best: large demand, small demand, none, small offer, large."""
     return offered(slots) - demanded(slots)
+
+
+class Cells:
+    """Lays out arrays that hold something for each level in use in some tables.
+
+    A *cell* is one slot column of one table; they are numbered table by table. Each cell has a
+    *place* for every level from 0 to the highest in its rows, and the cells stand end to end.
+    """
+
+    def __init__(self, node: Ints, slots: Ints) -> None:
+        """The rows of a node are adjacent, and `slots` is their `slot_matrix`."""
+        is_first = firsts(node)
+        self.slots, self.nodes = slots, node[is_first]
+        self.table = np.cumsum(is_first) - 1
+        """For each row, the position of its node in `nodes`."""
+        self.top = np.maximum.reduceat(slots, np.flatnonzero(is_first), axis=1).T.ravel() >> 1
+        """For each cell, its highest level."""
+        self.first_place = offsets(self.top + 1)
+        self.zero = self.first_place[:-1].reshape(-1, len(slots)).T.take(self.table, axis=1)
+        """For each slot of each row, the place of level 0 in its cell."""
