@@ -11,6 +11,7 @@ import polars as pl
 
 from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.errors import InputError, naming, warn
+from msrdc_tab.base.labels import storable
 from msrdc_tab.base.network import Network
 from msrdc_tab.base.places import Rows
 from msrdc_tab.geo import terms
@@ -140,7 +141,7 @@ def _cells(source: Any, role: str) -> pl.DataFrame:
         return layer.frame
     if not isinstance(source, Iterable):
         raise InputError(f"{role} is a {type(source).__name__}: give a file, a frame or vertices")
-    return pl.DataFrame({"vertex": list(map(str, source))})
+    return pl.DataFrame({"vertex": [storable(str(vertex)) for vertex in source]})
 
 
 def _has_vertices(layer: Layer, known: Spellings, wanted: str | None) -> bool:

@@ -122,3 +122,4 @@ def test_a_label_with_a_lone_surrogate(graph, matrix):
     assert result.balls.rows() == [(LONE, 1, 1)]
     assert "udc80" in result.with_text_labels().balls.write_csv()
     assert b"optimal" in result._repr_html_().encode()
+    assert mt.load_instance(graph, 1, facilities=[LONE], matrix=matrix).facilities == [LONE]
