@@ -111,7 +111,8 @@ def _print_summary(instance: "Instance", result: "Result") -> None:
         }
     )
     dearest = frames["uncovered"].sort("penalty", descending=True, maintain_order=True)
-    _print_rows(_shown(frames["balls"], _OF_SITES), "sites")
+    sites = frames["balls"] if may_leave_out else frames["balls"].drop("people", strict=False)
+    _print_rows(_shown(sites, _OF_SITES), "sites")
     _print_rows(_shown(dearest, _OF_CLIENTS).rename({"client": "uncovered"}), "uncovered clients")
 
 
