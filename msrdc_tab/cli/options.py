@@ -46,7 +46,7 @@ class _Place(click.Path):
                     param,
                     ctx,
                 )
-            if path.suffix.lower() == ".parquet":  # Folders of parquet files are often named so.
+            if path.suffix.lower() in (".parquet", ".shp", ".kml"):  # Some folders are so named.
                 click.echo(f"Note: {text} will be a folder of several files.", err=True)
         return super().convert(path, param, ctx)
 

@@ -111,6 +111,11 @@ def test_paths_in_the_home_folder_and_folders_named_like_files(tmp_path, monkeyp
     assert Path("c.csv").exists() and Path("res.csv/balls.csv").exists() and not Path("~").exists()
 
 
+@pytest.mark.parametrize("name", ["plan.parquet", "plan.shp", "plan.KML"])
+def test_a_folder_named_like_a_format_that_is_not_written_gets_a_note(name):
+    assert f"{name} will be a folder" in run(f"solve path.csv -k 1 --out {name}").stderr
+
+
 def test_labels_stay_text():
     labels = ["=1+1", "[red]x\x1b[2J\u202e", "-5", "@a"]
     Path("odd.csv").write_text("".join(f"{label},{label},0\n" for label in labels), "utf-8")
