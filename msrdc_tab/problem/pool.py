@@ -65,8 +65,9 @@ class Pool:
     """Sorted by centre and then radius."""
     heirs: Ints
     """For each vertex, the place in `clients` of one that stands for it, or -1."""
-    taken: Floats = field(default_factory=lambda: np.zeros((3, 0)))
-    """The centres, radii and costs of the columns that every such cover has."""
+    taken: Floats = field(default_factory=lambda: np.zeros((4, 0)))
+    """The centres, radii and costs of the columns that every such cover has, and for each a
+    client that no other column covered."""
 
     @property
     def paid(self) -> float:
@@ -103,7 +104,7 @@ class Pool:
     def cover(self, chosen: Ints) -> "Cover":
         """The taken columns and some more."""
         own = [self.columns.centres[chosen], self.columns.radii[chosen], self.columns.costs[chosen]]
-        centres, radii, costs = np.hstack([self.taken, np.array(own)])
+        centres, radii, costs = np.hstack([self.taken[:3], np.array(own)])
         return Cover(centres[radii >= 0].astype(np.int64), radii[radii >= 0], math.fsum(costs))
 
 

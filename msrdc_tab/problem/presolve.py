@@ -62,9 +62,14 @@ def _without_forced(pool: Pool) -> Pool:
     alone = np.bincount(columns.covers.indices, minlength=count) == 1
     if not alone.any():
         return pool
-    forced = columns[columns.covers @ alone.astype(np.int32) > 0]
+    own = columns.covers[:, alone]
+    is_forced = np.diff(own.indptr) > 0
+    forced, forcers = (
+        columns[is_forced],
+        pool.clients[alone][own.indices[own.indptr[:-1][is_forced]]],
+    )
     left = np.bincount(forced.covers.indices, minlength=count) == 0
-    taken = np.hstack([pool.taken, [forced.centres, forced.radii, forced.costs]])
+    taken = np.hstack([pool.taken, [forced.centres, forced.radii, forced.costs, forcers]])
     pool = replace(pool, k=pool.k - int(forced.uses.sum()), taken=taken)
     return _only_clients(pool, left, np.arange(count))
 

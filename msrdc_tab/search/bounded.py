@@ -10,6 +10,7 @@ from msrdc_tab.base.arrays import Ints
 from msrdc_tab.dp.pruning import Rules
 from msrdc_tab.dp.suppliers import Suppliers
 from msrdc_tab.duals.listing import pool_of
+from msrdc_tab.duals.postsolve import postsolved
 from msrdc_tab.duals.pricing import promising
 from msrdc_tab.duals.relaxation import Relaxation
 from msrdc_tab.duals.rowbound import ReducedCosts
@@ -42,7 +43,7 @@ def search(state: State) -> None:
         attempt = Attempt(pool, plan.cuts, plan.missed)
         if pool.is_coverable:
             with phase("cuts"):
-                lp = _strengthen(state, pool, plan)
+                lp = _strengthen(state, pool, root, plan)
             with phase("rounding"):
                 attempt = _round(state, lp, root, plan)
         if attempt.is_refuted:
@@ -70,11 +71,13 @@ def _presolve(state: State, pool: Pool) -> Pool:
     return (without_dominated if state.run.recorder else presolved)(pool, state.problem.limits)
 
 
-def _strengthen(state: State, pool: Pool, plan: Plan) -> Relaxation:
+def _strengthen(state: State, pool: Pool, root: Root, plan: Plan) -> Relaxation:
     """Cuts and probes for as long as that shrinks the work left for a pass: the columns that are
     alive, times the room for their reduced costs."""
     cuts = plan.cuts.renamed(pool.heirs, len(pool.clients))
     lp = Relaxation(state.problem, pool, cuts, plan.per_ball)
+    if root.balls and plan.pool is None:
+        state.take(postsolved(state.problem, root.balls, pool, lp.duals))
     work: list[float] = []
     while True:
         state.prove(min(lp.duals.proved, state.beyond(pool.target)))

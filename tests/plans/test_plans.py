@@ -175,3 +175,13 @@ def test_stations_by_coordinates_keep_their_names_and_show_whom_they_miss(road, 
     instance = mt.load_instance("road.csv", 2, nodes="nodes.csv")
     assert mt.check(instance, stations).cost == 3
     assert mt.check(instance, stations.with_columns(radius=5)).cost == 10
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_prices_of_a_covering_are_the_duals_of_its_whole_lp(seed):
+    """On a tree, where presolve does most of the work, that LP has no gap."""
+    tree = nx.random_labeled_tree(60, seed=seed)
+    result = mt.solve(mt.Instance(tree, cost=mt.Power(0), max_radius=2, weight=None))
+    price = dict(result.prices.iter_rows())
+    assert sum(price.values()) == pytest.approx(result.cost)
+    assert max(sum(map(price.get, nx.ego_graph(tree, site, 2))) for site in tree) < 1 + 1e-9

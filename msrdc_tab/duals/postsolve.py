@@ -1,0 +1,24 @@
+"""The duals of a presolved pool, as duals for every ball."""
+
+import numpy as np
+
+from msrdc_tab.duals.duals import Duals
+from msrdc_tab.problem.balls import Balls
+from msrdc_tab.problem.pool import Pool
+from msrdc_tab.problem.problem import Problem
+
+
+def postsolved(problem: Problem, blocks: list[Balls], pool: Pool, duals: Duals) -> Duals:
+    """A column that presolve took is paid for by the client that forced it.
+
+    That loses none of the LP's bound if the pool began with every ball. It is safe in any case,
+    since the profits are worked out anew.
+    """
+    clients, (centres, radii, costs, forcers) = problem.clients, pool.taken
+    uses = problem.uses[centres.astype(np.int64)] * (radii >= 0)
+    values = duals.of(clients)
+    values[np.searchsorted(clients, forcers)] = costs + duals.per_ball * uses
+    values = np.minimum(values, problem.penalties[clients])
+    sites = np.concatenate([balls.centres[balls.starts] for balls in blocks])
+    profit = np.concatenate([np.maximum.reduceat(b.profits(values), b.starts) for b in blocks])
+    return Duals.of_clients(clients, values, sites, profit, problem.uses[sites], problem.k)
