@@ -10,20 +10,24 @@
 """
 
 import doctest
+import inspect
 import re
 import shlex
 import shutil
 import subprocess
 
+import click
 import pytest
 from click.testing import CliRunner
 
 import msrdc_tab as mt
+from msrdc_tab.batch.options import KINDS
 from msrdc_tab.cli import main
 from tests.shared import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 FENCE = re.compile(r"^```(\w*) ?(\S*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+LINK = re.compile(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)")
 NOT_FROM_A_TEST = ("python run.py test", "python run.py lint", "python run.py benchmark", "pip ")
 
 
@@ -66,8 +70,36 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for target, anchor in LINK.findall(page.read_text(encoding="utf-8")):
+        path = page.parent / (target or page.name)
+        assert path.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8").lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings], path
+
+
+def test_no_two_files_of_the_manual_have_one_name():
+    files = [file for page in PAGES for _, file, _ in FENCE.findall(page.read_text("utf-8"))]
+    assert [file for file in set(files) if file and files.count(file) > 1] == []
+
+
+def test_the_manual_has_every_option():
+    manual, commands = "".join(page.read_text(encoding="utf-8") for page in PAGES), [main]
+    for command in commands:
+        if isinstance(command, click.Group):
+            commands += [command.get_command(None, name) for name in command.list_commands(None)]
+    options = [p.opts for c in commands[1:] for p in c.params if isinstance(p, click.Option)]
+    named = set(re.findall(r"-[\w-]+", manual))
+    assert [spellings for spellings in options if named.isdisjoint(spellings)] == []
+    batches = (ROOT / "docs/batch.md").read_text(encoding="utf-8")
+    assert [column for column in KINDS if f"`{column}`" not in batches] == []
+
+
+@pytest.mark.parametrize("name", ["Instance", "solve", "curve", "check", "solve_many"])
+def test_the_reference_has_the_true_arguments(name):
+    shown = re.search(rf"`{name}\((.*?)\)`", (ROOT / "docs/api.md").read_text("utf-8"), re.S)[1]
+    arguments = re.findall(r"(?:^|,\s)(\w+)", shown)
+    assert arguments == list(inspect.signature(getattr(mt, name)).parameters)
 
 
 def test_the_reference_has_every_public_name():
