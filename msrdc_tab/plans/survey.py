@@ -24,12 +24,14 @@ class Survey:
         has_radii = not plan or any(radius is not None for radius in plan.values())
         plan = dict.fromkeys(data.existing.tolist(), 0.0 if has_radii else None) | plan
         self._data, self.centres = data, np.array(sorted(plan), np.int64)
-        task = task_of(replace(data, facilities=self.centres))
+        is_site = self._is_site = np.isin(self.centres, data.facilities)
+        task = task_of(replace(data, facilities=self.centres[is_site]))
         roads = Roads(task)
 
         @cache
-        def largest(cost: Cost) -> int:
-            return roads.furthest(lambda far: cost(far * roads.unit) is not None)
+        def largest(cost: Cost | None) -> int:
+            """A site that is no facility is at fault already, and need not miss clients too."""
+            return roads.furthest(lambda far: not cost or cost(far * roads.unit) is not None)
 
         @cache
         def reach(radius: float) -> int:
@@ -37,7 +39,7 @@ class Survey:
 
         # A client goes to the ball that holds it most deeply, or else to the nearest bare site.
         balls = [(-reach(r), f, 0) for f, r in plan.items() if r is not None]
-        bare = [(0, f, largest(task.facilities[f])) for f, r in plan.items() if r is None]
+        bare = [(0, f, largest(task.facilities.get(f))) for f, r in plan.items() if r is None]
         reached = _first_arrivals(roads, bare) | _first_arrivals(roads, balls)
         is_served = np.isin(data.clients, list(reached))
         self.clients, self.left = data.clients[is_served], data.clients[~is_served]
@@ -50,7 +52,8 @@ class Survey:
         for i, site in enumerate(self.centres.tolist()):
             self.radii[i] = self.radii[i] if plan[site] is None else plan[site]
         self._distance = np.minimum(self._distance, self.radii[ball])
-        self._costs = data.costs(self.centres, self.radii)
+        self._costs = np.full(len(plan), np.inf)
+        self._costs[is_site] = data.costs(self.centres[is_site], self.radii[is_site])
         penalties = np.full(data.network.size, np.inf) if data.penalties is None else data.penalties
         self._fines = penalties[self.left]
 
@@ -61,8 +64,7 @@ class Survey:
     @cached_property
     def faults(self) -> str:
         """The rules that the plan breaks, in words. Empty if it is valid."""
-        data, centres = self._data, self.centres
-        is_site = np.isin(centres, data.facilities)
+        data, centres, is_site = self._data, self.centres, self._is_site
         broken = {
             "it opens sites that are not among the facilities": centres[~is_site],
             "it exceeds the largest radius at": centres[is_site & np.isinf(self._costs)],
@@ -79,12 +81,11 @@ class Survey:
     def frames(self) -> dict[str, pl.DataFrame]:
         """The frames of a `Result`."""
         column = self._data.network.column
-        costs = np.where(np.isin(self.centres, self._data.facilities), self._costs, np.inf)
         parts = {
             "balls": [
                 column("facility", self.centres),
                 pl.Series("radius", self.radii),
-                pl.Series("cost", costs),
+                pl.Series("cost", self._costs),
             ],
             "assignment": [
                 column("client", self.clients),

@@ -122,6 +122,19 @@ def test_a_broken_plan_is_told_each_rule_and_is_repaired():
         assert mt.solve(instance, time_limit=0, start=plan).start_cost == 3
 
 
+def test_a_site_that_is_no_facility_has_no_cost_function():
+    checked = mt.check(mt.Instance(ROAD, 1, facilities=[], cost={}), ["b"])
+    assert checked.reason == "it opens sites that are not among the facilities: 'b'"
+
+
+def test_a_start_is_kept_where_rounding_hides_which_plan_is_cheaper():
+    graph = [("a", "b", 1e-9), ("b", "c", 3e-9), ("c", "d", 1e-9), ("d", "far", 1e30 / 7)]
+    instance = mt.Instance(graph, 1, clients=list("abcd"))
+    for start in "abcd":
+        result = mt.solve(instance, time_limit=0, start=[start])
+        assert result.cost <= result.start_cost == mt.check(instance, [start]).cost
+
+
 def test_prices_are_duals():
     instance = mt.Instance(ROAD, 5, cost=mt.Power(1, fixed=3))
     result = mt.solve(instance)
