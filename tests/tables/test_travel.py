@@ -46,6 +46,7 @@ def test_an_export_has_the_arcs_as_they_were_given(travel, ball, tmp_path):
 
 
 @pytest.mark.parametrize("seed", SEEDS[:4])
+@pytest.mark.filterwarnings("ignore:no row leads from an id to itself")
 def test_origins_and_destinations_with_the_same_ids_stay_apart(seed, tmp_path):
     rng = random.Random(seed)
     pairs = [(f, c, rng.randint(0, 6)) for f in range(3) for c in range(3) if (f - c) % 3 != seed]
