@@ -25,6 +25,13 @@ _OVERTIME = 0.05
 """A certificate may take this share of the search's time, even after a limit has struck."""
 
 
+class _ByDuals(State):
+    """A state that believes no bound but that of its duals, as the checker will."""
+
+    def prove(self, bound: float) -> None:
+        super().prove(min(bound, self.duals.proved if self.duals else 0))
+
+
 def certificate_of(state: State, result: Result, attempt: Attempt) -> Certificate:
     """The result's plan, and as much of its bound as duals can show within the limits."""
     limits = state.problem.limits
@@ -51,7 +58,7 @@ def _of_bound(state: State, result: Result, attempt: Attempt) -> Certificate:
         # Floats cannot tell neighbouring costs apart, so the claim is one that they can prove.
         parts = 10 ** max(20 - math.floor(math.log10(lower or 1)), 0)
         target = exact(below := lower * (1 - 0.9 * TOLERANCE))
-    fresh = State(problem, Run("bounds"), state.incumbent, gap=state.gap)
+    fresh = _ByDuals(problem, Run("bounds"), state.incumbent, gap=state.gap)
     shown = _refutation(fresh, state.duals, below - problem.base_cost, attempt)
     if shown.target < below - problem.base_cost:
         target = exact(shown.target + problem.base_cost)
@@ -83,7 +90,7 @@ def _of_infeasible(problem: Problem, attempt: Attempt) -> Proof:
     lost = needy[(problem.sites.home[0][needy] < 0) | (problem.k < 0)]
     if len(lost) or problem.k < 0:
         return Proof(None, 1, dict.fromkeys(lost[:1].tolist(), Fraction(1)), [])
-    count = State(replace(problem, k=len(problem.clients), counting=True), Run("bounds"))
+    count = _ByDuals(replace(problem, k=len(problem.clients), counting=True), Run("bounds"))
     attempt(lambda: count.offer(repaired(count.problem, needy[:0], np.zeros(0))))
     return _proof(None, 1, _refutation(count, None, problem.k + 0.001, attempt))
 

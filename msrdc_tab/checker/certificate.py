@@ -4,6 +4,7 @@ import json
 import math
 import os
 from collections.abc import Hashable
+from contextlib import suppress
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
@@ -31,10 +32,11 @@ class Certificate(NamedTuple):
 def writable_file(path: str | PathLike[str]) -> Path:
     """Makes the folder, so that a place that cannot be written to fails before a long run."""
     file = user_path(path)
-    with naming(file):
+    with suppress(OSError):
         file.parent.mkdir(parents=True, exist_ok=True)
-        if file.is_dir() or not os.access(file if file.exists() else file.parent, os.W_OK):
-            raise InputError("a certificate cannot be written there: name a file")
+    place = file if file.exists() else file.parent
+    if file.is_dir() or not file.parent.is_dir() or not os.access(place, os.W_OK):
+        raise InputError(f"a certificate cannot be written to {file}: name a file of your own")
     return file
 
 
@@ -85,7 +87,7 @@ def read_certificate(path: str | PathLike[str], network: Network) -> Certificate
         )
 
     with naming(file):
-        content = _content(file.read_bytes())
+        content = _content(file)
         target, rounds = content.get("target", "missing"), content.get("rounds")
         proof = Proof(
             None if target is None else _number(target, "target"),
@@ -99,9 +101,11 @@ def read_certificate(path: str | PathLike[str], network: Network) -> Certificate
         return Certificate(None if content.get("plan") is None else by_vertex("plan"), proof)
 
 
-def _content(data: bytes) -> dict[str, Any]:
+def _content(file: Path) -> dict[str, Any]:
     try:
-        content = json.loads(data)
+        content = json.loads(file.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"this is no certificate, or a damaged one: {error}") from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:

@@ -161,6 +161,22 @@ def test_any_run_can_be_certified(options, tmp_path):
     assert (checked.cost, checked.lower_bound) == (result.cost, result.lower_bound)
 
 
+def test_what_counting_proved_is_checked_as_far_as_duals_go(tmp_path):
+    instance = mt.Instance(nx.cycle_graph(500), 7, weight=None)
+    result, path = certified(instance, tmp_path)
+    assert mt.check(instance, certificate=path).lower_bound >= 0.99 * result.cost
+
+
+def test_a_place_that_cannot_hold_a_certificate_is_refused(tmp_path):
+    instance = mt.Instance([("a", "b", 2)], 1)
+    _, path = certified(instance, tmp_path)
+    for place in (tmp_path, path / "proof.json"):
+        with pytest.raises(mt.InputError, match="cannot be written"):
+            mt.solve(instance, certificate=place)
+        with pytest.raises(mt.InputError, match="cannot be read"):
+            mt.check(instance, certificate=place)
+
+
 def test_a_certificate_bounds_another_plan(tmp_path):
     instance = mt.Instance([("a", "b", 2), ("b", "c", 1)], 1)
     _, path = certified(instance, tmp_path)
