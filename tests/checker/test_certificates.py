@@ -116,6 +116,21 @@ def test_a_certificate_checks_and_no_change_makes_it_prove_a_falsehood(seed, tmp
             assert_true(mt.check(instance, certificate=path), optimum)
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_balls_of_an_optimum_are_never_struck_out(seed, tmp_path):
+    """A last round that stakes all on one client reaches the target if no ball holds it."""
+    rng, case = random.Random(seed), small_case(seed)
+    instance, optimum = case.instance(), brute_force(case)
+    _, path = certified(instance, tmp_path)
+    content, claim = json.loads(path.read_text()), 1.001 * (optimum or 0) + 1
+    for client in case.clients:
+        share = rng.choice([0, 0.5, 0.9, 1.1])
+        values = {name: share * value for name, value in content["values"].items()}
+        rounds = [[{"clients": [str(client)], "value": 2 * claim}]]
+        path.write_text(json.dumps(content | {"target": claim, "values": values, "rounds": rounds}))
+        assert_true(mt.check(instance, certificate=path), optimum)
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_rounds_prove_what_the_first_values_cannot(seed, tmp_path):
     instance = fractional_case(seed).instance()
