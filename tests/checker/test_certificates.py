@@ -116,19 +116,17 @@ def test_a_certificate_checks_and_no_change_makes_it_prove_a_falsehood(seed, tmp
             assert_true(mt.check(instance, certificate=path), optimum)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_the_balls_of_an_optimum_are_never_struck_out(seed, tmp_path):
-    """A last round that stakes all on one client reaches the target if no ball holds it."""
-    rng, case = random.Random(seed), small_case(seed)
-    instance, optimum = case.instance(), brute_force(case)
+@pytest.mark.parametrize("existing", [[], ["f"], ["f", "g"]])
+@pytest.mark.parametrize("values", [{}, {"a": 5}, {"b": 7}, {"a": 9, "b": 90}, {"a": 90, "b": 2}])
+def test_a_ball_with_no_room_to_spare_is_not_struck_out(existing, values, tmp_path):
+    """The only cover costs 12. Without one of its balls, the round would prove the claim of 13."""
+    graph = [("f", "a", 5), ("g", "b", 7)]
+    instance = mt.Instance(graph, 2, ["a", "b"], ["f", "g"], existing=existing)
     _, path = certified(instance, tmp_path)
-    content, claim = json.loads(path.read_text()), 1.001 * (optimum or 0) + 1
-    for client in case.clients:
-        share = rng.choice([0, 0.5, 0.9, 1.1])
-        values = {name: share * value for name, value in content["values"].items()}
-        rounds = [[{"clients": [str(client)], "value": 2 * claim}]]
-        path.write_text(json.dumps(content | {"target": claim, "values": values, "rounds": rounds}))
-        assert_true(mt.check(instance, certificate=path), optimum)
+    rounds = [[{"clients": [client], "value": 50} for client in "ab"]]
+    claim = {"target": 13, "values": values, "rounds": rounds}
+    path.write_text(json.dumps(json.loads(path.read_text()) | claim | {"plan": None}))
+    assert mt.check(instance, certificate=path).lower_bound == 12
 
 
 @pytest.mark.parametrize("seed", range(3))
