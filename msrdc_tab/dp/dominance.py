@@ -23,41 +23,47 @@ from msrdc_tab.dp.runs import running_minimum
 NO_RIVAL = np.iinfo(np.int32).max
 _RIVALS = 1024
 """A part of so few candidates is not halved."""
-_AT_ONCE = 1024
+_AT_ONCE = 4096
 """The sets of so many rows fit the processor's cache."""
+_LINES_FROM = 1 << 15
+"""From this many rows it pays to look for the nearest rivals first."""
 
 
 def undominated(node: Ints, faults: Ints, cost: Floats, limits: Limits) -> Ints:
     """The positions of the rows that no other beats, by node and then cost."""
     order = np.lexsort((faults.sum(axis=0), cost, node))  # Now those that beat a row are rivals.
-    if len(order) > _RIVALS:
-        for fault in range(len(faults)):
-            limits.check(12 * faults.size + 40 * len(order))
-            order = order[_unbeaten_along(fault, np.vstack([faults, node]).take(order, axis=1))]
+    if len(order) >= _LINES_FROM:
+        order = _best_in_line(np.vstack([faults, node], dtype=np.int32), order, limits)
     scores = np.zeros(len(order), np.int32)
     best = best_rivals(node[order], faults.take(order, axis=1), scores, limits)
     return order.compress(best == NO_RIVAL)
 
 
-def _unbeaten_along(axis: int, points: Ints) -> Ints:
-    """The points with no rival on their *line*, the points that differ from them only in `axis`.
+def _best_in_line(points: Ints, order: Ints, limits: Limits) -> Ints:
+    """`order` without most beaten rows: those with a rival that differs in a single fault.
 
-    Most beaten rows have such a rival, and one sort of whole numbers finds it.
+    `points` has the faults and then the node. Rows that agree in all but one fault form a *line*.
     """
-    points = points - points.min(axis=1, keepdims=True)
-    count, sizes = points.shape[1], (points.max(axis=1) + 1).tolist()
-    if math.prod(sizes) * count >= 2**63:
-        return np.arange(count)
-    axes = [*range(axis), *range(axis + 1, len(points)), axis]
-    key = np.ravel_multi_index([points[i] for i in axes], [sizes[i] for i in axes])
-    key, position = np.divmod(np.sort(key * count + np.arange(count)), count)
-    # Each line now runs from its best point to its worst. One stays if it is the earliest so far.
-    earliest = running_minimum(position, key // sizes[axis])
-    return np.sort(position[position == earliest])
+    points -= points.min(axis=1, keepdims=True)
+    sizes = points.max(axis=1).astype(np.int64) + 1
+    if math.prod(sizes.tolist()) * len(order) >= 2**63:
+        return order  # A row does not fit in one number. With so many faults, lines are short.
+    for fault in range(len(points) - 1):
+        limits.check((40 + 8 * len(points)) * (count := len(order)))
+        axes = np.roll(np.arange(len(points)), -1 - fault)  # The fault comes last.
+        key = np.ravel_multi_index(tuple(points[axis].take(order) for axis in axes), sizes[axes])
+        key, position = np.divmod(np.sort(key * count + np.arange(count)), count)
+        # Each line now runs from its best row to its worst. One stays if it is the earliest so far.
+        is_earliest = position == running_minimum(position, key // sizes[fault])
+        order = order[np.sort(position[is_earliest])]
+    return order
 
 
 def best_rivals(node: Ints, faults: Ints, scores: Ints, limits: Limits) -> Ints:
-    """For each row, the least score of a rival, or `NO_RIVAL`. The rows are in order of node."""
+    """For each row, the least score of a rival, or `NO_RIVAL`. The rows are in order of node.
+
+    `pending` holds parts of the k-d tree: some candidates, and the rows that they may be rivals of.
+    """
     best, everyone = np.full(len(node), NO_RIVAL, np.int32), np.arange(len(node))
     if firsts(node).all():
         return best

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from msrdc_tab.base.arrays import Bools, Ints, spans
+from msrdc_tab.base.arrays import Bools, Ints, slices, spans
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp.frames import frame
 from msrdc_tab.dp.moves import Moves
@@ -21,13 +21,15 @@ class Lookups:
         self._is_client = np.zeros(len(subproblem.vertices), np.int64)
         self._is_client[subproblem.clients] = 1
         self._ball_keys = self._balls.centre * self._radix + self._balls.level
-        # For each vertex, the lowest level that holds a client inside its forget node.
-        near, tree = self._levels.near, self._tree
-        limits.check(40 * len(near.target))
-        vertex = near.lists
-        inside = tree.inside(tree.forgotten_at[vertex], subproblem.clients[near.target])
-        self._owing_from = np.full(len(subproblem.vertices), self._levels.beyond)
-        np.minimum.at(self._owing_from, vertex[inside], self._levels.level[inside])
+        self._owing_from = np.full(len(subproblem.vertices), self._levels.beyond, np.int32)
+        """For each vertex, the lowest level that holds a client inside its forget node."""
+        for part in slices(self._levels.length, 1 << 20):
+            limits.check(64 * int(self._levels.length[part].sum()))
+            which, client, level = self._levels.lists(np.arange(part.start, part.stop))
+            inside = self._tree.inside(
+                self._tree.forgotten_at[part][which], subproblem.clients[client]
+            )
+            np.minimum.at(self._owing_from[part], which[inside], level[inside])
 
     def carries(self, node: Ints, slots: Ints, left: Ints) -> pl.DataFrame:
         """For each offer of each row that enters an introduce node: the row's `left`, and what

@@ -7,7 +7,7 @@ level of v that *holds* B(u, j)? A join of their lists on the client answers it 
 import numpy as np
 import polars as pl
 
-from msrdc_tab.base.arrays import Ints, offsets, ranks, slices, spans
+from msrdc_tab.base.arrays import Ints, offsets, ranks, slices
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp.frames import collect, column, frame
 from msrdc_tab.dp.runs import count_up_to, running_minimum
@@ -46,10 +46,10 @@ class Moves:
         """For each pair of vertices, and each level of the first from 0, the lowest level of the
         second that holds it, or `beyond`. With a node for each pair, only inside clients count."""
         levels, answers = self._levels, []
-        sizes = levels.near.sizes[held] + levels.near.sizes[holder] + 1
+        sizes = levels.length[held] + levels.length[holder] + 1
         for part in slices(sizes, 1 << 20):
             self._limits.check(100 * int(sizes[part].sum()))
-            pair, client, _ = self._entries(held[part])
+            pair, client, _ = levels.lists(held[part])
             needed = self._level_of(holder[part][pair], client, np.unique(holder[part]))
             if inside is not None:
                 needed = needed * self._tree.inside(inside[part][pair], self._clients[client])
@@ -57,22 +57,16 @@ class Moves:
             running = np.append(0, -running_minimum(-needed, pair)).astype(levels.dtype)
             each = np.repeat(np.arange(len(held[part])), levels.top[held[part]] + 1)
             size = levels.size(held[part][each], ranks(each))
-            before = offsets(levels.near.sizes[held[part]])[each]
+            before = offsets(levels.length[held[part]])[each]
             answers.append(running[np.where(size > 0, before + size, 0)])
         return np.concatenate(answers)
 
     def _level_of(self, vertex: Ints, client: Ints, vertices: Ints) -> Ints:
         """The lowest level of each vertex, one of `vertices`, that holds a client, or `beyond`."""
-        which, listed, level = self._entries(vertices)
+        which, listed, level = self._levels.lists(vertices)
         known = frame(key=vertices[which] << 32 | listed, level=level).lazy()
         asked = frame(key=vertex << 32 | client).lazy()
         query = asked.join(known, on="key", how="left", maintain_order="left")
         return column(
             collect(query.select(pl.col("level").fill_null(self._levels.beyond))), "level"
         )
-
-    def _entries(self, vertices: Ints) -> tuple[Ints, Ints, Ints]:
-        """The lists of some vertices, end to end: which list, the client, and its level."""
-        near, sizes = self._levels.near, self._levels.near.sizes[vertices]
-        which, entry = np.repeat(np.arange(len(sizes)), sizes), spans(near.starts[vertices], sizes)
-        return which, near.target[entry], self._levels.level[entry]

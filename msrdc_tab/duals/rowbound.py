@@ -43,7 +43,7 @@ class ReducedCosts:
         self._price = np.append(duals.values + cuts.members.T @ self._halves, [0, 0])
         self._per_ball = duals.per_ball + self._halves[cuts.with_k].sum()
         extra = csr_array(np.array([cuts.with_k, 0 * cuts.with_k], np.int8))
-        self._cuts_of = csr_array(vstack([cuts.members.T, extra]))
+        self._cuts_of: arrays.Incidence = csr_array(vstack([cuts.members.T, extra]))
         """A row for each client, with the cuts that count it."""
 
         forgotten_at = tree.forgotten_at[subproblem.clients]
@@ -58,9 +58,10 @@ class ReducedCosts:
         self._base = owed - self._sum_inside(forgotten_at, self._price[:_ODD_K])
         """For each node, the reduced cost of a row that covers the inside alone, for nothing."""
 
-        is_priced = self._price[levels.near.target] > 0
+        limits.check(20 * len(levels.client))
+        is_priced = (self._price > 0)[levels.client]
         self._priced, self._priced_before = np.flatnonzero(is_priced), offsets(is_priced)
-        self._entries = np.append(levels.near.sizes, 0)[tree.bag].sum(axis=1)
+        self._entries = np.append(levels.length, 0)[tree.bag].sum(axis=1)
 
     def __call__(
         self, node: Ints, slots: Ints, k: Ints, cost: Floats
@@ -100,16 +101,16 @@ class ReducedCosts:
 
     def _sets(self, cells: Cells) -> tuple[Ints, Words, Words]:
         """The client behind each bit of each table; and each row's offered and demanded clients."""
-        near, tables = self._levels.near, len(cells.nodes)
+        levels, tables = self._levels, len(cells.nodes)
         # Each cell needs the priced clients of its vertex's list, up to its highest level.
         cell = np.flatnonzero(cells.top)
         vertex = self._tree.bag[cells.nodes].ravel()[cell]
-        start, size = near.starts[vertex], self._levels.size(vertex, cells.top[cell])
+        start, size = levels.start[vertex], levels.size(vertex, cells.top[cell])
         first, stop = self._priced_before[start], self._priced_before[start + size]
         self._limits.check(100 * int((stop - first).sum()))
         cell, entry = np.repeat(cell, stop - first), self._priced[spans(first, stop - first)]
         table = np.append(np.arange(tables), cell // len(cells.slots))
-        clients, bit = _numbered(table, np.append([_ODD_K] * tables, near.target[entry]), tables)
+        clients, bit = _numbered(table, np.append([_ODD_K] * tables, levels.client[entry]), tables)
 
         # There is a set B(v, j) for level 0 and each level in use. A client joins the first that
         # holds it, and a running exclusive or hands it on to the later ones.
@@ -117,7 +118,7 @@ class ReducedCosts:
         is_used[cells.zero + (cells.slots >> 1)] = is_used[cells.first_place[:-1]] = True
         number = offsets(is_used)
         self._limits.check(int(number[-1]) * clients.shape[1] // 2)
-        first_holder = number[cells.first_place[cell] + self._levels.level[entry]]
+        first_holder = number[cells.first_place[cell] + levels.level[entry]]
         balls = sets_of(first_holder, bit[tables:], number[-1], clients.shape[1])
         balls = np.bitwise_xor.accumulate(balls)
         empty = number[cells.first_place]
@@ -141,7 +142,7 @@ class ReducedCosts:
         odd = arrays.incidence(stop - first, cut, len(self._halves))
         odd.sum_duplicates()
         odd.data &= 1
-        income = (odd @ self._halves)[cells.table]
+        income: Floats = np.asarray(odd @ self._halves)[cells.table]
 
         # Then the cuts that each table's clients can flip get bits of their own.
         touched = self._cuts_of[clients.ravel()].tocoo()
@@ -154,7 +155,7 @@ class ReducedCosts:
             flips = sets_of(touched.row, bit, clients.size, cuts.shape[1]).reshape(tables, bits, -1)
             flipped = fold(np.bitwise_xor, changed, cells.table, flips, self._limits)
             income += fold(np.add, flipped, cells.table, gain, self._limits)
-        return np.asarray(income)
+        return income
 
 
 def _numbered(table: Ints, item: Ints, tables: int) -> tuple[Ints, Ints]:

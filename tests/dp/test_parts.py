@@ -47,6 +47,7 @@ def test_slots_run_from_large_demands_to_large_offers():
 @pytest.mark.parametrize("rivals", [4, 512])
 def test_dominance_keeps_exactly_the_unbeaten_rows(columns, top, rivals, monkeypatch):
     monkeypatch.setattr("msrdc_tab.dp.dominance._RIVALS", rivals)
+    monkeypatch.setattr("msrdc_tab.dp.dominance._LINES_FROM", 2 * rivals)
     rng = np.random.default_rng(columns)
     node, k, cost = rng.integers(0, 3, (3, 900))
     slots = rng.choice([0, *rng.integers(2, top, 3)], (columns, 900))

@@ -19,7 +19,9 @@ def _slices(pairs):
         "dp.bands.PAIRS": pairs,
         "dp.bands.LARGE": 0,
         "dp.bands._BOX": 4,
+        "duals.rowbound._ENTRIES": pairs,
         "dp.dominance._RIVALS": 8,
+        "dp.dominance._LINES_FROM": 8,
         "base.limits._BLOCK": 4 * pairs,
     }
 

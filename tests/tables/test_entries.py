@@ -10,6 +10,7 @@ import pytest
 import msrdc_tab as mt
 from msrdc_tab.tables.sql import run_query
 from tests.oracles import brute_force, one_way, random_case
+from tests.solver.settings import TINY_SLICES, apply
 from tests.tables.support import MODES, tables_of
 
 SEEDS = range(int(os.environ.get("TABLE_SEEDS", "16")))
@@ -208,3 +209,17 @@ def test_the_trace_is_a_row_of_each_table_and_ends_in_the_optimum(seed, prune):
     assert opened["facility"].to_list() == result.balls["facility"].to_list()
     prices = [case.price(f, r) for f, r in opened.select("facility", "radius").rows()]
     assert prices == pytest.approx(result.balls["cost"].to_list())
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_the_shortcuts_for_large_tables_change_no_row(seed, monkeypatch):
+    instance = varied(random_case(seed, 8, 11, 3, family=seed % 4 == 2), seed).instance()
+
+    def rows():
+        tables = tables_of(instance, "dominance")
+        keys = "^(c_.*|dir_.*|k|cost)$"
+        return [set(tables[node].select(keys).rows()) for node in tables]
+
+    plain = rows()
+    apply(monkeypatch, TINY_SLICES)
+    assert rows() == plain
