@@ -11,16 +11,19 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from msrdc_tab.base.arrays import Floats, Ints, firsts, ranks
+from msrdc_tab.base.arrays import Bools, Floats, Ints, firsts, ranks
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.graph.edges import Edges
 
 TOGETHER = 200
 """For this many sources, dense rows cost less than cutting out a smaller area."""
 _PARTS = 32
+"""The most groups into which an area's sources are split at once."""
 
 Block = tuple[Ints, Ints, Floats]
 """Some places among the sources, some among the targets, and a matrix of their distances."""
+_Rows = Iterator[tuple[Ints | slice, Floats]]
+"""Some of an area's sources at a time, with their distances to the `ends`: the targets in it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,7 @@ class Area:
     """A part of a graph that holds the balls around some of the sources."""
 
     vertices: Ints
+    """The graph's number for each of its vertices."""
     matrix: "csr_array[np.float64]"
     places: Ints
     """Which of the sources these are."""
@@ -36,20 +40,21 @@ class Area:
 
 
 def areas(
-    edges: Edges, sources: Ints, radii: Floats, is_target: Ints, limits: Limits
+    edges: Edges, sources: Ints, radii: Floats, is_target: Bools, limits: Limits
 ) -> Iterator[Area]:
-    """Areas with few sources or few targets. Each source of radius 0 or more is in one."""
+    """Splits the sources into groups that lie together, and those again, until each group's area
+    is cheap to search. Each source of radius 0 or more is in one area."""
     live = np.flatnonzero(radii >= 0)
     pending = [Area(np.arange(edges.size), edges.matrix, live, sources[live])] if len(live) else []
     while pending:
         area = pending.pop()
-        fewer = min(len(area.places), int(np.count_nonzero(is_target[area.vertices])))
-        if fewer <= TOGETHER or fewer * len(area.vertices) <= 8 * TOGETHER**2:
+        searches = min(len(area.places), int(np.count_nonzero(is_target[area.vertices])))
+        if searches <= TOGETHER or searches * len(area.vertices) <= 8 * TOGETHER**2:
             yield area
             continue
-        for part in _groups(area, edges.is_directed):
+        for group in _groups(area, edges.is_directed):
             limits.check()
-            own, places = area.sources[part], area.places[part]
+            own, places = area.sources[group], area.places[group]
             far = dijkstra(area.matrix, indices=own, min_only=True, limit=radii[places].max())
             near = np.flatnonzero(far < np.inf)
             matrix = area.matrix[near][:, near]
@@ -59,29 +64,39 @@ def areas(
 def searched(
     edges: Edges, sources: Ints, radii: Floats, targets: Ints, limits: Limits
 ) -> Iterator[Block]:
-    """Blocks that hold each source's targets within its radius. No target may repeat."""
-    place = np.zeros(edges.size, np.int64)
-    place[targets] = np.arange(1, len(targets) + 1)
-    for area in areas(edges, sources, radii, place, limits):
-        ends, size = np.flatnonzero(place[area.vertices]), len(area.vertices)
-        named, reach = place[area.vertices[ends]] - 1, radii[area.places]
-        if 2 * len(ends) < len(reach):
-            limits.check(12 * len(ends) * size)
-            back = np.empty((len(ends), len(reach)))
-            turned = area.matrix.T.tocsr() if edges.is_directed else area.matrix
-            for block in limits.blocks(len(ends), size):
-                far = dijkstra(turned, indices=ends[block], limit=reach.max())
-                back[block] = far.take(area.sources, axis=1)
-            for block in limits.blocks(len(reach), 4 * len(ends)):
-                yield area.places[block], named, back[:, block].T
-            continue
-        # A search has one limit, so a few very large balls should not share it with the rest.
-        large = reach > 4 * reach.mean()
-        for some in filter(len, map(np.flatnonzero, (large, ~large))):
-            for block in limits.blocks(len(some), size):
-                own = some[block]
-                far = dijkstra(area.matrix, indices=area.sources[own], limit=reach[own].max())
-                yield area.places[own], named, far if len(ends) == size else far.take(ends, axis=1)
+    """Blocks that hold each source's targets within its radius. No target may repeat.
+
+    An area is searched from its sources, or from its targets if those are far fewer.
+    """
+    place = np.full(edges.size, -1)
+    place[targets] = np.arange(len(targets))
+    for area in areas(edges, sources, radii, place >= 0, limits):
+        ends = np.flatnonzero(place[area.vertices] >= 0)
+        named = place[area.vertices[ends]]
+        search = _backwards if 2 * len(ends) < len(area.sources) else _forwards
+        for some, far in search(area, radii[area.places], ends, limits):
+            yield area.places[some], named, far
+
+
+def _forwards(area: Area, radii: Floats, ends: Ints, limits: Limits) -> _Rows:
+    size = len(area.vertices)
+    # A search has one limit, so a few very large balls should not share it with the rest.
+    is_large = radii > 4 * radii.mean()
+    for alike in filter(len, map(np.flatnonzero, (is_large, ~is_large))):
+        for block in limits.blocks(len(alike), size):
+            some = alike[block]
+            far = dijkstra(area.matrix, indices=area.sources[some], limit=radii[some].max())
+            yield some, far if len(ends) == size else far.take(ends, axis=1)
+
+
+def _backwards(area: Area, radii: Floats, ends: Ints, limits: Limits) -> _Rows:
+    limits.check(8 * len(ends) * len(radii))
+    turned, back = area.matrix.T.tocsr(), np.empty((len(ends), len(radii)))
+    for block in limits.blocks(len(ends), len(area.vertices)):
+        far = dijkstra(turned, indices=ends[block], limit=radii.max())
+        back[block] = far.take(area.sources, axis=1)
+    for block in limits.blocks(len(radii), 4 * len(ends)):
+        yield block, back[:, block].T
 
 
 def _groups(area: Area, is_directed: bool) -> list[Ints]:
@@ -90,9 +105,9 @@ def _groups(area: Area, is_directed: bool) -> list[Ints]:
     count = min(_PARTS, 2 * len(sources) // TOGETHER + 1, len(sources))
     sample = np.unique(np.random.default_rng(0).choice(sources, count, replace=False))
     # What lies close together does not depend on directions.
-    nearest = dijkstra(matrix, not is_directed, sample, min_only=True, return_predecessors=True)
-    group = nearest[2][sources]
-    if (apart := group < 0).any():
+    *_, owner = dijkstra(matrix, not is_directed, sample, min_only=True, return_predecessors=True)
+    group = owner[sources]
+    if (apart := group < 0).any():  # Components without a sample share some groups of their own.
         group[apart] = -1 - connected_components(matrix, directed=False)[1][sources[apart]] % count
     order = np.argsort(group, kind="stable")
     cuts = firsts(group[order]) | (ranks(group[order]) % (len(sources) // 2) == 0)

@@ -131,6 +131,7 @@ def _by_networkx(edges: Edges, limits: Limits) -> Bags:
 
 def _rooted(bags: Sequence[Iterable[int]], links: list[tuple[int, int]]) -> Bags:
     """Roots each tree at its middle, by peeling off leaves."""
+    # For each bag: how many neighbours are left, and the exclusive or of their numbers.
     degree, others = [0] * len(bags), [0] * len(bags)
     for a, b in links:
         degree[a], degree[b] = degree[a] + 1, degree[b] + 1

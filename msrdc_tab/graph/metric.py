@@ -1,4 +1,10 @@
-"""Exact distances in a network, computed when first asked for."""
+"""Exact distances in a network, computed when first asked for.
+
+They come from one of two places. A `Store` keeps whole rows for the vertices that a caller asks
+it to `remember`. Anything else is found by short searches, in areas.py. `Metric.blocks` chooses,
+and hands out dense blocks, which the other methods turn into lists, sets or sums. Sources and
+targets are arrays of vertices, and results name them by their places in those arrays.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -74,7 +80,11 @@ class Metric:
                 yield live[block], named, self.inward.between(targets, own).T
 
     def lists(self, sources: Ints, radii: Floats, targets: Ints) -> Iterator[Nearby]:
-        """The targets within each source's radius. No source of radius 0 or more may repeat."""
+        """The targets within each source's radius. No source of radius 0 or more may repeat.
+
+        Sorting whole blocks wastes time if few pairs are near. So where the targets' rows are
+        stored, and a sample of them says so, the near pairs are picked out first.
+        """
         pairs = len(sources) * len(targets)
         if pairs > _SCAN_FROM and self.inward.knows(targets) and not self.outward.knows(sources):
             sample = self.inward.between(targets[:: len(targets) // 8 + 1], sources)

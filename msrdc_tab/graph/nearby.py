@@ -3,14 +3,13 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from msrdc_tab.base.arrays import Floats, Incidence, Ints, firsts, incidence, offsets, spans
+from msrdc_tab.base.arrays import Bools, Floats, Incidence, Ints, firsts, incidence, offsets, spans
 from msrdc_tab.graph.areas import Block
-
-_FAR = float(np.finfo(np.float32).max)
-"""Above every distance, but below that between components."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,36 +25,23 @@ class Nearby:
     def within(block: Block, radii: Floats) -> "Nearby":
         """The lists of a block's sources. `radii` has one for every source."""
         sources, targets, far = block
-        near = far <= np.minimum(radii[sources], _FAR).astype(far.dtype)[:, None]
+        near = _is_near(block, radii)
         if not (used := near.any(axis=0)).all():
             targets, far, near = targets[used], far[:, used], near[:, used]
-        sizes, far = np.count_nonzero(near, axis=1), np.ascontiguousarray(far)
+        if far.max(initial=0) == np.inf:
+            far = np.minimum(far, far.max(initial=0, where=near) * 2 + 1)
+        sizes = np.count_nonzero(near, axis=1)
         kept = np.arange(sizes.max(initial=0)) < sizes[:, None]
-        top, bits = far.max(initial=0), len(targets).bit_length()
-        if top == np.inf:
-            top = far.max(initial=0, where=far < np.inf) + 1
-            far = np.minimum(far, top)
-        if int(top) << bits >= 1 << 62:
-            order = np.argsort(far, axis=1, kind="stable")[:, : kept.shape[1]]
-            distance = np.take_along_axis(far, order, axis=1)[kept]
-            return Nearby(sources, offsets(sizes), targets[order[kept]], distance)
-        # Sorting whole numbers that carry their place in the low bits beats `argsort` by far.
-        keys: Ints = far.astype("int32" if int(top) + 1 << bits < 1 << 31 else "int64")
-        keys <<= bits
-        keys |= np.arange(len(targets), dtype=keys.dtype)
-        keys.sort(axis=1)
-        keys = keys[:, : kept.shape[1]][kept]
-        target = targets.take(keys & (1 << bits) - 1)
-        return Nearby(sources, offsets(sizes), target, (keys >> bits).astype(np.float64))
+        distance, column = sorted_together([far, np.arange(len(targets))], kept)
+        return Nearby(sources, offsets(sizes), targets.take(column), distance.astype(float))
 
     @staticmethod
     def of_pairs(source: Ints, target: Ints, distance: Floats) -> "Nearby":
         """The lists that some pairs of a source and a target make up."""
-        order = np.argsort(distance)
-        keys = np.sort(source[order] << 32 | np.arange(len(order)))
-        source, order = keys >> 32, order[keys & (1 << 32) - 1]
+        source, far, target = sorted_together([source, distance, target])
         starts = np.append(np.flatnonzero(firsts(source)), len(source))
-        return Nearby(source[starts[:-1]], starts, target[order], distance[order].astype(float))
+        sources = source[starts[:-1]].astype(np.int64)
+        return Nearby(sources, starts, target.astype(np.int64), far.astype(float))
 
     @staticmethod
     def joined(parts: "list[Nearby]") -> "Nearby":
@@ -111,8 +97,8 @@ def listed(blocks: Iterable[Block], radii: Floats) -> Iterator[Nearby]:
 def covered(blocks: Iterable[Block], radii: Floats, targets: int) -> Incidence:
     """A row for each source, with the targets within its radius."""
     places, sizes, members = ([np.zeros(0, np.int64)] for _ in range(3))
-    for sources, named, far in blocks:
-        near = far <= np.minimum(radii[sources], _FAR).astype(far.dtype)[:, None]
+    for block in blocks:
+        (sources, named, _), near = block, _is_near(block, radii)
         places.append(sources)
         sizes.append(np.count_nonzero(near, axis=1))
         members.append(named[np.nonzero(near)[1]])
@@ -120,3 +106,32 @@ def covered(blocks: Iterable[Block], radii: Floats, targets: int) -> Incidence:
     first, count = np.zeros((2, len(radii)), np.int64)
     first[place], count[place] = offsets(size)[:-1], size
     return incidence(count, np.concatenate(members)[spans(first, count)], targets)
+
+
+def sorted_together(columns: list[NDArray[Any]], kept: Bools | None = None) -> list[NDArray[Any]]:
+    """Sorts arrays of whole numbers from 0 along the last axis: by the first, then by the second,
+    and so on. Of sorted matrices, only the entries marked in `kept` come back.
+
+    Writing the numbers side by side in the bits of one, and sorting that, beats `lexsort` by far.
+    """
+    widths = [int(values.max(initial=0)).bit_length() for values in columns]
+    head = np.s_[...] if kept is None else np.s_[:, : kept.shape[1]]
+    picked = np.s_[...] if kept is None else kept
+    if sum(widths) > 63:
+        alike = np.broadcast_arrays(*columns)
+        order = np.lexsort(alike[::-1])[head]
+        return [np.take_along_axis(values, order, axis=-1)[picked] for values in alike]
+    keys: Ints = columns[0].astype(np.int32 if sum(widths) < 32 else np.int64, order="C")
+    for values, width in zip(columns[1:], widths[1:], strict=True):
+        keys <<= width
+        keys |= values.astype(keys.dtype, copy=False)
+    keys.sort()
+    keys = keys[head][picked]
+    return [keys >> sum(widths[i + 1 :]) & (1 << width) - 1 for i, width in enumerate(widths)]
+
+
+def _is_near(block: Block, radii: Floats) -> Bools:
+    """Which targets lie within each source's radius. Not even an infinite one holds those that
+    cannot be reached."""
+    sources, _, far = block
+    return far <= np.minimum(radii[sources], np.finfo(far.dtype).max).astype(far.dtype)[:, None]

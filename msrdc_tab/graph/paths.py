@@ -17,7 +17,7 @@ def along_paths(edges: Edges, sources: Ints, radii: Floats, targets: Ints, limit
     is_target = np.zeros(edges.size, np.bool_)
     is_target[targets] = True
     used = [np.zeros(0, np.int64)]
-    for area in areas(edges, sources, radii, np.ones(edges.size, np.int8), limits):
+    for area in areas(edges, sources, radii, np.ones(edges.size, np.bool_), limits):
         size, reach = len(area.vertices), radii[area.places]
         for block in limits.blocks(len(reach), 2 * size):
             far, tree = dijkstra(
@@ -26,6 +26,8 @@ def along_paths(edges: Edges, sources: Ints, radii: Floats, targets: Ints, limit
                 limit=reach[block].max(),
                 return_predecessors=True,
             )
+            # A cell is a source and a vertex. All paths are walked back from their targets at
+            # once, each until it meets its source or a cell that is marked already.
             on_path = ((far <= reach[block, None]) & is_target[area.vertices]).ravel()
             before, cell = tree.ravel(), np.flatnonzero(on_path)
             while len(cell := cell[before[cell] >= 0]):

@@ -19,6 +19,7 @@ small, and short searches are quicker than reading whole rows."""
 _ALL_PAIRS_UP_TO = 160
 """Up to this many vertices, one call for all distances is cheaper than many small ones."""
 _SWEEPS_FROM = 1500
+"""With fewer vertices, shrinking a graph for `Sweeps` does not pay."""
 
 
 class Store:
@@ -57,8 +58,10 @@ class Store:
         """For each target, the known sources within its radius. This picks the few near pairs out
         of the rows, and sorts only those."""
         live, size = np.flatnonzero(radii >= 0), self._edges.size
+        # By vertex: its place among the targets, and its radius, which is -1 for any other.
         place, reach = np.zeros(size, np.int64), np.full(size, -1, self._rows.dtype)
         place[targets[live]], reach[targets[live]] = live, np.minimum(radii[live], self._longest)
+        # Reading whole rows is quicker than picking out many of their entries.
         among = np.sort(targets[live]) if 8 * len(live) < size else np.arange(size)
         reach, parts, pairs = reach[among], [], 0
         for block in self._limits.blocks(len(sources), 4 * len(among)):

@@ -1,8 +1,9 @@
 """Distances in a large tree-like graph, several times faster than Dijkstra's algorithm.
 
-Shrinking removes vertices in rounds and leaves a small core. Every shortest path has a twin that
-climbs through the rounds, crosses the core, and descends. The climb touches two vertices at a
-time, and the descent is a few array operations a round.
+This is PHAST on a contraction hierarchy. `shrink` removes vertices in rounds, each with at most
+two neighbours, which are *above* it, and leaves a small core. For every shortest path there is
+one as short that climbs to ever higher vertices, crosses the core, and descends. The climb touches
+few vertices, the core is searched, and the descent takes a few array operations a round.
 """
 
 import numpy as np
@@ -30,23 +31,24 @@ class Sweeps:
 
     def __call__(self, sources: Ints) -> Floats:
         """A row of distances for each source."""
-        far = np.full((len(sources), len(self._place)), np.inf, self._up.dtype)
-        entries = [
-            (row, vertex - self._removed)
-            for row, source in enumerate(self._place[sources].tolist())
-            for vertex in self._climb(source, far[row])
+        # Until the end a source has a column, so that the descent moves whole rows.
+        far = np.full((len(self._place), len(sources)), np.inf, self._up.dtype)
+        arrivals = [
+            (column, vertex - self._removed)
+            for column, source in enumerate(self._place[sources].tolist())
+            for vertex in self._climb(source, far[:, column])
         ]
-        if entries:
-            core, (rows, gates) = far[:, self._removed :], np.array(entries).T
-            across = dijkstra(self._core.matrix, indices=gates) + core[rows, gates][:, None]
-            for row, distances in zip(rows, across, strict=True):
-                np.minimum(core[row], distances, out=core[row], casting="same_kind")
-        for step in reversed(self._rounds):
-            for above, lengths in zip(self._above[:, step], self._down[:, step], strict=True):
-                through = far.take(above, axis=1)
-                through += lengths
-                np.minimum(far[:, step], through, out=far[:, step])
-        return far.take(self._place, axis=1)
+        if arrivals:
+            core, (columns, gates) = far[self._removed :].T, np.array(arrivals).T
+            across = dijkstra(self._core.matrix, indices=gates) + core[columns, gates][:, None]
+            for column, distances in zip(columns, across, strict=True):
+                np.minimum(core[column], distances, out=core[column], casting="same_kind")
+        for removed in reversed(self._rounds):
+            for above, lengths in zip(self._above[:, removed], self._down[:, removed], strict=True):
+                through = far.take(above, axis=0)
+                through += lengths[:, None]
+                np.minimum(far[removed], through, out=far[removed])
+        return far.take(self._place, axis=0).T
 
     def _climb(self, source: int, far: Floats) -> list[int]:
         """Notes the distances along edges that lead upwards. Returns the core vertices reached."""

@@ -14,7 +14,7 @@ from msrdc_tab.graph.areas import searched
 from msrdc_tab.graph.decomposition import decompose
 from msrdc_tab.graph.edges import Edges
 from msrdc_tab.graph.metric import Metric
-from msrdc_tab.graph.nearby import Nearby, covered
+from msrdc_tab.graph.nearby import Nearby, covered, sorted_together
 from msrdc_tab.graph.nice import Kind, make_nice
 from msrdc_tab.graph.paths import along_paths
 from msrdc_tab.graph.shrink import shrink
@@ -85,6 +85,26 @@ def test_stored_rows_of_the_targets_give_sorted_lists(seed, monkeypatch):
     found[near.sources[near.lists], near.target] = near.distance
     assert np.array_equal(found, np.where(far <= radii[:, None], far, np.inf))
     assert (np.diff(near.distance)[np.diff(near.lists) == 0] >= 0).all()
+
+
+def test_picking_out_near_pairs_announces_its_memory(monkeypatch):
+    limits, everyone, announced = Limits(), np.arange(300), []
+    metric = Metric(as_network(nx.path_graph(300), None, False), limits)
+    metric.inward.remember(everyone)
+    monkeypatch.setattr(limits, "blocks", lambda count, breadth: [slice(0, count)])
+    monkeypatch.setattr(limits, "check", announced.append)
+    near = metric.inward.near(everyone, everyone, np.full(300, np.inf))
+    assert max(announced) > near.target.nbytes + near.distance.nbytes > 0
+
+
+@pytest.mark.parametrize("unit", [1, 2**30, 2**50])
+def test_columns_sort_together_whether_or_not_they_fit_one_number(unit):
+    columns = np.random.default_rng(0).integers(0, 6, (3, 200)) * [[1], [unit], [5000]]
+    assert np.transpose(sorted_together(list(columns))).tolist() == sorted(columns.T.tolist())
+    far, kept = columns[1].reshape(2, 100), np.arange(7) < [[7], [3]]
+    pairs = [sorted(zip(row, range(0, 10**5, 1000), strict=True)) for row in far]
+    found = sorted_together([far.astype(float), 1000 * np.arange(100)], kept)
+    assert list(zip(*found, strict=True)) == pairs[0][:7] + pairs[1][:3]
 
 
 def test_a_full_store_replaces_only_rows_that_are_not_asked_for(monkeypatch):
