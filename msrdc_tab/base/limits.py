@@ -2,8 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from numbers import Real
 from time import perf_counter
@@ -23,11 +23,18 @@ class Stopped(Exception):
     """A limit ended the run. The message is the result's reason."""
 
 
+class _Spent(Exception):
+    """A ration of work is used up."""
+
+
 class Limits:
     """Raises `Stopped` when time or memory runs out, and adds up seconds by phase.
 
     Memory is the growth of the process's resident size since the limits was made. polars aborts
     the process when an allocation fails, so large ones are announced to `check` beforehand.
+
+    `work` is a second clock, which reads the same in every run. It counts checks, bytes, pivots and
+    searches, each at about the seconds that it takes. Whatever steers the search goes by it.
     """
 
     def __init__(self, time_limit: float | None = None, memory_limit: float | None = None) -> None:
@@ -39,7 +46,10 @@ class Limits:
         self._resident = self._process.memory_info().rss
         self._grown = 0
         self._seconds: dict[str, float] = defaultdict(float)
-        self.current = "setup"
+        self.current, self.work = "setup", 0.0
+        self.helper: int | None = None
+        """The id of a second process whose memory counts too."""
+        self._watchers: list[Callable[[], None]] = []
 
     @property
     def elapsed(self) -> float:
@@ -58,12 +68,25 @@ class Limits:
         finally:
             self._time_limit = usual
 
-    def check(self, about_to_allocate: float = 0) -> None:
+    def check(self, about_to_allocate: float = 0, work: float = 0) -> None:
+        self.enforce(about_to_allocate)
+        self.work += 1e-4 + 2e-10 * about_to_allocate + work
+        watchers, self._watchers = self._watchers, []  # A watcher's own work calls no watcher.
+        try:
+            for watcher in watchers:
+                watcher()
+        finally:
+            self._watchers = watchers
+
+    def enforce(self, about_to_allocate: float = 0) -> None:
+        """Like `check`, for a wait in which no work is done."""
         now = perf_counter()
         if now - self._started >= self._time_limit:
             raise Stopped(f"the time limit of {self._time_limit:g} s was reached")
         if now - self._measured > 0.02:
             self._measured, self._grown = now, self._process.memory_info().rss - self._resident
+            with suppress(psutil.Error):
+                self._grown += psutil.Process(self.helper).memory_info().rss if self.helper else 0
         if self._grown + about_to_allocate > self._memory_limit:
             raise Stopped(f"the memory limit of {self._memory_limit / 1e6:,.4g} MB was reached")
 
@@ -73,6 +96,27 @@ class Limits:
         for start in range(0, max(count, 1), step):
             self.check(32 * breadth * min(step, count))
             yield slice(start, start + step)
+
+    @contextmanager
+    def watched(self, watcher: Callable[[], None]) -> Iterator[None]:
+        """Calls `watcher` at each check inside."""
+        self._watchers.append(watcher)
+        try:
+            yield
+        finally:
+            self._watchers.remove(watcher)
+
+    @contextmanager
+    def rationed(self, work: float) -> Iterator[None]:
+        """Leaves the block at the first check after this much work."""
+        end = self.work + work
+
+        def watcher() -> None:
+            if self.work > end:
+                raise _Spent
+
+        with suppress(_Spent), self.watched(watcher):
+            yield
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:

@@ -11,6 +11,8 @@ class Settings:
     small_ball: int = 2000
     """If the balls of a facility hold no more clients than this between them, listing all balls
     is quicker than generating them."""
+    listed: int = 2_000_000
+    """The same, if all balls together hold no more than this."""
     many_balls: int = 300
     """From this many balls in a solution, subgradient steps give the LP a start that is worth
     their cost, and the row of k is what slows its pivots."""
@@ -48,6 +50,18 @@ class Settings:
     """The factor by which the pool or the cap grows when it has fallen short."""
     step: float = 1.8
     """The factor on the target's distance from the bound that makes about that much more work."""
+    scout_after: float = 0.3
+    """The work after which a second process joins in. Starting it takes longer than that."""
+    compiled_from: int = 1000
+    """The vertices from which that process compiles its local search."""
+    rough_from: int = 1000
+    """The clients from which a first-order method may take over the LP. It starts with as many."""
+    rough_balls: int = 40
+    """From this many balls in a solution it does so at once."""
+    patience: float = 0.3
+    """With fewer, it does so once the simplex method has taken this much work in all."""
+    ration: float = 6.0
+    """The work that each k of a curve gets at first."""
     rough_gap: float = 0.02
     """The gap that a first attempt aims at. A curve proves every k to it before any exactly."""
 

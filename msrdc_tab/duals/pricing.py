@@ -7,11 +7,11 @@ radii worth looking at, first in a few large cells and then in many small ones.
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from msrdc_tab.base.arrays import Floats, Ints, firsts
+from msrdc_tab.base.arrays import Floats, Ints, firsts, spans
 from msrdc_tab.duals.duals import Duals
 from msrdc_tab.problem.balls import Balls
 from msrdc_tab.problem.problem import Problem
@@ -53,6 +53,40 @@ class Best:
     def duals(self, clients: Ints, values: Floats) -> Duals:
         problem, sites = self.problem, self.problem.sites.usable
         return Duals.of_clients(clients, values, sites, self.profit, problem.uses[sites], problem.k)
+
+
+def repriced(
+    problem: Problem, blocks: list[Balls] | None, clients: Ints, values: Floats, per_ball: float
+) -> tuple[Best, Duals]:
+    """Prices every ball, which the blocks have if there are any, and makes duals of rough values.
+
+    Under such values many balls are *overpaid*: they earn more than their cost and price. Their
+    rebates can add up to far more than is lost by lowering the values of just their clients.
+    """
+    kept, floor = values > 0 if blocks is None else values >= 0, 0.97 * per_ball
+    clients, values, factor = clients[kept], values[kept], np.ones(kept.sum())
+
+    def lowering(balls: Balls) -> Balls:
+        due, profit = per_ball * problem.uses[balls.centres], balls.profits(values)
+        over = np.flatnonzero(profit > due)
+        ratio = (balls.costs[over] + due[over]) / (balls.costs[over] + profit[over])
+        # All of a centre's overpaid balls are taken to be as large and as bad as the worst.
+        starts = np.flatnonzero(firsts(balls.first[over]))
+        first = balls.first[over[starts]]
+        sizes = np.maximum.reduceat(balls.stop[over], starts) - first
+        ratio = np.repeat(np.minimum.reduceat(ratio, starts) * (1 - 1e-14), sizes)
+        np.minimum.at(factor, balls.members[spans(first, sizes)], ratio)
+        return balls
+
+    found = promising(problem, clients, values, floor) if blocks is None else blocks
+    best, uses = (
+        Best.among(problem, map(lowering, found), values),
+        problem.uses[problem.sites.usable],
+    )
+    best = replace(best, profit=np.maximum(best.profit, floor * uses))
+    paid = replace(best, profit=np.minimum(best.profit, per_ball * uses))
+    choices = best.duals(clients, values), paid.duals(clients, values * factor)
+    return best, max(choices, key=lambda duals: duals.bound)
 
 
 def balls_at(problem: Problem, sites: Ints, radii: Floats, clients: Ints) -> Iterator[Balls]:

@@ -75,7 +75,7 @@ class Program:
         if differences is not None:
             zeros, self._first = np.zeros(rows), 2 + rows
             self._model.addCols(rows, zeros, zeros, zeros + np.inf, *_after(0, -differences, 1))
-        self.pivots = 0
+        self.pivots, self.work = 0, 0.0
         self.value = np.inf
         """The cost of the latest shares. It is infinite if they need the dear column."""
         self._many = problem.settings.many_balls
@@ -163,7 +163,10 @@ class Program:
         self._limits.check()
         model.setOptionValue("time_limit", model.getRunTime() + max(self._limits.remaining, 0))
         model.run()
-        self.pivots += int(model.getInfoValue("simplex_iteration_count")[1])
+        pivots = max(int(model.getInfoValue("simplex_iteration_count")[1]), 0)
+        self.pivots += pivots
+        work = (pivots + 10) * (1e-5 + 1e-9 * model.getNumNz())
+        self.work, self._limits.work = self.work + work, self._limits.work + work
         is_solved = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
         if not is_solved:
             self._limits.check()

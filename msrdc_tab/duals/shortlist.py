@@ -31,11 +31,13 @@ class Shortlist:
         return Shortlist.sample(problem, size, _usual(problem, radii, size * clients))
 
     @staticmethod
-    def affordable(problem: Problem, radii: Floats) -> "Shortlist":
+    def affordable(problem: Problem, radii: Floats, clients: Ints, most: float) -> "Shortlist":
         """As many facilities as can be listed over all clients, for balls like these."""
         usual, sample = _usual(problem, radii, np.inf), problem.sites.sample
-        entries = problem.metric.covers(sample, np.full(len(sample), usual), problem.clients).nnz
-        count = problem.settings.entries * len(sample) // (2 * entries + 1) + 1
+        entries = problem.metric.covers(
+            sample, np.minimum(usual, problem.sites.reach[sample]), clients
+        ).nnz
+        count = int(most * len(sample) / (entries + 1)) + 1
         return Shortlist.sample(problem, count, usual)
 
     def __or__(self, other: "Shortlist") -> "Shortlist":
@@ -43,7 +45,7 @@ class Shortlist:
 
     @property
     def is_whole(self) -> bool:
-        return bool((self.radii == np.inf).all())
+        return bool((self.radii >= self.problem.sites.reach[self.problem.sites.usable]).all())
 
     @property
     def lifetime(self) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from msrdc_tab.base.arrays import Bools, Floats, Ints, firsts, ranks
+from msrdc_tab.base.arrays import LARGEST, Bools, Floats, Ints, firsts, ranks
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.graph.edges import Edges
 
@@ -53,7 +53,7 @@ def areas(
             yield area
             continue
         for group in _groups(area, edges.is_directed):
-            limits.check()
+            limits.check(work=4e-4 + 2e-8 * len(area.vertices))
             own, places = area.sources[group], area.places[group]
             far = dijkstra(area.matrix, indices=own, min_only=True, limit=radii[places].max())
             near = np.flatnonzero(far < np.inf)
@@ -78,6 +78,29 @@ def searched(
             yield area.places[some], named, far
 
 
+def pairs_from_targets(
+    edges: Edges, sources: Ints, radii: Floats, targets: Ints, limits: Limits
+) -> tuple[Ints, Ints, Floats]:
+    """Each source and target within its radius, with their distance, by searching backwards."""
+    live, reach = np.flatnonzero(radii >= 0), np.full(len(targets), radii.max())
+    parts, pairs = [(live[:0], live[:0], radii[:0])], 0
+    for own, named, far in searched(edges.reverse, targets, reach, sources[live], limits):
+        row, column = np.nonzero(far <= np.minimum(radii[live[named]], LARGEST))
+        parts.append((live[named[column]], own[row], far[row, column]))
+        limits.enforce(64 * (pairs := pairs + len(row)))
+    limits.work += 6e-8 * pairs
+    source, target, distance = map(np.concatenate, zip(*parts, strict=True))
+    return source, target, distance
+
+
+def _searches(
+    matrix: "csr_array[np.float64]", starts: Ints, limit: float, limits: Limits
+) -> Floats:
+    far = dijkstra(matrix, indices=starts, limit=limit)
+    limits.work += 1e-7 * np.count_nonzero(far[::4] < np.inf) * min(len(far), 4)
+    return far
+
+
 def _forwards(area: Area, radii: Floats, ends: Ints, limits: Limits) -> _Rows:
     size = len(area.vertices)
     # A search has one limit, so a few very large balls should not share it with the rest.
@@ -85,7 +108,7 @@ def _forwards(area: Area, radii: Floats, ends: Ints, limits: Limits) -> _Rows:
     for alike in filter(len, map(np.flatnonzero, (is_large, ~is_large))):
         for block in limits.blocks(len(alike), size):
             some = alike[block]
-            far = dijkstra(area.matrix, indices=area.sources[some], limit=radii[some].max())
+            far = _searches(area.matrix, area.sources[some], radii[some].max(), limits)
             yield some, far if len(ends) == size else far.take(ends, axis=1)
 
 
@@ -93,7 +116,7 @@ def _backwards(area: Area, radii: Floats, ends: Ints, limits: Limits) -> _Rows:
     limits.check(8 * len(ends) * len(radii))
     turned, back = area.matrix.T.tocsr(), np.empty((len(ends), len(radii)))
     for block in limits.blocks(len(ends), len(area.vertices)):
-        far = dijkstra(turned, indices=ends[block], limit=radii.max())
+        far = _searches(turned, ends[block], radii.max(), limits)
         back[block] = far.take(area.sources, axis=1)
     for block in limits.blocks(len(radii), 4 * len(ends)):
         yield block, back[:, block].T

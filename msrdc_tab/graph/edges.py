@@ -45,6 +45,18 @@ class Edges:
         back = None if self.back is None else self.back[some]
         return Edges(self.size, self.tails[some], self.heads[some], self.lengths[some], back)
 
+    def among(self, vertices: Ints) -> "Edges":
+        """The graph between some vertices, which are numbered by their places."""
+        place = np.full(self.size, -1)
+        place[vertices] = np.arange(len(vertices))
+        own = self[(place[self.tails] >= 0) & (place[self.heads] >= 0)]
+        return Edges(len(vertices), place[own.tails], place[own.heads], own.lengths, own.back)
+
+    @property
+    def search_work(self) -> float:
+        """What one search of the whole graph adds to `Limits.work`."""
+        return 1e-4 + 2e-7 * self.size + 1e-8 * len(self.tails)
+
     def mapped(self, change: Callable[[Floats], Floats]) -> "Edges":
         """The same graph with other lengths."""
         back = None if self.back is None else change(self.back)

@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from msrdc_tab.base.arrays import Floats, Incidence, Ints
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.base.network import Network
-from msrdc_tab.graph.areas import Block, searched
+from msrdc_tab.graph.areas import Block, pairs_from_targets, searched
 from msrdc_tab.graph.edges import Edges
 from msrdc_tab.graph.nearby import Nearby, covered, listed
 from msrdc_tab.graph.store import Store
@@ -82,15 +82,29 @@ class Metric:
     def lists(self, sources: Ints, radii: Floats, targets: Ints) -> Iterator[Nearby]:
         """The targets within each source's radius. No source of radius 0 or more may repeat.
 
-        Sorting whole blocks wastes time if few pairs are near. So where the targets' rows are
-        stored, and a sample of them says so, the near pairs are picked out first.
+        Sorting whole blocks wastes time if few pairs are near. So if a sample of the targets says
+        so, the near pairs are picked out of their stored rows, or of searches that start at them.
         """
-        pairs = len(sources) * len(targets)
-        if pairs > _SCAN_FROM and self.inward.knows(targets) and not self.outward.knows(sources):
-            sample = self.inward.between(targets[:: len(targets) // 8 + 1], sources)
-            if (sample <= radii).mean() < min(_SPARSE, _MOST_NEAR / pairs):
-                return iter([self.inward.near(targets, sources, radii)])
-        return listed(self.blocks(sources, radii, targets), radii)
+        live, limits = np.flatnonzero(radii >= 0), self._limits
+        pairs, sample = len(live) * len(targets), targets[:: len(targets) // 8 + 1]
+        if pairs <= _SCAN_FROM or self.outward.knows(sources):
+            yield from listed(self.blocks(sources, radii, targets), radii)
+            return
+        share = len(sample) / len(targets)
+        if self.inward.knows(targets):
+            most = share * min(_SPARSE * pairs, _MOST_NEAR)
+            if (self.inward.between(sample, sources) <= radii).sum() < most:
+                yield self.inward.near(targets, sources, radii)
+                return
+        elif 2 * len(targets) < len(live):
+            # These searches share one limit, so the few that would raise it far are left over.
+            usual = np.where(radii <= 1.25 * np.quantile(radii[live], 0.9), radii, -1)
+            sampled = pairs_from_targets(self.edges, sources, usual, sample, limits)[0]
+            if len(sampled) < share * _MOST_NEAR:
+                near = pairs_from_targets(self.edges, sources, usual, targets, limits)
+                yield Nearby.of_pairs(*near)
+                radii = np.where(usual < 0, radii, -1)
+        yield from listed(self.blocks(sources, radii, targets), radii)
 
     def covers(self, centres: Ints, radii: Floats, targets: Ints) -> Incidence:
         """A row for each ball, with the places of the targets that it holds."""
@@ -106,6 +120,7 @@ class Metric:
 
     def nearest(self, centres: Ints, radii: Floats | None = None) -> tuple[Floats, Ints]:
         """For each vertex, the least d(centre, vertex) - radius, and that centre or -1."""
+        self._limits.work += self.edges.search_work
         return self.edges.nearest(centres, radii)
 
     def closest(self, clients: Ints, others: Ints) -> tuple[Floats, Ints]:
@@ -116,6 +131,7 @@ class Metric:
         if is_quicker and self.is_strong and self.inward.knows(clients):
             far = self.inward.between(clients, others)
             return far.min(axis=0), clients[far.argmin(axis=0)]
+        self._limits.work += self.edges.search_work
         far, owner = self.edges.undirected.nearest(clients)
         return far[others], owner[others]
 

@@ -68,7 +68,8 @@ class Store:
             far = self.between(sources[block], among)
             row, column = np.divmod(near := np.flatnonzero(far <= reach), len(among))
             parts.append((place[among[column]], row + block.start, far.take(near)))
-            self._limits.check(64 * (pairs := pairs + len(near)))
+            self._limits.enforce(64 * (pairs := pairs + len(near)))
+        self._limits.work += 6e-8 * pairs
         return Nearby.of_pairs(*map(np.concatenate, zip(*parts, strict=True)))
 
     @property
@@ -103,3 +104,4 @@ class Store:
         for block in self._limits.blocks(len(new), size):
             self._rows[places[block]] = self._search(new[block])
             self._place[new[block]] = places[block]
+            self._limits.work += len(new[block]) * size * (4e-8 if self.is_tree_like else 1.2e-7)

@@ -1,10 +1,13 @@
 """Solutions from a few searches of the whole graph, however many balls they have."""
 
+from itertools import count
+
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from msrdc_tab.base.arrays import Floats, Ints, highest
 from msrdc_tab.graph.edges import Edges
+from msrdc_tab.heuristics.repair import repaired
 from msrdc_tab.problem.problem import Problem, Solution
 
 
@@ -31,13 +34,34 @@ def first_sites(problem: Problem) -> Ints:
     return np.concatenate([existing, free[highest(sites.reach[free], component[free])]])
 
 
-def spread(problem: Problem, count: int) -> Ints:
+def grown(problem: Problem) -> Solution | None:
+    """The best of ever more sites, each at the client that is farthest from a site before it."""
+    sites, home, reach = problem.instance.existing, problem.sites.home[0], problem.sites.reach
+    clients, best = problem.clients[home[problem.clients] >= 0], None
+    for turn in count():
+        problem.limits.check()
+        far = problem.metric.nearest(sites, reach[sites])[0]
+        left = clients[(far[clients] > 0) & (problem.penalties[clients] == np.inf)]
+        if not len(left):
+            found = assigned(problem, sites) or repaired(problem, sites, reach[sites])
+            if found is None or (best and found.cost >= best.cost) or not len(clients):
+                break
+            best, left = found, clients
+        # Where parts cannot reach one another, they would get a site only one at a time.
+        if turn < 3 * len(clients).bit_length():
+            left = _highest(far, problem.metric.closest(sites, np.arange(len(far)))[1] + 1, left)
+        if problem.uses[sites := np.union1d(sites, home[left])].sum() > problem.k:
+            break
+    return best or repaired(problem, sites, reach[sites])
+
+
+def spread(problem: Problem, count: int, keep: bool = True) -> Ints:
     """Up to `count` clients, each about as far as can be from those before it."""
     clients, metric, component = problem.clients, problem.metric, problem.metric.component
     far = metric.closest(clients[highest(clients, component[clients])], clients)[0]
     picked, owner, everyone = clients[:0], component[clients], np.arange(len(clients))
     # A few such clients become the LP's first rows, so their distances will be wanted again.
-    is_kept = count < problem.settings.many_balls and not problem.sites.is_limited
+    is_kept = keep and count < problem.settings.many_balls and not problem.sites.is_limited
     while len(picked) < count and len(clients):
         problem.limits.check()
         ends = _highest(far, owner, everyone)

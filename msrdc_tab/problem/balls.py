@@ -31,6 +31,7 @@ class Balls:
         counts = np.diff(np.searchsorted(last, near.starts))
         centres, first = np.repeat(sites[near.sources], counts), np.repeat(near.starts[:-1], counts)
         radii = near.distance[last]
+        problem.limits.work += 6e-8 * len(last)
         costs = problem.cost(centres, radii)
         if (idle := (costs[:-1] >= costs[1:]) & (first[:-1] == first[1:])).any():
             kept = np.flatnonzero(np.append(~idle, True))
@@ -81,6 +82,6 @@ def all_balls(problem: Problem) -> list[Balls] | None:
     found = [Balls.along(problem, sample, near) for near in sites.lists(sample)]
     entries = sum(int((balls.stop - balls.first).sum()) for balls in found) / len(sample)
     listed = sum(len(balls.members) for balls in found) / len(sample) * len(sites.usable)
-    if entries > problem.settings.small_ball or listed > problem.settings.entries:
+    if entries > problem.settings.small_ball or listed > problem.settings.listed:
         return None
     return [Balls.along(problem, sites.usable, near) for near in sites.all_lists]

@@ -105,6 +105,12 @@ class Problem:
         return self.metric.units.are_whole or not powers[[0, 2]].all(axis=0).any()
 
     @cached_property
+    def is_priced(self) -> bool:
+        """Whether a larger ball is known to cost more, at every facility."""
+        powers = self.instance.costs.powers
+        return powers is not None and bool(powers[[0, 2]].all()) and not self.counting
+
+    @cached_property
     def _is_extreme(self) -> bool:
         """Whether a float may be too small for a cost, or too coarse for a radius."""
         units, sites = self.metric.units, self.sites.usable
@@ -139,8 +145,7 @@ class Problem:
 
     def stretched(self, centres: Ints, radii: Floats) -> Floats:
         """The radii, or the largest allowed where that costs no more."""
-        powers = self.instance.costs.powers
-        if powers is not None and powers[[0, 2]].all() and not self.counting:
+        if self.is_priced:
             return radii
         reach = np.maximum(self.sites.reach[centres], radii)
         return np.where(self.cost(centres, reach) <= self.cost(centres, radii), reach, radii)

@@ -40,7 +40,8 @@ def nested(
         for word in signatures:
             fits = np.flatnonzero(word.take(inner) & ~word.take(outer) == 0)
             inner, outer = inner.take(fits), outer.take(fits)
-        pairs.append(_verified(sets, np.array([inner, outer]), by_outer, 64 * len(signatures)))
+        fitting, is_exact = np.array([inner, outer]), 64 * len(signatures) >= sets.shape[1]
+        pairs.append(_verified(sets, fitting, by_outer, is_exact, limits))
     inner, outer = np.hstack(pairs)
     return inner, outer, is_whole
 
@@ -62,13 +63,14 @@ def _signatures(sets: Incidence, limits: Limits) -> Words:
     return signatures
 
 
-def _verified(sets: Incidence, pairs: Ints, by_outer: bool, bits: int) -> Ints:
+def _verified(sets: Incidence, pairs: Ints, by_outer: bool, is_exact: bool, limits: Limits) -> Ints:
     """Of pairs whose signatures fit, the first true one for each inner or outer set."""
     found, side = [pairs[:, :0]], int(by_outer)
     while pairs.size:
         tried = earliest(pairs[side])
-        if bits >= sets.shape[1]:
+        if is_exact:
             return pairs[:, tried]
+        limits.check(24 * int(np.diff(sets.indptr)[pairs[:, tried]].sum()) + 64 * pairs.size)
         inner = sets[pairs[0, tried]]
         true = np.diff(inner.multiply(sets[pairs[1, tried]]).indptr) == np.diff(inner.indptr)
         found.append(pairs[:, tried[true]])

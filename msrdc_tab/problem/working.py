@@ -15,10 +15,10 @@ def missed(problem: Problem, working: Ints, centres: Ints, radii: Floats, shares
     clients = problem.clients
     if len(working) == len(clients):
         return clients[:0]
-    if shares.sum() <= 2 * problem.settings.cell and problem.metric.outward.is_tree_like:
+    outward, inward = problem.metric.outward, problem.metric.inward
+    if shares.sum() <= 2 * problem.settings.cell and inward.knows(working) and outward.is_tree_like:
         # A few balls are large. The store may be that of the working clients too.
-        is_shared = problem.metric.outward is problem.metric.inward
-        problem.metric.outward.remember(np.append(working, centres) if is_shared else centres)
+        outward.remember(np.append(working, centres) if outward is inward else centres)
     cover = problem.metric.coverage(centres, radii, shares, clients)
     is_short = np.zeros(problem.instance.network.size, np.bool_)
     is_short[clients[cover < 1 - 1e-5]] = True

@@ -26,8 +26,15 @@ def settle_all(driver: Driver, states: list[State], gap: float) -> None:
             _work(driver.start, states, k, gap)
             # If half of k goes unused, quick solutions for a larger k will be no better.
             useful = k if 2 * _used(states[k - 1]) < states[k - 1].problem.k else useful
-    for k in order:
-        _work(driver.settle, states, k, max(gap, states[0].problem.settings.rough_gap))
+    settings, limits = states[0].problem.settings, states[0].problem.limits
+    ration = settings.ration
+    while True:  # On a city even this may be out of reach, so no k may hold up the others.
+        for k in order:
+            with limits.rationed(ration):
+                _work(driver.settle, states, k, max(gap, settings.rough_gap))
+        if all(state.is_settled for state in states):
+            break
+        ration *= settings.growth
     for k in order:
         _work(driver.settle, states, k, gap)
 

@@ -8,12 +8,13 @@ import numpy as np
 
 from msrdc_tab.base.errors import listing
 from msrdc_tab.base.limits import Stopped
-from msrdc_tab.heuristics.clusters import assigned, clustered, first_sites, spread
+from msrdc_tab.heuristics.clusters import assigned, clustered, first_sites, grown, spread
 from msrdc_tab.heuristics.repair import repaired
 from msrdc_tab.heuristics.sweep import swept
 from msrdc_tab.problem.problem import Problem
 from msrdc_tab.search.bounded import search
 from msrdc_tab.search.plain import PlainSearch
+from msrdc_tab.search.scouting import scouting
 from msrdc_tab.search.state import Run, State
 
 
@@ -56,6 +57,8 @@ class Driver:
                 state.offer(assigned(problem, problem.sites.usable))
             elif problem.k > 0 and not state.is_settled:
                 state.offer(clustered(problem, spread(problem, problem.k)))
+            if not state.is_settled and (state.incumbent is None or _is_wasteful(state)):
+                state.offer(grown(problem))
             if (
                 problem.is_thin
                 and 0 < problem.k * len(problem.clients) < problem.settings.entries
@@ -69,7 +72,7 @@ class Driver:
         problem, count, run = state.problem, self._count, state.run
         count.enough, count.run.k = problem.k, run.k
         if count.incumbent is None:
-            count.offer(repaired(count.problem, problem.clients[:0], np.zeros(0)))
+            count.offer(grown(count.problem))
         try:
             if not count.is_settled:
                 self._count_search(count)
@@ -85,13 +88,25 @@ class Driver:
         state.offer(repaired(problem, count.incumbent.centres, count.incumbent.radii))
 
 
+def _is_wasteful(state: State) -> bool:
+    """Whether the incumbent's balls would cost much of what they do even at a radius of 0."""
+    assert state.incumbent
+    centres = state.incumbent.centres
+    return bool(state.problem.cost(centres, np.zeros(len(centres))).sum() > state.upper / 2)
+
+
 def _refuted(state: State, reason: str) -> Infeasible:
     state.prove(math.inf)
     return Infeasible(reason)
 
 
+def _scouted(state: State) -> None:
+    with scouting(state):
+        search(state)
+
+
 def _search(run: Run, most: int) -> Callable[[State], None]:
-    return search if run.prune == "bounds" else PlainSearch(most).settle
+    return _scouted if run.prune == "bounds" else PlainSearch(most).settle
 
 
 def _check_reach(state: State) -> None:

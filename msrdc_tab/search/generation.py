@@ -13,12 +13,43 @@ from msrdc_tab.duals.shortlist import Shortlist
 from msrdc_tab.heuristics.clusters import spread
 from msrdc_tab.heuristics.greedy import by_duals, by_shares
 from msrdc_tab.problem.working import missed
+from msrdc_tab.search.approach import approach
 from msrdc_tab.search.state import State
 
 
-def generate(state: State) -> tuple[Duals, Ints]:
-    """The best duals found, and the working clients. Most rounds price only a shortlist."""
-    problem, (master, shortlist, duals) = state.problem, _start(state)
+def generate(state: State) -> Ints:
+    """Leaves the best duals found in the state, and returns the working clients.
+
+    The simplex method comes first where the LP is small or sparse. If it proves slow, a first-order
+    method takes over, and hands back if a proof seems near.
+    """
+    problem, settings, start, master = state.problem, state.problem.settings, state.incumbent, None
+    assert start is not None
+    count, has_penalties = len(start.centres), len(problem.optional) >= settings.rough_from
+    is_sparse = problem.is_thin or (
+        count >= settings.many_balls and not problem.sites.has_largest_radii
+    )
+    is_easy = is_sparse or len(problem.clients) < settings.rough_from
+    if is_easy or (count < settings.rough_balls and not has_penalties):
+        master, shortlist, duals = _start(state)
+        if _generated(state, master, shortlist, duals, np.inf if is_easy else settings.patience):
+            return master.working
+    rough, shortlist = approach(state, master)
+    if state.is_settled or has_penalties or state.lower < (1 - settings.rough_gap) * state.upper:
+        return rough.working
+    paying = rough.working[rough.values >= 0.01 * rough.values.mean()]
+    master = Master(problem, state.upper, rough.per_ball, paying, *rough.support()[:2])
+    size = settings.shortlist + settings.per_ball * count
+    _generated(state, master, replace(shortlist, size=size), state.duals, np.inf)
+    return master.working
+
+
+def _generated(
+    state: State, master: Master, shortlist: Shortlist, duals: Duals | None, patience: float
+) -> bool:
+    """Whether it came to an end before the simplex method had taken more work than `patience`.
+    Most rounds price only a shortlist."""
+    problem = state.problem
     priced, new, balls = len(master.working), master.working, None
     while not (duals and state.is_settled):
         balls = balls or shortlist.balls(master.working, *master.support()[:2])
@@ -42,11 +73,12 @@ def generate(state: State) -> tuple[Duals, Ints]:
             state.offer(by_shares(problem, *master.support(), master.working))
         if is_solved:
             break
+        if is_exact and master.program.work > patience:
+            return False
         if len(new):
             master.add_clients(new)
             balls = None
-    assert duals is not None
-    return duals, np.union1d(master.working, duals.clients[duals.values > 0])
+    return True
 
 
 def _start(state: State) -> tuple[Master, Shortlist, Duals | None]:
@@ -61,13 +93,13 @@ def _start(state: State) -> tuple[Master, Shortlist, Duals | None]:
     if problem.is_thin or (
         count >= settings.many_balls and settings.per_ball * rows >= len(clients)
     ):
-        listed = Shortlist.affordable(problem, start.radii)
+        listed = Shortlist.affordable(problem, start.radii, clients, settings.entries / 2)
         return _ascended(state, replace(listed, size=size), rows)
     working = spread(problem, 2 * rows // 3 + settings.per_ball)
     if problem.metric.inward.remember(working):
         shortlist = Shortlist.first(problem, size, start.radii, len(working))
     else:  # Searches from the clients pass all facilities anyway.
-        shortlist = Shortlist.affordable(problem, start.radii)
+        shortlist = Shortlist.affordable(problem, start.radii, clients, settings.entries / 2)
     return Master(problem, start.cost, 0, working, start.centres, start.radii), shortlist, None
 
 

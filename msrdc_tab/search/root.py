@@ -32,7 +32,10 @@ def price(state: State) -> Root:
     if (balls := all_balls(problem)) is None:
         if counting_suits(problem):
             state.prove(counted_bound(problem, state.upper))
-        return Root(duals, clients) if state.is_done else Root(*generate(state))
+        if state.is_done:
+            return Root(duals, clients)
+        working, duals = generate(state), state.duals or duals
+        return Root(duals, np.union1d(working, duals.clients[duals.values > 0]))
     # With one ball at each facility, presolve mostly leaves so little that the LP needs no start.
     has_choice = sum(map(len, balls)) > len(problem.sites.usable)
     return Root(estimate(state, balls) if has_choice else duals, clients, balls)

@@ -47,6 +47,9 @@ class State:
     traced: int | None = field(default=None, init=False)
     """The root row of the last pass that stands for the incumbent, if one does."""
 
+    sighted: float = field(default=math.inf, init=False)
+    """The cost of the scout's best solution, which a stop would keep. Only progress shows it."""
+
     @property
     def upper(self) -> float:
         return math.inf if self.incumbent is None else self.incumbent.cost
@@ -134,7 +137,7 @@ class State:
         problem, run = self.problem, self.run
         if run.progress is None:
             return
-        cost = None if self.incumbent is None else self.upper + problem.base_cost
+        cost = None if self.incumbent is None else min(self.upper, self.sighted) + problem.base_cost
         lower = min(self.lower, self.upper) + problem.base_cost
         if problem.counting:
             cost, lower = None, problem.base_cost

@@ -92,7 +92,7 @@ def test_picking_out_near_pairs_announces_its_memory(monkeypatch):
     metric = Metric(as_network(nx.path_graph(300), None, False), limits)
     metric.inward.remember(everyone)
     monkeypatch.setattr(limits, "blocks", lambda count, breadth: [slice(0, count)])
-    monkeypatch.setattr(limits, "check", announced.append)
+    monkeypatch.setattr(limits, "enforce", announced.append)
     near = metric.inward.near(everyone, everyone, np.full(300, np.inf))
     assert max(announced) > near.target.nbytes + near.distance.nbytes > 0
 

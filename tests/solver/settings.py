@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from msrdc_tab.base import settings
 
 _NO_DIVE = {"duals.relaxation.Relaxation.dive": lambda lp, ceiling: None}
@@ -9,6 +11,14 @@ _NO_PROBES = {"heavy": 1e9}
 _TABLES = {**_NO_DIVE, **_NO_PROBES, "few_rows": 0}
 _NO_CUTS = {"duals.relaxation.Relaxation.cut": lambda lp: None}
 _NO_PRESOLVE = {"search.bounded.presolved": lambda pool, limits: pool}
+
+
+_ROUGH = {"small_ball": 0, "rough_from": 2, "rough_balls": 0}
+
+
+def _nonsense(lp, x, y, balance):
+    random, odd = np.random.default_rng(len(x)), [0, 0.5, 1, 3, -2, 1e30, np.inf, np.nan]
+    return *(random.choice(odd, len(side)).astype(np.float32) for side in (x, y)), balance
 
 
 def _slices(pairs):
@@ -55,6 +65,7 @@ SETTINGS = {
     "too many balls to list": {
         "small_ball": 0,
         "entries": 200,
+        "listed": 200,
         "shortlist": 2,
         "graph.store._ALL_PAIRS_UP_TO": 0,
         "graph.store._ROWS": (4, 4),
@@ -65,6 +76,10 @@ SETTINGS = {
         "ascent_steps": 5,
         "duals.program.SPARSER": 0,
     },
+    "first order": _ROUGH,
+    "first order after the simplex": {**_ROUGH, "rough_balls": 99, "patience": 0},
+    "first order with a shortlist": {**_ROUGH, "entries": 300, "graph.store._ALL_PAIRS_UP_TO": 0},
+    "first order gone wrong": {**_ROUGH, "duals.firstorder._Covering.stepped": _nonsense},
     "in slices": _slices(2048),
 }
 TINY_SLICES = _slices(256)

@@ -8,7 +8,9 @@ import pytest
 
 import msrdc_tab as mt
 from msrdc_tab.base.limits import Limits, Stopped
+from msrdc_tab.search.driver import Driver
 from tests.oracles import MODES, Case, by_milp, check, check_solution, gap_case, weighted
+from tests.solver.settings import apply
 
 
 def check_stopped(case, result, optimum):
@@ -22,7 +24,7 @@ def check_stopped(case, result, optimum):
 def stop_at(monkeypatch, count, error):
     calls = itertools.count()
 
-    def check(limits, about_to_allocate=0):
+    def check(limits, about_to_allocate=0, work=0):
         if next(calls) >= count:
             raise error
 
@@ -117,3 +119,14 @@ def test_progress_names_each_k_of_a_curve_and_the_nodes_of_a_pass():
 def test_a_bad_gap_is_named(gap):
     with pytest.raises(mt.InputError, match="gap is"):
         mt.solve(gap_case(1).instance(), gap=gap)
+
+
+def test_no_k_of_a_curve_holds_up_the_others(monkeypatch):
+    case, turns = gap_case(1), []
+    whole = mt.curve(case.instance())
+    settle = Driver.settle
+    monkeypatch.setattr(Driver, "settle", lambda *a: turns.append(a[1].problem.k) or settle(*a))
+    apply(monkeypatch, {"ration": 1e-5})
+    assert mt.curve(case.instance()).equals(whole)
+    assert len(set(turns[: case.k - 1])) == case.k - 1
+    assert turns.count(turns[0]) > 2

@@ -64,6 +64,17 @@ def test_bounds_against_a_milp(kind, seed, monkeypatch):
     assert all(event.lower_bound <= most for event in seen)
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_first_order_method_against_a_milp(seed, monkeypatch):
+    case = [mixed_case, local_case, fractional_case, one_way_case][seed // 4 % 4](seed)
+    case = with_penalties(case, seed) if seed % 3 == 2 else case
+    apply(monkeypatch, [name for name in SETTINGS if name.startswith("first order")][seed % 4])
+    seen, optimum = [], by_milp(case)
+    check(case, mt.solve(case.instance(), progress=seen.append), optimum)
+    most = math.inf if optimum is None else optimum * (1 + 1e-12)
+    assert all(event.lower_bound <= most for event in seen)
+
+
 @pytest.mark.parametrize("seed", SEEDS[::4])
 def test_a_gap_is_kept_and_proved(seed):
     case, gap = fractional_case(seed), [0.002, 0.02, 0.3][seed % 3]

@@ -1,0 +1,190 @@
+"""Row weighting, for the fewest balls of a fixed radius.
+
+The search keeps fewer balls than the best cover has. A swap closes the ball whose clients need it
+least, and opens the best for some uncovered client. Clients that stay uncovered grow heavier,
+until a swap takes them in.
+"""
+
+from collections.abc import Iterator
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from msrdc_tab.base.arrays import Bools, Floats, Ints
+from msrdc_tab.scout.compiled import compiled
+from msrdc_tab.scout.lists import LOW, Index, Lists
+
+_STRIDE, _RETREAT = 0.03, 0.1
+"""A cover lowers the target by the first share. A spell without one takes it back towards the best
+cover by the second."""
+_SPELL = 30_000_000
+"""The entries that the swaps read between two looks at the target."""
+_SAMPLE, _TABU = 100, 3
+"""The balls of which one is closed, and the swaps for which it then stays so."""
+
+
+class Memory(NamedTuple):
+    is_open: Bools
+    age: Ints
+    """For each site, the swap at which it last opened or closed."""
+    weight: Ints
+
+
+class Tally(NamedTuple):
+    times: Ints
+    """For each client, how many balls cover it."""
+    owner: Ints
+    """The sum of their sites, which names the ball if there is only one."""
+    loss: Ints
+    """For each open site, the weight that it alone covers."""
+    bare: Ints
+    """Starts with the uncovered clients."""
+    place: Ints
+    """Where each of them is in `bare`."""
+
+
+class Weighting:
+    def __init__(self, lists: Lists, plan: Floats) -> None:
+        terrain, self.lists, self._seeds = lists.terrain, lists, count()
+        self._fewest = self._target = int(terrain.uses[plan >= 0].sum())
+        # A greedy cover of the working clients sets the first target.
+        is_open = (terrain.uses == 0) & (terrain.reach >= 0)
+        self._memory = Memory(is_open, np.zeros(len(plan), np.int64), np.zeros(0, np.int64))
+        self._index, self._since = lists.index, np.inf
+
+    def run(self, work: float) -> Iterator[Floats | None]:
+        lists, terrain, limits = self.lists, self.lists.terrain, self.lists.limits
+        end = limits.work + work
+        while limits.work < end:
+            self._refresh()
+            memory, seed, plan = self._memory, next(self._seeds), None
+            is_covered, spent = _swaps(self._index, memory, terrain.uses, self._target, seed)
+            limits.work += 1.5e-9 * spent
+            if is_covered:
+                size = int(terrain.uses[memory.is_open].sum())
+                plan = lists.completed(np.where(memory.is_open, terrain.reach, -1))
+                needed = len(terrain.uses) if plan is None else int(terrain.uses[plan >= 0].sum())
+                self._fewest = min(self._fewest, needed)
+                self._target = size - int(_STRIDE * size) * (needed <= (1 + _STRIDE) * size)
+            else:
+                self._target += int(np.ceil(_RETREAT * (self._fewest - self._target)))
+            self._target = min(self._target, self._fewest - 1)
+            yield plan
+
+    def _refresh(self) -> None:
+        """Takes in new working clients. Once none has come for a while, drops needless sites."""
+        index, weight, limits = self.lists.index, self._memory.weight, self.lists.limits
+        if new := len(self.lists.working) - len(weight):
+            weight = np.append(weight, np.full(new, int(np.median(weight)) if len(weight) else 1))
+            self._memory = self._memory._replace(weight=weight)
+            self._index, self._since = index, limits.work
+        elif limits.work - self._since > 30e-9 * len(index.sites):
+            matrix = self.lists.terrain.edges.undirected.matrix
+            is_kept = _undominated(index, matrix.indptr, matrix.indices)[index.sites]
+            starts = np.append(0, np.cumsum(is_kept))[index.starts]
+            self._index = index._replace(sites=index.sites[is_kept], starts=starts)
+            self._since, limits.work = np.inf, limits.work + 15e-9 * len(is_kept)
+
+
+@compiled
+def _undominated(index: Index, rows: Ints, neighbours: Ints) -> Bools:
+    """Marks the sites that no neighbour beats by reaching all their clients, and more."""
+    entries, first = index.entries, index.first
+    is_kept, mark = np.ones(len(first) - 1, np.bool_), np.full(len(index.starts), -1)
+    for site in range(len(is_kept)):
+        size = first[site + 1] - first[site]
+        for entry in entries[first[site] : first[site + 1]]:
+            mark[entry & LOW] = site
+        for other in neighbours[rows[site] : min(rows[site + 1], rows[site] + 8)]:
+            if is_kept[other] and (first[other + 1] - first[other], other) < (size, site):
+                shared = first[other]
+                while shared < first[other + 1] and mark[entries[shared] & LOW] == site:
+                    shared += 1
+                is_kept[other] = shared < first[other + 1]
+    return is_kept
+
+
+@compiled
+def _swaps(index: Index, memory: Memory, uses: Ints, target: int, seed: int) -> tuple[bool, int]:
+    """Whether a spell ended in a cover of at most `target` new balls, and the entries read."""
+    np.random.seed(seed)
+    is_open, age, weight = memory
+    left, size, work, now = len(weight), 0, 0, age.max() + _TABU
+    times, loss = np.zeros(left, np.int64), np.zeros(len(uses), np.int64)
+    tally = Tally(times, times.copy(), loss, np.arange(left), np.arange(left))
+    gain, opened = loss.copy(), loss.copy()
+    for site in range(len(uses)):
+        if is_open[site]:
+            left = _flip(index, weight, tally, site, 1, left)
+            opened[size], size = site, size + uses[site]
+    while work < _SPELL and (left or size > target):
+        now, work = now + 1, work + 50
+        while size > max(target - (left > 0), 0):
+            pick, least = 0, np.inf
+            for turn in range(min(size, _SAMPLE)):
+                i = turn if size <= _SAMPLE else np.random.randint(size)
+                score = loss[opened[i]] + age[opened[i]] / now + 1e15 * (age[opened[i]] == now - 1)
+                if score < least:
+                    pick, least = i, score
+            site, size = opened[pick], size - 1
+            opened[pick], age[site], is_open[site] = opened[size], now, False
+            left = _flip(index, weight, tally, site, -1, left)
+            work += 4 * min(size, _SAMPLE) + 4 * (index.first[site + 1] - index.first[site])
+        if not left:
+            continue
+        client = tally.bare[np.random.randint(left)]
+        sites = index.sites[index.starts[client] : index.starts[client + 1]]
+        work += _gains(index, weight, tally, sites, left, gain) + 3 * len(sites) + left
+        chosen, highest = sites[0], -np.inf
+        for site in sites:
+            score = gain[site] - age[site] / now - 1e15 * (age[site] > now - _TABU)
+            if score > highest:
+                chosen, highest = site, score
+        opened[size], size, age[chosen], is_open[chosen] = chosen, size + 1, now, True
+        left = _flip(index, weight, tally, chosen, 1, left)
+        if size >= target:
+            for other in tally.bare[:left]:
+                weight[other] += 1
+    return left == 0 and size <= target, work
+
+
+@compiled
+def _gains(index: Index, weight: Ints, tally: Tally, sites: Ints, left: int, gain: Ints) -> int:
+    """Sets the uncovered weight of some sites, from their lists or from those of the uncovered
+    clients, whichever are shorter. Returns the entries read."""
+    first, starts, work = index.first, index.starts, 0
+    for site in sites:
+        gain[site] = 0
+    if left < 2 * (first[sites[0] + 1] - first[sites[0]]):
+        for client in tally.bare[:left]:
+            for site in index.sites[starts[client] : starts[client + 1]]:
+                gain[site] += weight[client]
+            work += starts[client + 1] - starts[client]
+    else:
+        for site in sites:
+            for entry in index.entries[first[site] : first[site + 1]]:
+                gain[site] += weight[entry & LOW] * (tally.times[entry & LOW] == 0)
+            work += first[site + 1] - first[site]
+    return work
+
+
+@compiled
+def _flip(index: Index, weight: Ints, tally: Tally, site: int, sign: int, left: int) -> int:
+    """Opens a site, or with a sign of -1 closes it. Returns how many clients are then uncovered."""
+    times, owner, loss, bare, place = tally
+    for entry in index.entries[index.first[site] : index.first[site + 1]]:
+        client = entry & LOW
+        others = times[client] - (sign < 0)
+        if others == 0:
+            loss[site] += sign * weight[client]
+            if sign > 0:
+                left -= 1
+                bare[place[client]], place[bare[left]] = bare[left], place[client]
+            else:
+                bare[left], place[client], left = client, left, left + 1
+        elif others == 1:
+            loss[owner[client] - site * (sign < 0)] -= sign * weight[client]
+        times[client] += sign
+        owner[client] += sign * site
+    return left

@@ -1,0 +1,101 @@
+"""Local search and windows, in this process, on instances that a MILP can solve."""
+
+import math
+import os
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import msrdc_tab as mt
+from msrdc_tab.base.limits import Limits
+from msrdc_tab.heuristics.terrain import Terrain
+from msrdc_tab.model.instance import indexed
+from msrdc_tab.problem.problem import Problem
+from msrdc_tab.scout import rounds
+from msrdc_tab.scout.windows import Windows
+from msrdc_tab.search.driver import Driver, Infeasible
+from msrdc_tab.search.report import make_result
+from msrdc_tab.search.state import Run, State
+from tests.oracles import Case, by_milp, check_solution, with_penalties
+from tests.solver.settings import apply
+from tests.solver.test_random import fractional_case, local_case, mixed_case, one_way_case
+
+SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "24")))
+
+
+def explored(case, work):
+    """Checks each solution by the definition. Returns the costs, from the start's on."""
+    problem = Problem.of(indexed(case.instance()), Limits())
+    state = State(problem, Run("bounds"))
+    try:
+        Driver(problem, state.run).start(state)
+    except Infeasible:
+        return []
+    if state.incumbent is None or state.is_settled:
+        return []
+    costs = [make_result(state, "limit", None).cost]
+    for done, found in rounds.Exploration(Terrain.of(problem, state.incumbent), state.incumbent):
+        if found:
+            state.incumbent = problem.solution(found.centres, found.radii)
+            check_solution(case, result := make_result(state, "limit", None))
+            costs.append(result.cost)
+        if done > work:
+            break
+    return costs
+
+
+@pytest.fixture
+def local_search(monkeypatch):
+    pytest.importorskip("numba")
+    apply(monkeypatch, {"compiled_from": 0, "scout.rounds._FIRST": 0.01})
+
+
+@pytest.mark.usefixtures("local_search")
+@pytest.mark.parametrize("seed", SEEDS)
+def test_every_solution_is_valid(seed, monkeypatch):
+    case = [mixed_case, local_case, fractional_case, one_way_case][seed % 4](seed // 4)
+    case = with_penalties(case, seed) if seed % 3 == 0 else case
+    if seed % 5 < 2:  # Few working clients, and few sites.
+        monkeypatch.setattr("msrdc_tab.scout.lists._NET", (0.1, 0.1))
+        monkeypatch.setattr("msrdc_tab.scout.rounds._ENTRIES", (20, 200))
+    optimum = by_milp(case)
+    assert min(explored(case, 0.1), default=math.inf) >= (optimum or 0) * (1 - 1e-12)
+
+
+def town(cost, k=None, **more):
+    graph, random = (
+        nx.convert_node_labels_to_integers(nx.grid_2d_graph(9, 9)),
+        np.random.default_rng(1),
+    )
+    nx.set_edge_attributes(
+        graph, {edge: int(random.integers(5, 15)) for edge in graph.edges}, "weight"
+    )
+    return Case(graph, k or len(graph), list(graph), list(graph), cost, **more)
+
+
+TOWNS = {
+    "fewest balls": lambda: town(mt.Power(alpha=0), max_radius=22),
+    "masts": lambda: town(mt.Power(alpha=2, fixed=300), max_radius=30),
+    "most clients": lambda: town(
+        mt.Power(scale=0), 4, max_radius=22, penalty=dict.fromkeys(range(81), 1)
+    ),
+}
+
+
+@pytest.mark.usefixtures("local_search")
+@pytest.mark.parametrize("kind", TOWNS)
+def test_local_search_alone_comes_close_to_the_optimum(kind, monkeypatch):
+    def idle(windows, plan):
+        windows._limits.work += 0.01
+
+    monkeypatch.setattr(Windows, "improved", idle)
+    case = TOWNS[kind]()
+    costs, optimum = explored(case, 0.5), by_milp(case)
+    assert costs[-1] <= 1.02 * optimum < costs[0]
+
+
+@pytest.mark.parametrize("kind", TOWNS)
+def test_windows_alone_improve_the_start(kind):
+    costs = explored(TOWNS[kind](), 0.4)
+    assert costs[-1] < 0.95 * costs[0]
