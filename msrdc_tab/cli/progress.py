@@ -30,7 +30,7 @@ def progress_line() -> Iterator["Callable[[Progress], None] | None"]:
     ) as display:
         task = display.add_task("starting", total=None)
         describer = Describer()
-        yield lambda state: display.update(task, description=describer(state))
+        yield lambda state: display.update(task, description=describer(state) + hint(state))
 
 
 class Describer:
@@ -44,6 +44,12 @@ class Describer:
             return describe(state)
         self._seen.add(state.k)
         return f"k = {state.k}: {describe(state)}" if len(self._seen) > 1 else describe(state)
+
+
+def hint(state: "Progress") -> str:
+    """A second line, for a run that has lasted long enough for someone to want to stop it."""
+    is_due = state.seconds >= 2 and state.cost is not None
+    return "\nCtrl-C stops, and keeps the best plan so far." if is_due else ""
 
 
 def describe(state: "Progress") -> str:

@@ -1,7 +1,7 @@
 """What the progress line says during a pass, and along a curve."""
 
 from msrdc_tab import Progress
-from msrdc_tab.cli.progress import Describer, describe
+from msrdc_tab.cli.progress import Describer, describe, hint
 
 
 def test_a_pass_shows_nodes_done_and_no_gap_without_a_bound():
@@ -18,3 +18,9 @@ def test_k_is_named_once_it_has_changed():
     describer = Describer()
     lines = [describer(Progress("lp", 1, 0, 4, k)) for k in (None, 1, 1, 2, 1)]
     assert lines == ["best 4 (lp)"] * 3 + ["k = 2: best 4 (lp)", "k = 1: best 4 (lp)"]
+
+
+def test_a_long_run_with_a_plan_says_that_ctrl_c_keeps_it():
+    assert "Ctrl-C" in hint(Progress("pricing", 3, 0, 4))
+    assert not hint(Progress("pricing", 0.1, 0, 4))
+    assert not hint(Progress("pricing", 3, 0, None))
