@@ -45,7 +45,9 @@ def measure(folder: Path, rows: list[Row], options: argparse.Namespace) -> pl.Da
         ]
     for runner in runners.values():
         runner.stop()
-    return pl.DataFrame(records, infer_schema_length=None)
+    return pl.DataFrame(
+        [record | {"course": None} for record in records], infer_schema_length=None
+    ).drop("course")
 
 
 def kind(row: Row, vertices: int) -> str:

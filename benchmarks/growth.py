@@ -8,7 +8,7 @@ is the radius squared, except where balls are counted.
 
 import argparse
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -29,7 +29,8 @@ class Series:
     """The network and k for a value."""
     patience: int = 1
     alpha: int = 2
-    max_radius: int | None = None
+    more: dict[str, object] = field(default_factory=dict)
+    """Further columns of the case."""
 
 
 SERIES = [
@@ -46,7 +47,24 @@ SERIES = [
         [1000, 10_000, 100_000],
         lambda n: (networks.spanning_tree(n, loops=0.04), n),
         alpha=0,
-        max_radius=250,
+        more={"max_radius": 250},
+    ),
+    Series(
+        "Streets, fewest balls, to a gap of 10%",
+        "vertices",
+        [10_000, 100_000],
+        lambda n: (networks.spanning_tree(n, loops=0.4), n),
+        patience=5,
+        alpha=0,
+        more={"max_radius": 800, "gap": 0.1},
+    ),
+    Series(
+        "Streets, priced radii, to a gap of 10%",
+        "vertices",
+        [10_000, 100_000],
+        lambda n: (networks.spanning_tree(n, loops=0.4), n),
+        patience=5,
+        more={"max_radius": 1200, "fixed": 400_000, "gap": 0.1},
     ),
     Series(
         "20,000 vertices with short loops",
@@ -70,7 +88,7 @@ def measure(series: Series, limit: float, folder: Path) -> list[Timing]:
         network, k = series.make(value)
         runner = Runner(OURS)
         path = saved(network, folder / "graph.csv")
-        row = case("", path, k, series.alpha, max_radius=series.max_radius or "")
+        row = case("", path, k, series.alpha, **series.more)
         timing = runner.time(folder, row, limit)
         runner.stop()
         if timing.cost is None or timing.seconds > 1.1 * limit + 1:
@@ -89,15 +107,15 @@ def measure(series: Series, limit: float, folder: Path) -> list[Timing]:
     return timings
 
 
-def plot(results: list[list[Timing]], path: Path) -> None:
+def plot(results: list[tuple[Series, list[Timing]]], path: Path) -> None:
     from matplotlib.figure import Figure
 
-    figure = Figure((8, 5.5), layout="constrained")
-    grid = figure.subplots(2, 2, sharey=True).flat
-    for axes, series, timings in zip(grid, SERIES, results, strict=True):
+    figure = Figure((8, 8), layout="constrained")
+    grid = figure.subplots(3, 2, sharey=True).flat
+    for axes, (series, timings) in zip(grid, results, strict=False):
         axes.plot(series.values, [timing.seconds for timing in timings], marker="o")
         for value, timing in zip(series.values, timings, strict=True):
-            if timing.optimum is None:
+            if timing.gap > series.more.get("gap", 0):
                 axes.plot(value, timing.seconds, "X", color="crimson", ms=10)
         scale = "linear" if series.axis == "rows" else "log"
         axes.set(title=series.title, xlabel=series.axis, xscale=scale, yscale="log")
@@ -109,10 +127,12 @@ def plot(results: list[list[Timing]], path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--limit", type=float, default=30)
+    parser.add_argument("--only", default="", help="take the series whose title has this text")
     parser.add_argument("--plot", type=Path)
     options = parser.parse_args()
     with TemporaryDirectory() as folder:
-        results = [measure(series, options.limit, Path(folder)) for series in SERIES]
+        chosen = [series for series in SERIES if options.only in series.title]
+        results = [(series, measure(series, options.limit, Path(folder))) for series in chosen]
     if options.plot:
         plot(results, options.plot)
 

@@ -4,11 +4,14 @@ import multiprocessing
 import resource
 import statistics
 import sys
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection
 from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING
+
+import psutil
 
 if TYPE_CHECKING:
     from msrdc_tab import Instance
@@ -33,11 +36,13 @@ class Timing:
     optimum: float | None = None
     """None if the limit came first."""
     megabytes: float | None = None
-    """The peak resident size of the process, imports included."""
+    """The peak resident size of the process and its children, imports included."""
     cost: float | None = None
     lower_bound: float | None = None
     passes: int | None = None
     width: int | None = None
+    course: tuple[tuple[float, float | None, float], ...] = ()
+    """The seconds, cost and lower bound at each change."""
 
     @property
     def gap(self) -> float | None:
@@ -77,8 +82,17 @@ class Runner:
         pipe = self._worker[1]
         pipe.send((folder, row, limit))
         # The baselines look at the clock only between solves, so they are stopped from here.
-        if pipe.poll(2 * limit + 10 if self._solver == OURS else limit):
-            return pipe.recv()
+        end, together = perf_counter() + (2 * limit + 10 if self._solver == OURS else limit), 0.0
+        while perf_counter() < end:
+            if pipe.poll(0.1):
+                timing = pipe.recv()
+                return replace(
+                    timing, megabytes=timing.megabytes and max(timing.megabytes, together)
+                )
+            with suppress(psutil.Error):
+                worker = psutil.Process(self._worker[0].pid)
+                sizes = (part.memory_info().rss for part in [worker, *worker.children()])
+                together = max(together, sum(sizes) / 1e6)
         self.stop()
         return Timing(limit)
 
@@ -105,26 +119,31 @@ def _solve(solver: str, folder: Path, row: Row, limit: float) -> Timing:
     import msrdc_tab as mt
 
     start = perf_counter()
-    result = mt.solve(instance_of(folder, row), time_limit=limit)
+    instance, seen = instance_of(folder, row), []
+    gap = float(row.get("gap") or 0)
+    result = mt.solve(instance, time_limit=limit, gap=gap, progress=seen.append)
     seconds, stats = perf_counter() - start, result.stats
     optimum = result.cost if result.status == "optimal" else None
     found = result.cost, result.lower_bound, stats.passes, stats.width
-    return Timing(seconds, optimum, _peak(), *found)
+    course = [(event.seconds, event.cost, event.lower_bound) for event in seen]
+    return Timing(seconds, optimum, _peak(), *found, (*course, (seconds, *found[:2])))
 
 
 def instance_of(folder: Path, row: Row) -> "Instance":
-    from msrdc_tab.readers import load_instance
+    from msrdc_tab import load_instance
 
-    lists = {role: folder / row[role] for role in ("clients", "facilities") if row[role]}
+    lists = {role: folder / row[role] for role in ("clients", "facilities") if row.get(role)}
     names = {
         "alpha": "alpha",
         "fixed": "fixed",
+        "scale": "scale",
         "max_radius": "max_radius",
         "penalty": "client_penalty",
     }
     numbers = {name: float(row[column]) for name, column in names.items() if row.get(column)}
-    hops = row.get("hops") == "true"
-    return load_instance(folder / row["graph"], int(row["k"]), hops=hops, **numbers, **lists)
+    words = {name: row[name] for name in ("weight", "travel", "penalty_column") if row.get(name)}
+    flags = {name: row.get(name) == "true" for name in ("hops", "points")}
+    return load_instance(folder / row["graph"], int(row["k"]), **numbers, **lists, **words, **flags)
 
 
 def _peak() -> float:
