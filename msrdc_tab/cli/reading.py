@@ -40,7 +40,8 @@ def instance_facts(instance: "Instance") -> dict[str, str | None]:
     network = data.network
     return {
         "network": _size(network),
-        "problem": f"{len(data.clients):,} clients, {len(data.facilities):,} facilities, "
+        "problem": f"{len(data.clients):,} {'client' if len(data.clients) == 1 else 'clients'}, "
+        f"{len(data.facilities):,} {'facility' if len(data.facilities) == 1 else 'facilities'}, "
         f"k = {data.k if data.has_limit else 'no limit'}",
         "penalty": penalty_text(data),
         "travel": travel_text(network),

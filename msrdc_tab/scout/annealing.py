@@ -12,22 +12,29 @@ from typing import NamedTuple
 import numpy as np
 
 from msrdc_tab.base.arrays import Bools, Floats, Ints
-from msrdc_tab.scout.compiled import compiled
-from msrdc_tab.scout.lists import BITS, LOW, STEPS, Index, Lists
+from msrdc_tab.heuristics.terrain import Terrain
+from msrdc_tab.problem.problem import Problem
+from msrdc_tab.scout.compiled import compiled, inlined
+from msrdc_tab.scout.completing import Shortfall
+from msrdc_tab.scout.hubs import Hubs, hubs_of, streets_of, walked
+from msrdc_tab.scout.reach import FOLLOW, ROOM, Indices, Reach, listed, reach_of
 
 _STAGES, _COLD_STAGES = 20, 4
-_HEAT = 0.05, 0.003
+_HEAT = 0.08, 0.003
 """The noise in a move's gain at the start and at the end, as shares of the cost of a ball."""
-_PACE, _RISE = 4.0, (0.004, 0.08)
+_PACE, _RISE = 4.0, (0.01, 0.15)
 """The price of a client that stays uncovered grows e-fold so many times in a stage, within these
 limits for one sweep, which moves each ball about once. The slower, the better the plans."""
-_FALL, _FLOOR = (0.15, 0.02), 0.25
+_FALL, _FLOOR = (0.1, 0.015), 0.3
 """Other prices fall at these shares of that rate, at the start and at the end, down to this share
 of an even split of the cost."""
-_TRIES, _FAR = 12, 1.6
-"""The sites that a move tries, and how far they look, in radii of the ball that was lifted."""
-_WALKS, _WALK = 7, 30
-"""So many of these sites end a random walk from that ball, of at most so many edges."""
+_TRIES, _WALKS, _FAR = 7, 5, 1.25
+"""The sites that a move tries, those of them that lie near the ball that was lifted, and how far
+they look, in radii of that ball. The others lie near uncovered clients."""
+_READ, _BLOCK = 2e-9, 32
+"""The work of reading an entry, and the entries that are summed at once."""
+_LISTED, _HUBS = 3e6, 20
+"""There are as many hubs as have this many entries for each unit of work so far, or this many."""
 
 
 class Supply(NamedTuple):
@@ -37,16 +44,17 @@ class Supply(NamedTuple):
     kinds: Ints
     uses: Ints
     k: int
-    rows: Ints
-    neighbours: Ints
-    """Those of a vertex, from its entry in `rows` on."""
+    home: Ints
+    """For each client, the nearest site that reaches it, or -1."""
 
 
 class Demand(NamedTuple):
-    stakes: Floats
+    """For each vertex."""
+
+    penalty: Floats
     price: Floats
     is_fixed: Bools
-    """A client whose stake is small just offers that."""
+    """A client whose penalty is small just offers that."""
 
 
 class Stage(NamedTuple):
@@ -56,44 +64,64 @@ class Stage(NamedTuple):
     floor: float
     usual: int
     """The radius of a usual ball, in steps."""
+    hops: float
+    """The longest walk."""
     work: int
     seed: int
 
 
 class Annealing:
-    def __init__(self, lists: Lists, plan: Floats) -> None:
-        self.lists, self._price, self._seeds = lists, np.zeros(0), count()
-        self._steps = lists.terrain.steps(plan)
+    def __init__(self, terrain: Terrain, problem: Problem, plan: Floats) -> None:
+        self._terrain, self._problem, self._seeds = terrain, problem, count()
+        self._steps, self._reach = terrain.steps(plan), reach_of(terrain)
+        self._streets, self._price, self._done = streets_of(terrain.edges), np.zeros(0), 0.0
 
     def run(self, work: float) -> Iterator[Floats | None]:
-        """Heats and cools once. Once it is cold, the clients that its plans miss join in."""
-        terrain, steps, lists = self.lists.terrain, self._steps, self.lists
-        streets = terrain.edges.undirected.matrix
-        supply = Supply(
-            terrain.costs, terrain.kinds, terrain.uses, terrain.k, streets.indptr, streets.indices
-        )
-        for turn in range(_STAGES + _COLD_STAGES):
+        """Heats and cools once. The colder it gets, the more sites it tries."""
+        terrain, steps, problem = self._terrain, self._steps, self._problem
+        home, stages = problem.sites.home[0], _STAGES + _COLD_STAGES
+        supply = Supply(terrain.costs, terrain.kinds, terrain.uses, terrain.k, home)
+        self._done += work
+        for turn in range(stages):
             done, radii = min(turn / _STAGES, 1), steps[steps >= 0]
+            # The worth of a ball is its cost, or if balls are free a part of what it can save.
             worth = terrain.paid(terrain.plan(steps)) / max(len(radii), 1)
-            worth = worth or lists.stakes[lists.stakes < np.inf].sum() / max(terrain.k, 1) / 4
+            worth = worth or terrain.penalties[problem.optional].sum() / max(terrain.k, 1) / 4
+            even = worth * max(len(radii), 1) / len(problem.clients)
+            usual = int(np.quantile(radii, 0.8)) + 1 if len(radii) else terrain.costs.shape[1]
+            if turn in (0, _STAGES // 2, _STAGES):
+                hubs, in_ball = self._hubs(usual, self._done * (1 + 8 * done**3))
             stage = Stage(
                 heat=worth * _between(_HEAT, done),
                 pace=_PACE * (1 if done < 1 else 2),
-                floor=_FLOOR * worth * max(len(radii), 1) / len(lists.stakes),
-                fall=_between(_FALL, done) * (turn < _STAGES + _COLD_STAGES // 2),
-                usual=int(np.median(radii)) + 1 if len(radii) else STEPS,
-                work=int(work / _STAGES / 3e-9 / (1 if done < 1 else 2)) + 1,
+                floor=_FLOOR * even,
+                fall=_between(_FALL, done) * (turn < stages - _COLD_STAGES // 2),
+                usual=usual,
+                hops=2 + 0.7 * np.sqrt(in_ball),
+                work=int(work / _STAGES / _READ / (1 if done < 1 else 2)) + 1,
                 seed=next(self._seeds),
             )
-            best, spent = _sweeps(lists.index, supply, self._demand(worth), stage, steps)
-            lists.limits.work += 3e-9 * spent
-            yield lists.completed(terrain.plan(best)) if done == 1 else None
+            best, spent = _sweeps(
+                self._reach, hubs, supply, self._demand(worth, even), stage, steps
+            )
+            problem.limits.work += _READ * spent
+            is_cool = done > 0.7
+            yield Shortfall(terrain, problem, terrain.plan(best)).completed() if is_cool else None
 
-    def _demand(self, worth: float) -> Demand:
-        stakes, known = self.lists.stakes, len(self._price)
-        fresh = np.full(len(stakes) - known, worth * (0.1 if known else 0.05))
-        self._price = np.where(stakes < worth, stakes, np.append(self._price, fresh))
-        return Demand(stakes, self._price, stakes < worth)
+    def _hubs(self, usual: int, work: float) -> tuple[Hubs, float]:
+        """As many as can be listed with a part of this work, and how many lie in a usual ball."""
+        terrain, problem, sites = self._terrain, self._problem, self._problem.sites
+        radii = np.minimum(_FAR * usual * terrain.step, terrain.reach[sample := sites.sample[::4]])
+        size = problem.metric.covers(sample, radii, problem.clients).nnz / len(sample) + 1
+        hubs = min(max(min(_LISTED * work, ROOM) / size, _HUBS), float(len(sites.usable)))
+        problem.limits.work += 2 * self._streets.search_work
+        return hubs_of(terrain, self._streets, hubs), size * hubs / len(problem.clients)
+
+    def _demand(self, worth: float, even: float) -> Demand:
+        """Prices start a little above an even split of the cost."""
+        penalty, price = self._terrain.penalties, self._price if len(self._price) else 1.25 * even
+        self._price = np.where(penalty < worth, penalty, price)
+        return Demand(penalty, self._price, penalty < worth)
 
 
 def _between(ends: tuple[float, float], share: float) -> float:
@@ -102,7 +130,7 @@ def _between(ends: tuple[float, float], share: float) -> float:
 
 @compiled
 def _sweeps(
-    index: Index, supply: Supply, demand: Demand, stage: Stage, steps: Ints
+    reach: Reach, hubs: Hubs, supply: Supply, demand: Demand, stage: Stage, steps: Ints
 ) -> tuple[Ints, int]:
     """Moves the balls in `steps`. Returns the best steps that it saw, and the entries read."""
     np.random.seed(stage.seed)
@@ -113,115 +141,119 @@ def _sweeps(
     for site in range(len(steps)):
         if steps[site] >= 0:
             opened[size], size, spare = site, size + 1, spare - uses[site]
-            _lay(index, site, steps[site], 1, times, price, offer)
-    best_sites, best_steps = opened[:0].copy(), opened[:0].copy()
+            _lay(reach, site, steps[site], 1, times, price, offer)
+    best, kept = np.empty((len(steps), 2), np.int64), 0
     while work < stage.work:
         rise = min(max(stage.pace * work / stage.work / max(sweeps, 1), _RISE[0]), _RISE[1])
         value, left = _reprice(demand, stage, rise, times, offer, bare)
         for site in opened[:size]:
             value += supply.costs[supply.kinds[site], steps[site]]
         if value <= least:
-            least, best_sites, best_steps = value, opened[:size].copy(), steps[opened[:size]]
-        work, sweeps = work + len(price), sweeps + 1
-        for _ in range(size + 4):
-            i, home, radius = np.random.randint(size + 1 + size // 16), -1, float(stage.usual)
+            least, kept = value, size
+            for i in range(size):
+                best[i, 0], best[i, 1] = opened[i], steps[opened[i]]
+        work, sweeps = work + len(price) + int(FOLLOW / _READ) * reach.counts[1], sweeps + 1
+        reach.counts[1] = 0
+        for _ in range(size + 4):  # Some moves lift no ball, and only try to add one.
+            i, home, radius = int(np.random.random() * (size + 1 + size // 16)), -1, stage.usual
             if i < size:
-                home, radius = opened[i], max(steps[opened[i]], radius * np.random.random())
-                _lay(index, home, steps[home], -1, times, price, offer)
+                home, radius = opened[i], max(steps[opened[i]], int(radius * np.random.random()))
+                work += _lay(reach, home, steps[home], -1, times, price, offer)
                 size, spare, steps[home] = size - 1, spare + uses[home], -1
                 opened[i] = opened[size]
             lowest, chosen, step = _noise(stage.heat), -1, 0
             for attempt in range(_TRIES):
-                if home >= 0 and attempt < _WALKS:
-                    site = _walked(index, supply, home) if attempt else home
-                else:
-                    site = _drawn(index, home if attempt < _TRIES - 1 else -1, bare, left)
+                site, hops = home, int(stage.hops ** np.random.random()) if attempt else 0
+                if home < 0 or attempt >= _WALKS:
+                    site = supply.home[bare[int(np.random.random() * left)]] if left else -1
+                    hops -= 1
+                if site >= 0 and hops > 0:  # A walk of no hops ends at the nearest hub.
+                    site = walked(hubs, site, hops - (np.random.random() < 0.2))
                 if site >= 0 and steps[site] < 0 and uses[site] <= spare:
-                    loss, at, read = _best_ball(index, supply, offer, site, int(_FAR * radius) + 1)
-                    loss, work = loss + _noise(stage.heat), work + read + 50
+                    loss, at, read = _best_ball(reach, supply, offer, site, int(_FAR * radius) + 1)
+                    loss, work = loss + _noise(stage.heat), work + read + 100
                     if loss < lowest:
                         lowest, chosen, step = loss, site, at
             if chosen >= 0:
                 opened[size], size, steps[chosen] = chosen, size + 1, step
                 spare -= uses[chosen]
-                _lay(index, chosen, step, 1, times, price, offer)
-    best = np.full(len(steps), -1)
-    for i in range(len(best_sites)):
-        best[best_sites[i]] = best_steps[i]
-    return best, work
+                work += _lay(reach, chosen, step, 1, times, price, offer)
+    best_steps = np.full(len(steps), -1)
+    for i in range(kept):
+        best_steps[best[i, 0]] = best[i, 1]
+    return best_steps, work
 
 
-@compiled
+@inlined
 def _reprice(
     demand: Demand, stage: Stage, rise: float, times: Ints, offer: Floats, bare: Ints
 ) -> tuple[float, int]:
-    """Also lists the uncovered clients in `bare`, and returns their stakes and their number."""
-    (stakes, price, is_fixed), value, left = demand, 0.0, 0
+    """Also lists the uncovered clients in `bare`, and returns their penalties and their number."""
+    (penalty, price, is_fixed), value, left = demand, 0.0, 0
     for client in range(len(price)):
-        if times[client] == 0:
-            bare[left], left, value = client, left + 1, value + stakes[client]
-            if not is_fixed[client]:
-                risen = price[client] * (1 + rise) + rise * stage.heat / 4
-                offer[client] = price[client] = min(risen, stakes[client])
+        if times[client] == 0 and penalty[client]:
+            bare[left], left, value = client, left + 1, value + penalty[client]
         elif not is_fixed[client]:
             price[client] = max(price[client] * (1 - rise * stage.fall), stage.floor)
+    for client in bare[:left]:
+        if not is_fixed[client]:
+            risen = price[client] * (1 + rise) + rise * stage.heat / 3
+            offer[client] = price[client] = min(risen, penalty[client])
     return value, left
 
 
-@compiled
-def _walked(index: Index, supply: Supply, site: int) -> int:
-    """Where a short random walk first meets a site that has a list, or -1."""
-    rows, length = supply.rows, int(_WALK ** np.random.random())
-    for hop in range(length + _WALK):
-        if rows[site + 1] > rows[site]:
-            site = supply.neighbours[np.random.randint(rows[site], rows[site + 1])]
-        if hop + 1 >= length and index.first[site + 1] > index.first[site]:
-            return site
-    return -1
-
-
-@compiled
-def _drawn(index: Index, home: int, bare: Ints, left: int) -> int:
-    """A site that reaches a client near `home`, or else one that is uncovered; or -1."""
-    listed = index.first[home + 1] - index.first[home] if home >= 0 else 0
-    if listed:
-        client = index.entries[index.first[home] + np.random.randint(min(3, listed))] & LOW
-    elif left:
-        client = bare[np.random.randint(left)]
-    else:
-        return -1
-    start, span = index.starts[client], index.starts[client + 1] - index.starts[client]
-    return int(index.sites[start + int(span * np.random.random() ** 3)]) if span else -1
-
-
-@compiled
+@inlined
 def _best_ball(
-    index: Index, supply: Supply, offer: Floats, site: int, horizon: int
+    reach: Reach, supply: Supply, offer: Floats, site: int, horizon: int
 ) -> tuple[float, int, int]:
-    """A site's least cost less income, the step that has it, and the entries read."""
-    entries, costs, kind = index.entries, supply.costs, supply.kinds[site]
-    income, lowest, at, i, stop = 0.0, np.inf, 0, index.first[site], index.first[site + 1]
-    while i < stop and entries[i] >> BITS & STEPS <= horizon:
-        step, income, i = entries[i] >> BITS & STEPS, income + offer[entries[i] & LOW], i + 1
-        if costs[kind, step] - income <= lowest:
-            lowest, at = costs[kind, step] - income, step
-    return lowest, at, i - index.first[site]
+    """A site's least cost less income, the step that has it, and the entries read.
+
+    Sums of whole blocks are quick. They leave only a few blocks in which the best ball can end.
+    """
+    start, stop = listed(reach, site, horizon)
+    clients, steps = reach.clients[start:stop], reach.steps[start:stop]
+    costs, incomes, whole = supply.costs[supply.kinds[site]], reach.graph.keys, len(steps) // _BLOCK
+    incomes[0], lowest, at = 0, np.inf, 0
+    for block in range(whole):
+        incomes[block + 1] = incomes[block] + _sum(offer, clients, block * _BLOCK)
+        lowest = min(lowest, costs[steps[(block + 1) * _BLOCK - 1]] - incomes[block + 1])
+    incomes[whole + 1], bound, lowest = np.inf, lowest, np.inf
+    for block in range(-(-len(steps) // _BLOCK)):
+        if costs[steps[block * _BLOCK]] - incomes[block + 1] <= bound:
+            income = incomes[block]
+            for i in range(block * _BLOCK, min((block + 1) * _BLOCK, len(steps))):
+                income += offer[clients[i]]
+                if costs[steps[i]] - income <= lowest:
+                    lowest, at = costs[steps[i]] - income, steps[i]
+    return lowest, at, stop - start
 
 
-@compiled
+@inlined
+def _sum(offer: Floats, clients: Indices, first: int) -> float:
+    """Of one block, in four parts that a processor can add at once."""
+    a = b = c = d = 0.0
+    for part in range(0, _BLOCK, 4):
+        i = np.uint64(first + part)
+        a += offer[clients[i]]
+        b += offer[clients[i + np.uint64(1)]]
+        c += offer[clients[i + np.uint64(2)]]
+        d += offer[clients[i + np.uint64(3)]]
+    return a + b + c + d
+
+
+@inlined
 def _lay(
-    index: Index, site: int, step: int, sign: int, times: Ints, price: Floats, offer: Floats
-) -> None:
+    reach: Reach, site: int, step: int, sign: int, times: Ints, price: Floats, offer: Floats
+) -> int:
     """Puts a ball down, or with a sign of -1 lifts it. Only uncovered clients offer their price."""
-    for i in range(index.first[site], index.first[site + 1]):
-        if index.entries[i] >> BITS & STEPS > step:
-            break
-        client = index.entries[i] & LOW
+    start, stop = listed(reach, site, step)
+    for client in reach.clients[start:stop]:
         times[client] += sign
         offer[client] = price[client] * (times[client] == 0)
+    return stop - start
 
 
-@compiled
+@inlined
 def _noise(heat: float) -> float:
     """Gumbel noise: the least of several losses is then drawn as at this temperature."""
     return float(heat * np.log(-np.log(np.random.random())))

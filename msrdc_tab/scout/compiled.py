@@ -4,15 +4,24 @@ from collections.abc import Callable
 from typing import TypeVar, cast
 
 from numba import njit
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
 
 def compiled(function: Function) -> Function:
-    """Compiles on first use, and keeps the result if there is a folder to write to."""
+    """Compiles on first use, and keeps the result if there is a folder to write to.
+
+    numba renews what it has kept only when this function's own file changes. After a change to an
+    `inlined` function in another file, delete `__pycache__`.
+    """
     try:
-        return cast(
-            Function, njit(function, cache=True, nogil=True, error_model="numpy", forceinline=True)
-        )
+        return cast(Function, njit(function, cache=True, nogil=True, error_model="numpy"))
     except RuntimeError:
-        return cast(Function, njit(function, nogil=True, error_model="numpy", forceinline=True))
+        return cast(Function, njit(function, nogil=True, error_model="numpy"))
+
+
+def inlined(function: Function) -> Function:
+    """For a function that only compiled ones call, which compiles in half the time."""
+    options = {"forceinline": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return register_jitable(**options)(function)

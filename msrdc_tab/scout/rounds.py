@@ -1,7 +1,7 @@
 """What the scout does: local search and windows, in turns that grow longer."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from importlib.util import find_spec
 from typing import Protocol
 
 import numpy as np
@@ -9,22 +9,17 @@ import numpy as np
 from msrdc_tab.base.arrays import Floats
 from msrdc_tab.heuristics.terrain import Terrain
 from msrdc_tab.problem.problem import Solution
-from msrdc_tab.scout.lists import Lists
 from msrdc_tab.scout.windows import Windows
 
 News = tuple[float, Solution | None]
 """The work done so far, and a solution if it is the best until then."""
-_FIRST, _GROWTH, _LONGEST = 0.3, 1.7, 20.0
+_FIRST, _GROWTH, _LONGEST = 0.3, 1.5, 20.0
 """The work in a turn of local search."""
 _SHARE = 1 / 8, 2.0
 """The least and the most work in a turn of windows, as a share of that."""
-_ENTRIES = 1e6, 12e6
-"""The lists start with so many entries, gain as many with each unit of work, and stop here."""
 
 
 class LocalSearch(Protocol):
-    lists: Lists
-
     def run(self, work: float) -> Iterator[Floats | None]:
         """Yields often, and a plan whenever it has one that is valid."""
 
@@ -35,15 +30,14 @@ class Exploration:
         self._plan = np.full(terrain.edges.size, -1.0)
         self._plan[start.centres] = np.minimum(start.radii, terrain.reach[start.centres])
         self._cost = terrain.cost(self._plan)
-        self._local: LocalSearch | None = None
 
     def __iter__(self) -> Iterator[News]:
         """Windows get more of the work for as long as they gain more with it."""
         limits, length, share = self._problem.limits, _FIRST, _SHARE[0]
-        windows = Windows(self._terrain, limits)
+        local, windows = self._local_search(), Windows(self._terrain, limits)
         while True:
             first = self._cost
-            if local := self._local_search():
+            if local:
                 yield from self._kept(local.run(length))
             end, second = limits.work + share * length, self._cost
             while limits.work < end:
@@ -62,19 +56,10 @@ class Exploration:
 
     def _local_search(self) -> LocalSearch | None:
         """None for a small network, which should not wait for the compiler, and without numba."""
-        terrain, problem, plan = self._terrain, self._problem, self._plan
-        budget = min(_ENTRIES[0] * (1 + problem.limits.work), _ENTRIES[1])
-        is_small = terrain.edges.size < problem.settings.compiled_from
-        if is_small or (self._local and self._local.lists.suits(plan, budget)):
-            return self._local
-        with suppress(ImportError):
-            from msrdc_tab.scout.annealing import Annealing
-            from msrdc_tab.scout.weighting import Weighting
+        terrain, problem = self._terrain, self._problem
+        if terrain.edges.size < problem.settings.compiled_from or not find_spec("numba"):
+            return None
+        from msrdc_tab.scout.annealing import Annealing
+        from msrdc_tab.scout.weighting import Weighting
 
-            learnt = problem.clients[:0]
-            if self._local and terrain.counts_balls:
-                learnt = self._local.lists.learnt
-            self._local = None  # The old lists go before the new ones come.
-            lists = Lists(terrain, problem, plan, budget, learnt)
-            self._local = (Weighting if terrain.counts_balls else Annealing)(lists, plan)
-        return self._local
+        return (Weighting if terrain.counts_balls else Annealing)(terrain, problem, self._plan)

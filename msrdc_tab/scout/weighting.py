@@ -12,12 +12,18 @@ from typing import NamedTuple
 import numpy as np
 
 from msrdc_tab.base.arrays import Bools, Floats, Ints
-from msrdc_tab.scout.compiled import compiled
-from msrdc_tab.scout.lists import LOW, Index, Lists
+from msrdc_tab.heuristics.terrain import Terrain
+from msrdc_tab.problem.problem import Problem
+from msrdc_tab.scout.compiled import compiled, inlined
+from msrdc_tab.scout.completing import Shortfall
+from msrdc_tab.scout.reach import Indices
+from msrdc_tab.scout.working import Index, Working
 
 _STRIDE, _RETREAT = 0.03, 0.1
 """A cover lowers the target by the first share. A spell without one takes it back towards the best
 cover by the second."""
+_ENTRIES = 1e6, 0, 8e6
+"""The size to which the lists of working clients are filled before each of the first turns."""
 _SPELL = 30_000_000
 """The entries that the swaps read between two looks at the target."""
 _SAMPLE, _TABU = 100, 3
@@ -45,42 +51,52 @@ class Tally(NamedTuple):
 
 
 class Weighting:
-    def __init__(self, lists: Lists, plan: Floats) -> None:
-        terrain, self.lists, self._seeds = lists.terrain, lists, count()
-        self._fewest = self._target = int(terrain.uses[plan >= 0].sum())
+    def __init__(self, terrain: Terrain, problem: Problem, plan: Floats) -> None:
+        self._terrain, self._problem, self._seeds = terrain, problem, count()
         # A greedy cover of the working clients sets the first target.
+        self._fewest = self._target = int(terrain.uses[plan >= 0].sum())
+        self._working = Working(terrain, problem)
         is_open = (terrain.uses == 0) & (terrain.reach >= 0)
         self._memory = Memory(is_open, np.zeros(len(plan), np.int64), np.zeros(0, np.int64))
-        self._index, self._since = lists.index, np.inf
+        self._index, self._since, self._fills = self._working.index, np.inf, iter(_ENTRIES)
 
     def run(self, work: float) -> Iterator[Floats | None]:
-        lists, terrain, limits = self.lists, self.lists.terrain, self.lists.limits
+        terrain, limits = self._terrain, self._problem.limits
+        if entries := next(self._fills, 0):
+            self._working.fill(self._fewest, entries)
         end = limits.work + work
         while limits.work < end:
             self._refresh()
-            memory, seed, plan = self._memory, next(self._seeds), None
+            memory, seed = self._memory, next(self._seeds)
             is_covered, spent = _swaps(self._index, memory, terrain.uses, self._target, seed)
             limits.work += 1.5e-9 * spent
-            if is_covered:
-                size = int(terrain.uses[memory.is_open].sum())
-                plan = lists.completed(np.where(memory.is_open, terrain.reach, -1))
-                needed = len(terrain.uses) if plan is None else int(terrain.uses[plan >= 0].sum())
-                self._fewest = min(self._fewest, needed)
-                self._target = size - int(_STRIDE * size) * (needed <= (1 + _STRIDE) * size)
-            else:
+            plan = self._checked() if is_covered else None
+            if not is_covered:
                 self._target += int(np.ceil(_RETREAT * (self._fewest - self._target)))
             self._target = min(self._target, self._fewest - 1)
             yield plan
 
+    def _checked(self) -> Floats | None:
+        """A better plan, if the cover of the working clients gives one. Others that it misses join
+        them, and the target falls unless they are many."""
+        terrain, is_open = self._terrain, self._memory.is_open
+        size = int(terrain.uses[is_open].sum())
+        shortfall = Shortfall(terrain, self._problem, np.where(is_open, terrain.reach, -1))
+        self._working.add((missed := shortfall.farthest())[: 2 * size + 8])
+        self._target = size - int(_STRIDE * size) * (len(missed) <= _STRIDE * size)
+        if (plan := shortfall.completed(self._fewest - 1)) is not None:
+            self._fewest = min(self._fewest, int(terrain.uses[plan >= 0].sum()))
+        return plan
+
     def _refresh(self) -> None:
         """Takes in new working clients. Once none has come for a while, drops needless sites."""
-        index, weight, limits = self.lists.index, self._memory.weight, self.lists.limits
-        if new := len(self.lists.working) - len(weight):
+        index, weight, limits = self._working.index, self._memory.weight, self._problem.limits
+        if new := len(self._working.clients) - len(weight):
             weight = np.append(weight, np.full(new, int(np.median(weight)) if len(weight) else 1))
             self._memory = self._memory._replace(weight=weight)
             self._index, self._since = index, limits.work
         elif limits.work - self._since > 30e-9 * len(index.sites):
-            matrix = self.lists.terrain.edges.undirected.matrix
+            matrix = self._terrain.edges.undirected.matrix
             is_kept = _undominated(index, matrix.indptr, matrix.indices)[index.sites]
             starts = np.append(0, np.cumsum(is_kept))[index.starts]
             self._index = index._replace(sites=index.sites[is_kept], starts=starts)
@@ -90,18 +106,18 @@ class Weighting:
 @compiled
 def _undominated(index: Index, rows: Ints, neighbours: Ints) -> Bools:
     """Marks the sites that no neighbour beats by reaching all their clients, and more."""
-    entries, first = index.entries, index.first
-    is_kept, mark = np.ones(len(first) - 1, np.bool_), np.full(len(index.starts), -1)
+    clients, first, stop = index.clients, index.first, index.stop
+    is_kept, mark = np.ones(len(stop), np.bool_), np.full(len(index.starts), -1)
     for site in range(len(is_kept)):
-        size = first[site + 1] - first[site]
-        for entry in entries[first[site] : first[site + 1]]:
-            mark[entry & LOW] = site
+        size = stop[site] - first[site]
+        for client in clients[first[site] : stop[site]]:
+            mark[client] = site
         for other in neighbours[rows[site] : min(rows[site + 1], rows[site] + 8)]:
-            if is_kept[other] and (first[other + 1] - first[other], other) < (size, site):
+            if is_kept[other] and (stop[other] - first[other], other) < (size, site):
                 shared = first[other]
-                while shared < first[other + 1] and mark[entries[shared] & LOW] == site:
+                while shared < stop[other] and mark[clients[shared]] == site:
                     shared += 1
-                is_kept[other] = shared < first[other + 1]
+                is_kept[other] = shared < stop[other]
     return is_kept
 
 
@@ -123,17 +139,17 @@ def _swaps(index: Index, memory: Memory, uses: Ints, target: int, seed: int) -> 
         while size > max(target - (left > 0), 0):
             pick, least = 0, np.inf
             for turn in range(min(size, _SAMPLE)):
-                i = turn if size <= _SAMPLE else np.random.randint(size)
+                i = turn if size <= _SAMPLE else int(np.random.random() * size)
                 score = loss[opened[i]] + age[opened[i]] / now + 1e15 * (age[opened[i]] == now - 1)
                 if score < least:
                     pick, least = i, score
             site, size = opened[pick], size - 1
             opened[pick], age[site], is_open[site] = opened[size], now, False
             left = _flip(index, weight, tally, site, -1, left)
-            work += 4 * min(size, _SAMPLE) + 4 * (index.first[site + 1] - index.first[site])
+            work += 4 * min(size, _SAMPLE) + 4 * (index.stop[site] - index.first[site])
         if not left:
             continue
-        client = tally.bare[np.random.randint(left)]
+        client = tally.bare[int(np.random.random() * left)]
         sites = index.sites[index.starts[client] : index.starts[client + 1]]
         work += _gains(index, weight, tally, sites, left, gain) + 3 * len(sites) + left
         chosen, highest = sites[0], -np.inf
@@ -149,32 +165,31 @@ def _swaps(index: Index, memory: Memory, uses: Ints, target: int, seed: int) -> 
     return left == 0 and size <= target, work
 
 
-@compiled
-def _gains(index: Index, weight: Ints, tally: Tally, sites: Ints, left: int, gain: Ints) -> int:
+@inlined
+def _gains(index: Index, weight: Ints, tally: Tally, sites: Indices, left: int, gain: Ints) -> int:
     """Sets the uncovered weight of some sites, from their lists or from those of the uncovered
     clients, whichever are shorter. Returns the entries read."""
-    first, starts, work = index.first, index.starts, 0
+    first, stop, starts, work = index.first, index.stop, index.starts, 0
     for site in sites:
         gain[site] = 0
-    if left < 2 * (first[sites[0] + 1] - first[sites[0]]):
+    if left < 2 * (stop[sites[0]] - first[sites[0]]):
         for client in tally.bare[:left]:
             for site in index.sites[starts[client] : starts[client + 1]]:
                 gain[site] += weight[client]
             work += starts[client + 1] - starts[client]
     else:
         for site in sites:
-            for entry in index.entries[first[site] : first[site + 1]]:
-                gain[site] += weight[entry & LOW] * (tally.times[entry & LOW] == 0)
-            work += first[site + 1] - first[site]
+            for client in index.clients[first[site] : stop[site]]:
+                gain[site] += weight[client] * (tally.times[client] == 0)
+            work += stop[site] - first[site]
     return work
 
 
-@compiled
+@inlined
 def _flip(index: Index, weight: Ints, tally: Tally, site: int, sign: int, left: int) -> int:
     """Opens a site, or with a sign of -1 closes it. Returns how many clients are then uncovered."""
     times, owner, loss, bare, place = tally
-    for entry in index.entries[index.first[site] : index.first[site + 1]]:
-        client = entry & LOW
+    for client in index.clients[index.first[site] : index.stop[site]]:
         others = times[client] - (sign < 0)
         if others == 0:
             loss[site] += sign * weight[client]

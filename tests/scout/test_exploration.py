@@ -56,9 +56,11 @@ def local_search(monkeypatch):
 def test_every_solution_is_valid(seed, monkeypatch):
     case = [mixed_case, local_case, fractional_case, one_way_case][seed % 4](seed // 4)
     case = with_penalties(case, seed) if seed % 3 == 0 else case
-    if seed % 5 < 2:  # Few working clients, and few sites.
-        monkeypatch.setattr("msrdc_tab.scout.lists._NET", (0.1, 0.1))
-        monkeypatch.setattr("msrdc_tab.scout.rounds._ENTRIES", (20, 200))
+    if seed % 5 < 2:  # Few working clients, few hubs, and little room for their lists.
+        monkeypatch.setattr("msrdc_tab.scout.working._NET", (0, 0.1))
+        monkeypatch.setattr("msrdc_tab.scout.annealing._HUBS", 2)
+        monkeypatch.setattr("msrdc_tab.scout.annealing.ROOM", 20)
+        monkeypatch.setattr("msrdc_tab.scout.reach.ROOM", 20)
     optimum = by_milp(case)
     assert min(explored(case, 0.1), default=math.inf) >= (optimum or 0) * (1 - 1e-12)
 
@@ -99,3 +101,14 @@ def test_local_search_alone_comes_close_to_the_optimum(kind, monkeypatch):
 def test_windows_alone_improve_the_start(kind):
     costs = explored(TOWNS[kind](), 0.4)
     assert costs[-1] < 0.95 * costs[0]
+
+
+def test_warming_compiles_all_that_a_scout_needs(local_search):
+    from msrdc_tab.scout import annealing, warming, weighting, working
+
+    warming.warm()
+    kernels = annealing._sweeps, weighting._swaps, weighting._undominated, working._reaching
+    assert all(kernel.signatures for kernel in kernels)
+    for kind in TOWNS.values():
+        explored(kind(), 0.05)
+    assert [len(kernel.signatures) for kernel in kernels] == [1] * 4
