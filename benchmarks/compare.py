@@ -19,6 +19,7 @@ from timing import OURS, Row, Runner, Timing
 from msrdc_tab.readers import read_network
 
 BASELINES = ("textbook", "lazy", "priced", "local")
+EARLIER = "earlier"
 LARGE = 200
 OWN_PROCESS_FROM = 10_000
 """From this many vertices each run gets a new process, so that its peak memory is its own."""
@@ -26,15 +27,17 @@ OWN_PROCESS_FROM = 10_000
 
 def measure(folder: Path, rows: list[Row], options: argparse.Namespace) -> pl.DataFrame:
     runners = {solver: Runner(solver) for solver in (OURS, *options.baselines)}
+    if options.against:
+        runners[EARLIER] = Runner(OURS, options.against)
     records = []
     for row in rows:
         vertices, timings = read_network(folder / row["graph"]).size, {}
         for solver, runner in runners.items():
-            if solver != OURS and (solver == "local") != bool(row.get("max_radius")):
+            if solver in BASELINES and (solver == "local") != bool(row.get("max_radius")):
                 continue
             if vertices >= OWN_PROCESS_FROM:
                 runner.stop()
-            limit = options.own_limit if solver == OURS else options.limit
+            limit = options.limit if solver in BASELINES else options.own_limit
             timings[solver] = runner.time(folder, row, limit)
         check(row, timings, options.own_limit)
         print(f"{row['name']:34}", *map(shown, timings.items()), sep="  ", flush=True)
@@ -98,6 +101,7 @@ def summarise(times: pl.DataFrame) -> None:
     solved = times.group_by("solver", maintain_order=True).agg(
         proved=pl.col("optimum").count(),
         of=pl.len(),
+        seconds=pl.col("seconds").sum().round(1),
         slowest=pl.col("seconds").max().round(2),
         megabytes=pl.col("megabytes").max().round(),
         largest_gap=pl.col("gap").max(),
@@ -138,6 +142,7 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=20, help="seconds for each baseline")
     parser.add_argument("--own-limit", type=float, default=30, help="seconds for this solver")
     parser.add_argument("--baselines", nargs="*", choices=BASELINES, default=BASELINES)
+    parser.add_argument("--against", type=Path, help="a checkout of an earlier release, to run too")
     parser.add_argument("--only", default="", help="take the cases whose name has this pattern")
     parser.add_argument("--penalty", type=float, help="as a share of the largest ball's cost")
     parser.add_argument("--out", type=Path, help="write every timing to this CSV file")

@@ -10,6 +10,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING
+from unittest.mock import patch
 
 import psutil
 
@@ -52,8 +53,9 @@ class Timing:
 class Runner:
     """A process that runs one solver. It is replaced after an overrun, and on request."""
 
-    def __init__(self, solver: str) -> None:
-        self._solver = solver
+    def __init__(self, solver: str, checkout: Path | None = None) -> None:
+        """With a checkout, it runs the package that is there."""
+        self._solver, self._first = solver, [str(checkout.resolve())] if checkout else []
         self._worker: tuple[multiprocessing.process.BaseProcess, Connection] | None = None
 
     def time(self, folder: Path, row: Row, limit: float) -> Timing:
@@ -75,7 +77,8 @@ class Runner:
             context = multiprocessing.get_context("spawn")
             ours, theirs = context.Pipe()
             process = context.Process(target=_serve, args=(self._solver, theirs), daemon=True)
-            process.start()
+            with patch("sys.path", self._first + sys.path):  # The new process inherits this.
+                process.start()
             theirs.close()
             ours.recv()
             self._worker = process, ours
@@ -130,8 +133,10 @@ def _solve(solver: str, folder: Path, row: Row, limit: float) -> Timing:
 
 
 def instance_of(folder: Path, row: Row) -> "Instance":
-    from msrdc_tab import load_instance
+    import msrdc_tab.readers
 
+    # Earlier releases have it among the readers.
+    load_instance = getattr(msrdc_tab, "load_instance", None) or msrdc_tab.readers.load_instance
     lists = {role: folder / row[role] for role in ("clients", "facilities") if row.get(role)}
     names = {
         "alpha": "alpha",
@@ -142,7 +147,7 @@ def instance_of(folder: Path, row: Row) -> "Instance":
     }
     numbers = {name: float(row[column]) for name, column in names.items() if row.get(column)}
     words = {name: row[name] for name in ("weight", "travel", "penalty_column") if row.get(name)}
-    flags = {name: row.get(name) == "true" for name in ("hops", "points")}
+    flags = {name: True for name in ("hops", "points") if row.get(name) == "true"}
     return load_instance(folder / row["graph"], int(row["k"]), **numbers, **lists, **words, **flags)
 
 

@@ -41,7 +41,7 @@ class Limits:
         refuse_broken_fork()  # No limit could end that wait.
         self._time_limit = _checked_limit(time_limit, "time_limit", "seconds", math.inf)
         self._memory_limit = _checked_limit(memory_limit, "memory_limit", "bytes", safe_share())
-        self._started = self._switched = self._measured = perf_counter()
+        self._started = self._switched = self._measured = self._waited = perf_counter()
         self._process = psutil.Process()
         self._resident = self._process.memory_info().rss
         self._grown = 0
@@ -49,6 +49,8 @@ class Limits:
         self.current, self.work = "setup", 0.0
         self.helper: int | None = None
         """The id of a second process whose memory counts too."""
+        self.meanwhile: Callable[[], None] | None = None
+        """Is called now and then during a `wait`."""
         self._watchers: list[Callable[[], None]] = []
 
     @property
@@ -78,8 +80,15 @@ class Limits:
         finally:
             self._watchers = watchers
 
+    def wait(self) -> None:
+        """For the time in which another process or a library does the work."""
+        if self.meanwhile and perf_counter() - self._waited > 0.2:
+            self._waited = perf_counter()
+            self.meanwhile()
+        self.enforce()
+
     def enforce(self, about_to_allocate: float = 0) -> None:
-        """Like `check`, for a wait in which no work is done."""
+        """Like `check`, but counts no work."""
         now = perf_counter()
         if now - self._started >= self._time_limit:
             raise Stopped(f"the time limit of {self._time_limit:g} s was reached")

@@ -60,6 +60,8 @@ class Settings:
     """From this many balls in a solution it does so at once."""
     patience: float = 0.3
     """With fewer, it does so once the simplex method has taken this much work in all."""
+    estimate_from: int = 3000
+    """The clients in a pool from which a first-order method gives its LP a start."""
     ration: float = 6.0
     """The work that each k of a curve gets at first."""
     rough_gap: float = 0.02

@@ -60,6 +60,7 @@ class Suppliers:
         implied, reduced = self._by_place(cells)
         closed = slots.T.copy()
         for column in np.flatnonzero(wanted.any(axis=1)):
+            self._limits.enforce()
             place = cells.zero[column] + wanted[column]
             # Merging is a maximum, so an implied demand only stays if it is above the offer.
             np.maximum(closed, implied.take(place, axis=0), out=closed)
@@ -78,17 +79,23 @@ class Suppliers:
 
         place = cells.first_place[cell] + np.minimum(level, cells.top[cell])
         starts, none = np.flatnonzero(firsts(place)), max(balls, self._levels.beyond)
-        self._limits.check(32 * (columns + 1) * int(cells.first_place[-1]))
-        least = np.full((cells.first_place[-1], columns + 1), none)
-        least[place[starts]] = np.minimum.reduceat(profile.take(own, axis=0), starts)
-        # A ball that supplies a level supplies those below, so the minima run down each cell.
-        run = np.repeat(np.arange(len(cells.top)), cells.top[::-1] + 1)
-        least = running_minimum(least[::-1], run[:, None])[::-1]
+        run, places = (
+            np.repeat(np.arange(len(cells.top)), cells.top[::-1] + 1),
+            cells.first_place[-1],
+        )
+        self._limits.check(4 * (columns + 1) * int(places))
+        least = np.full((places, columns + 1), none, np.int32)
+        for some in self._limits.blocks(columns + 1, places + len(own)):
+            least[place[starts], some] = np.minimum.reduceat(profile[own, some], starts)
+            # A ball that supplies a level supplies those below, so the minima run down each cell.
+            least[::-1, some] = running_minimum(least[::-1, some], run[:, None])
         reduced = self._reduced[np.minimum(least[:, columns], balls)]
-        implied = demand(np.where(least[:, :columns] == none, 0, least[:, :columns]))
+        implied = np.empty((places, columns), self._levels.dtype)
+        for some in self._limits.blocks(places, columns):
+            implied[some] = demand(np.where(least[some, :-1] == none, 0, least[some, :-1]))
         no_demand = cells.first_place[:-1]
         reduced[no_demand], implied[no_demand] = 0, 0
-        return implied.astype(self._levels.dtype), reduced
+        return implied, reduced
 
     def _outside(self, nodes: Ints, columns: int) -> tuple[Ints, Ints, Ints]:
         """Each cell of these nodes with each outside ball that reaches it, by cell and level."""

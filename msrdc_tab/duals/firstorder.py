@@ -1,26 +1,19 @@
-"""A master LP that is solved roughly, by a first-order method.
+"""A master LP that is solved roughly, by the first-order method."""
 
-The method is the primal-dual hybrid gradient of Chambolle and Pock, with the reflected Halpern
-steps and the restarts of Lu and Yang. A step is two sparse products, whereas the simplex method
-needs several pivots for each row. Any duals give a true bound, so precision buys little.
-"""
-
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array, hstack
 
 from msrdc_tab.base.arrays import Floats, Incidence, Ints, earliest
 from msrdc_tab.duals.duals import Duals
+from msrdc_tab.duals.pdhg import Covering, Point
 from msrdc_tab.problem.balls import Balls
 from msrdc_tab.problem.pool import Columns
 from msrdc_tab.problem.problem import Problem, Solution
 
 Support = tuple[Ints, Floats, Floats]
 """The centres, radii and shares of the balls in use."""
-_Singles = NDArray[np.float32]
-_STEPS, _RESTARTS = 100, 2
 _UNUSED, _DEAR = 0.002, 0.03
 """A share below the first is noise. An unused column goes once its reduced cost is above the second
 share of what a ball costs."""
@@ -54,29 +47,14 @@ class RoughMaster:
 
     def solve(self) -> None:
         """Takes some steps."""
-        problem, columns, unit = self._problem, self._columns, self._unit
-        rows, penalties = len(self.working), problem.penalties[self.working]
-        weight = rows / max(problem.k, 1)  # The row of k is to weigh as much as a ball's clients.
-        last = csr_array(-weight * columns.uses[:, None])
-        matrix = csr_array(hstack([columns.covers, last])).astype(np.float32)
+        problem, penalties = self._problem, self._problem.penalties[self.working]
         # A client that no column covers yet would have its value rise without end.
-        trusted = 3 * self.values.max() + 0.01 * unit
-        lp = _Covering(
-            matrix,
-            matrix.T.tocsr(),
-            _single(columns.costs.clip(max=1e6 * unit) / unit),
-            _single(np.append(np.ones(rows), -weight * problem.k)),
-            _single(np.append(penalties.clip(max=trusted) / unit, 4 * self._count)),
-        )
-        x, y = _single(self._shares), _single(np.append(self.values, self.per_ball / weight) / unit)
-        for _ in range(_RESTARTS):
-            problem.limits.check(work=_STEPS * (3e-5 + 2.5e-9 * (matrix.nnz + rows + len(x))))
-            x, y, self._balance = lp.stepped(x, y, self._balance)
-        # Whatever went wrong above, what leaves here is a number in its range.
-        duals = np.nan_to_num(y.astype(float), posinf=0).clip(0, lp.most) * unit
-        self.values, self.per_ball = np.minimum(duals[:-1], penalties), float(duals[-1] * weight)
-        self._shares = np.nan_to_num(x.astype(float), posinf=1)
-        self._columns = replace(columns, reduced=(lp.costs - matrix @ y).astype(float) * unit)
+        most = penalties.clip(max=3 * self.values.max() + 0.01 * self._unit)
+        lp = Covering(self._columns, problem.k, self._unit, most, problem.limits)
+        point = lp.advanced(Point(self._shares, self.values, self.per_ball, self._balance))
+        self._shares, self.per_ball, self._balance = point.shares, point.per_ball, point.balance
+        self.values = np.minimum(point.values, penalties)
+        self._columns = replace(self._columns, reduced=lp.reduced(point))
 
     def add_improving(self, blocks: list[Balls]) -> None:
         """Swaps dear columns for some of the overpaid balls."""
@@ -126,32 +104,3 @@ class RoughMaster:
         costs = problem.cost(centres, radii)
         covers = problem.metric.covers(centres, radii, self.working) if covers is None else covers
         return Columns(centres, radii, costs, problem.uses[centres], 0 * costs, covers)
-
-
-@dataclass(frozen=True, eq=False)
-class _Covering:
-    """Least costs · x with turned @ x >= least and x >= 0. Each row's dual y is at most `most`."""
-
-    matrix: "csr_array[np.float32]"
-    turned: "csr_array[np.float32]"
-    costs: _Singles
-    least: _Singles
-    most: _Singles
-
-    def stepped(self, x: _Singles, y: _Singles, balance: float) -> tuple[_Singles, _Singles, float]:
-        """`balance` is the ratio of the dual steps to the primal. It follows how far each moved."""
-        tau = 1 / np.maximum(abs(self.matrix).sum(axis=1), 1) / np.float32(balance)
-        sigma = np.float32(balance) / np.maximum(abs(self.turned).sum(axis=1), 1)
-        x0, y0 = x, y
-        for t in range(_STEPS):
-            x1 = np.maximum(x - tau * (self.costs - self.matrix @ y), 0)
-            far = 2 * x1 - x
-            y1 = np.minimum(np.maximum(y + sigma * (self.least - self.turned @ far), 0), self.most)
-            x, y = far + (x0 - far) / (t + 2), ((t + 1) * (2 * y1 - y) + y0) / (t + 2)
-        primal, dual = float(((x1 - x0) ** 2 / tau).sum()), float(((y1 - y0) ** 2 / sigma).sum())
-        ratio = dual / max(primal, 1e-30)
-        return x1, y1, balance * ratio**0.15 if 0 < ratio < 1e24 else balance
-
-
-def _single(values: Floats) -> _Singles:
-    return values.clip(-1e30, 1e30).astype(np.float32)

@@ -1,5 +1,7 @@
 """A covering LP on one warm HiGHS model. This is the only place that calls HiGHS."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import highspy
@@ -12,6 +14,9 @@ from msrdc_tab.problem.problem import Problem
 NOTHING = 1e-9
 """Costs below this, in the LP's unit, count as 0."""
 
+_BASIC = highspy.HighsBasisStatus.kBasic
+_DENSE = 12
+"""With more entries than this in a row, pivots are slow."""
 SPARSER = 6
 """Differences of rows are worth their extra columns if they have this many times fewer entries."""
 SLIGHT = 1e-6
@@ -78,7 +83,7 @@ class Program:
         self.pivots, self.work = 0, 0.0
         self.value = np.inf
         """The cost of the latest shares. It is infinite if they need the dear column."""
-        self._many = problem.settings.many_balls
+        self._many, self._large = problem.settings.many_balls, problem.settings.estimate_from
         self.reset(k, scale, price)
 
     def reset(self, k: int, scale: float, price: float = 0) -> None:
@@ -128,6 +133,39 @@ class Program:
         bounds = np.full(len(columns), least), np.full(len(columns), most)
         self._model.changeColsBounds(len(columns), self._columns(columns), *bounds)
 
+    def start_from(self, columns: Floats, rows: Floats) -> None:
+        """Takes as the basis the columns and the surpluses of the highest scores. Rows that have no
+        score come last, and are slack. HiGHS mends a basis that is singular."""
+        if self._differences is not None:
+            return
+        later = np.full(self._model.getNumRow() - 1 - len(rows), np.inf)
+        # First come the dear column and the unused balls, and the row of k is never slack.
+        scores = np.concatenate(
+            [[-np.inf, -np.inf if self._price else np.inf], columns, [-np.inf], rows, later]
+        )
+        status = np.full(len(scores), highspy.HighsBasisStatus.kLower)
+        status[np.argsort(-scores, kind="stable")[: self._model.getNumRow()]] = _BASIC
+        basis, split = highspy.HighsBasis(), self._first + len(columns)
+        basis.col_status, basis.row_status = status[:split].tolist(), status[split:].tolist()
+        basis.alien = True
+        self._model.setBasis(basis)
+        if self._model.getNumNz() > _DENSE * len(rows):
+            self._hasten(len(rows) // 8)
+
+    def _hasten(self, pivots: int) -> None:
+        """Where the LP has many optima, a rough solution lies between them and suggests no good
+        basis. So if some pivots are not enough, the interior-point method takes over."""
+        model = self._model
+        model.setOptionValue("simplex_iteration_limit", pivots)
+        is_solved = self._run()
+        model.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
+        if not is_solved:
+            model.clearSolver()
+            model.setOptionValue("solver", "ipx")
+            self._run()
+            model.setOptionValue("solver", "simplex")
+            self._limits.work += 1e-5 * model.getNumNz()
+
     def solve(self) -> tuple[Floats, Floats, float]:
         """The share of each column, the dual of each row, and that of k.
 
@@ -162,7 +200,8 @@ class Program:
         model = self._model
         self._limits.check()
         model.setOptionValue("time_limit", model.getRunTime() + max(self._limits.remaining, 0))
-        model.run()
+        with self._attended() if model.getNumRow() >= self._large else nullcontext():
+            model.run()
         pivots = max(int(model.getInfoValue("simplex_iteration_count")[1]), 0)
         self.pivots += pivots
         work = (pivots + 10) * (1e-5 + 1e-9 * model.getNumNz())
@@ -171,6 +210,29 @@ class Program:
         if not is_solved:
             self._limits.check()
         return is_solved
+
+    @contextmanager
+    def _attended(self) -> Iterator[None]:
+        """Keeps progress, Ctrl-C and the memory limit alive while HiGHS runs."""
+        raised: list[BaseException] = []
+
+        def attend(event: highspy.HighsCallbackEvent) -> None:
+            try:
+                self._limits.wait()
+            except BaseException as error:  # It must not pass through HiGHS.
+                raised.append(error)
+            event.interrupt(bool(raised))
+
+        callbacks = self._model.cbSimplexInterrupt, self._model.cbIpmInterrupt
+        for callback in callbacks:
+            callback.subscribe(attend)
+        try:
+            yield
+        finally:
+            for callback in callbacks:
+                callback.unsubscribe(attend)
+        if raised:
+            raise raised[0]
 
     def _in_unit(self, costs: Floats) -> Floats:
         """HiGHS would take a cost of 1e20 for infinite."""

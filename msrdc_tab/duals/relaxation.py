@@ -6,6 +6,7 @@ from scipy.sparse import vstack
 from msrdc_tab.base.arrays import Floats, Ints, highest
 from msrdc_tab.duals.cuts import Cuts
 from msrdc_tab.duals.duals import Duals, summable
+from msrdc_tab.duals.estimate import Estimate
 from msrdc_tab.duals.program import NOTHING, SLIGHT, Program, chained
 from msrdc_tab.duals.separation import violated
 from msrdc_tab.problem.pool import Pool
@@ -29,7 +30,14 @@ class Relaxation:
     reduced: Floats
     """Each column's reduced cost under `duals`."""
 
-    def __init__(self, problem: Problem, pool: Pool, cuts: Cuts, per_ball: float) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        pool: Pool,
+        cuts: Cuts,
+        per_ball: float,
+        start: Estimate | None = None,
+    ) -> None:
         """The pool must be coverable. `per_ball` is a guess at the dual of k."""
         columns, clients = pool.columns, len(pool.clients)
         problem.limits.check(40 * columns.covers.nnz)
@@ -50,8 +58,10 @@ class Relaxation:
         differences = chained(problem, columns.covers, pool.clients)
         budget = max(pool.target - pool.paid, 0)
         self._program = Program(problem, pool.k, budget, per_ball, clients, differences)
-        self._activate(self._first_columns())
+        self._activate(self._first_columns(-start.columns if start else columns.reduced))
         self._add_cuts(cuts[cuts.are_odd(pool.k)])
+        if start:
+            self._program.start_from(start.columns[self._active], start.rows)
         self._solve()
 
     def cut(self) -> None:
@@ -147,9 +157,9 @@ class Relaxation:
         duals = Duals.of_pool(self.pool, values[:clients], self._cuts, values[clients:], profit)
         return duals, duals.reduced(columns.centres, columns.uses, profit)
 
-    def _first_columns(self) -> Ints:
+    def _first_columns(self, reduced: Floats) -> Ints:
         """Those of least reduced cost, and for each client the best that holds it."""
-        order = np.argsort(self.pool.columns.reduced, kind="stable")
+        order = np.argsort(reduced, kind="stable")
         rank, holders = np.argsort(order), self._holders
         best_of_client = np.minimum.reduceat(rank[holders.indices], holders.indptr[:-1])
         return np.union1d(order[: self._enough], order[best_of_client])

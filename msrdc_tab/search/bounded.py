@@ -9,11 +9,14 @@ import numpy as np
 from msrdc_tab.base.arrays import Ints
 from msrdc_tab.dp.pruning import Rules
 from msrdc_tab.dp.suppliers import Suppliers
+from msrdc_tab.duals.duals import Duals
+from msrdc_tab.duals.estimate import estimates
 from msrdc_tab.duals.listing import pool_of
 from msrdc_tab.duals.postsolve import postsolved
 from msrdc_tab.duals.pricing import promising
 from msrdc_tab.duals.relaxation import Relaxation
 from msrdc_tab.duals.rowbound import ReducedCosts
+from msrdc_tab.heuristics.greedy import by_shares
 from msrdc_tab.heuristics.repair import repaired
 from msrdc_tab.problem.balls import Balls
 from msrdc_tab.problem.pool import Cover, Pool
@@ -21,7 +24,7 @@ from msrdc_tab.problem.presolve import presolved, without_dominated
 from msrdc_tab.problem.working import missed
 from msrdc_tab.search import subproblems
 from msrdc_tab.search.plan import Attempt, Plan
-from msrdc_tab.search.root import Root, estimate, price
+from msrdc_tab.search.root import Root, price
 from msrdc_tab.search.state import State
 
 
@@ -34,12 +37,6 @@ def search(state: State) -> None:
     while not state.is_done:
         with phase("pool"):
             pool = _presolve(state, plan.pool or _pool(state, root, plan))
-        if (
-            root.balls
-            and not state.lower
-            and len(pool.clients) > 10 * state.problem.settings.many_balls
-        ):
-            estimate(state, root.balls)  # This LP may take long, and a limit may strike first.
         attempt = Attempt(pool, plan.cuts, plan.missed)
         if pool.is_coverable:
             with phase("cuts"):
@@ -74,10 +71,20 @@ def _presolve(state: State, pool: Pool) -> Pool:
 def _strengthen(state: State, pool: Pool, root: Root, plan: Plan) -> Relaxation:
     """Cuts and probes for as long as that shrinks the work left for a pass: the columns that are
     alive, times the room for their reduced costs."""
-    cuts = plan.cuts.renamed(pool.heirs, len(pool.clients))
-    lp = Relaxation(state.problem, pool, cuts, plan.per_ball)
-    if root.balls and plan.pool is None:
-        state.take(postsolved(state.problem, root.balls, pool, lp.duals))
+    problem, cuts, start = state.problem, plan.cuts.renamed(pool.heirs, len(pool.clients)), None
+
+    def take(duals: Duals) -> None:
+        state.prove(min(duals.proved, state.beyond(pool.target)))
+        if root.balls and plan.pool is None:
+            state.take(postsolved(problem, root.balls, pool, duals))
+
+    if len(pool.clients) >= problem.settings.estimate_from:
+        for start in estimates(problem, pool, plan.per_ball):
+            take(start.duals)
+        if start and state.lower < 0.9 * state.upper:  # A limit may strike during this LP.
+            state.offer(by_shares(problem, *pool.support(start.shares.round(2)), plan.working))
+    lp = Relaxation(problem, pool, cuts, start.duals.per_ball if start else plan.per_ball, start)
+    take(lp.duals)
     work: list[float] = []
     while True:
         state.prove(min(lp.duals.proved, state.beyond(pool.target)))

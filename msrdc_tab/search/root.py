@@ -38,10 +38,10 @@ def price(state: State) -> Root:
         return Root(duals, np.union1d(working, duals.clients[duals.values > 0]))
     # With one ball at each facility, presolve mostly leaves so little that the LP needs no start.
     has_choice = sum(map(len, balls)) > len(problem.sites.usable)
-    return Root(estimate(state, balls) if has_choice else duals, clients, balls)
+    return Root(_ascended(state, balls) if has_choice else duals, clients, balls)
 
 
-def estimate(state: State, balls: list[Balls]) -> Duals:
+def _ascended(state: State, balls: list[Balls]) -> Duals:
     """Quick duals for all balls. The state gets their bound, and a solution that they favour."""
     for duals in ascend(state.problem, balls, state.upper):
         state.take(duals)

@@ -53,6 +53,7 @@ class Scout:
         self._process: subprocess.Popen[bytes] | None = None
         self._news: deque[tuple[float, Solution | None]] = deque()
         self._stamp, self._has_news = 0.0, Event()
+        self._limits.meanwhile = state.report
 
     def watch(self) -> None:
         if self._limits.work < self._sent or self._state.incumbent is None:
@@ -64,8 +65,7 @@ class Scout:
         while self._stamp <= due:
             self._has_news.wait(0.05)
             self._has_news.clear()
-            self._state.report()
-            self._limits.enforce()
+            self._limits.wait()
         if self.take(due) and self._state.is_done:
             raise Settled
 
@@ -80,6 +80,7 @@ class Scout:
 
     def recall(self) -> None:
         self._sent, self._limits.helper, self._state.sighted = np.inf, None, np.inf
+        self._limits.meanwhile = None
         if self._process:
             self._process.kill()
             self._listener.join()

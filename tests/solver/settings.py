@@ -13,7 +13,7 @@ _NO_CUTS = {"duals.relaxation.Relaxation.cut": lambda lp: None}
 _NO_PRESOLVE = {"search.bounded.presolved": lambda pool, limits: pool}
 
 
-_ROUGH = {"small_ball": 0, "rough_from": 2, "rough_balls": 0}
+_ROUGH = {"small_ball": 0, "rough_from": 2, "rough_balls": 0, "estimate_from": 1}
 
 
 def _nonsense(lp, x, y, balance):
@@ -79,7 +79,8 @@ SETTINGS = {
     "first order": _ROUGH,
     "first order after the simplex": {**_ROUGH, "rough_balls": 99, "patience": 0},
     "first order with a shortlist": {**_ROUGH, "entries": 300, "graph.store._ALL_PAIRS_UP_TO": 0},
-    "first order gone wrong": {**_ROUGH, "duals.firstorder._Covering.stepped": _nonsense},
+    "first order gone wrong": {**_ROUGH, "duals.pdhg.Covering._stepped": _nonsense},
+    "estimates": {"estimate_from": 1, **_NO_PRESOLVE, "duals.program._DENSE": 3},
     "in slices": _slices(2048),
 }
 TINY_SLICES = _slices(256)
