@@ -12,7 +12,9 @@ class Settings:
     """If the balls of a facility hold no more clients than this between them, listing all balls
     is quicker than generating them."""
     listed: int = 2_000_000
-    """The same, if all balls together hold no more than this."""
+    """But only if all balls together hold no more than this, or if they are nearly trees."""
+    cycles: float = 8
+    """A ball with no more cycles than this is nearly a tree. Presolve leaves little of such."""
     many_balls: int = 300
     """From this many balls in a solution, subgradient steps give the LP a start that is worth
     their cost, and the row of k is what slows its pivots."""
@@ -55,11 +57,13 @@ class Settings:
     compiled_from: int = 1000
     """The vertices from which that process compiles its local search."""
     rough_from: int = 1000
-    """The clients from which a first-order method may take over the LP. It starts with as many."""
-    rough_balls: int = 40
-    """From this many balls in a solution it does so at once."""
-    patience: float = 0.3
-    """With fewer, it does so once the simplex method has taken this much work in all."""
+    """The first rows of a first-order method. With as many penalties, it solves the LP."""
+    rough_first: int = 8000
+    """From this many clients it also does so if radii are limited."""
+    splits: float = 5
+    """An LP counts as split if it has this many shares for each whole ball."""
+    patience: tuple[float, float] = (0.2, 8.0)
+    """The work after which the simplex method hands over: if its LP is split, and if not."""
     estimate_from: int = 3000
     """The clients in a pool from which a first-order method gives its LP a start."""
     ration: float = 6.0

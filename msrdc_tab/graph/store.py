@@ -104,4 +104,4 @@ class Store:
         for block in self._limits.blocks(len(new), size):
             self._rows[places[block]] = self._search(new[block])
             self._place[new[block]] = places[block]
-            self._limits.work += len(new[block]) * size * (4e-8 if self.is_tree_like else 1.2e-7)
+            self._limits.work += len(new[block]) * size * (1.5e-8 if self.is_tree_like else 1.2e-7)

@@ -82,6 +82,9 @@ def all_balls(problem: Problem) -> list[Balls] | None:
     found = [Balls.along(problem, sample, near) for near in sites.lists(sample)]
     entries = sum(int((balls.stop - balls.first).sum()) for balls in found) / len(sample)
     listed = sum(len(balls.members) for balls in found) / len(sample) * len(sites.usable)
-    if entries > problem.settings.small_ball or listed > problem.settings.listed:
+    edges, settings = problem.metric.edges, problem.settings
+    cycles = listed / len(sites.usable) * (len(edges.tails) / edges.size - 1)
+    most = settings.entries if cycles <= settings.cycles else settings.listed
+    if entries > settings.small_ball or listed > most:
         return None
     return [Balls.along(problem, sites.usable, near) for near in sites.all_lists]

@@ -22,11 +22,12 @@ def nested(
     limits.check(40 * sets.nnz)
     places = csr_array((np.arange(sets.nnz, dtype=np.int32), sets.indices, sets.indptr), sets.shape)
     holders = places.tocsc()
+    limits.enforce()
     # For each entry: how many earlier sets hold its member, and where it stands among them.
     entry, before = np.arange(sets.nnz), np.empty(sets.nnz, np.int64)
-    before[holders.data] = (
-        entry - np.repeat(holders.indptr[:-1], np.diff(holders.indptr)) << 32 | entry
-    )
+    entry |= entry - np.repeat(holders.indptr[:-1], np.diff(holders.indptr)) << 32
+    for block in limits.blocks(sets.nnz, 1):
+        before[holders.data[block]] = entry[block]
     rarest = np.minimum.reduceat(before, sets.indptr[:-1])
     count, stop = rarest >> 32, rarest & (1 << 32) - 1
     del entry, before, places

@@ -1,10 +1,13 @@
-"""Reads a task from stdin, and writes solutions to stdout for as long as stdin stays open."""
+"""Reads a task from stdin, and writes solutions to stdout for as long as stdin stays open.
+
+After the task, a byte 0 on stdin asks it to rest, and a 1 to go on.
+"""
 
 import os
 import pickle
 import signal
 import sys
-from threading import Thread
+from threading import Event, Thread
 
 from msrdc_tab.base import settings
 
@@ -17,20 +20,23 @@ def serve() -> None:
     pipe, sys.stdout = sys.stdout.buffer, sys.stderr
     try:
         terrain, start, settings.SETTINGS = pickle.load(sys.stdin.buffer)
-        Thread(target=_end_with_the_search, daemon=True).start()
+        Thread(target=_obey, args=[awake := Event()], daemon=True).start()
         from msrdc_tab.scout.rounds import Exploration
 
         for news in Exploration(terrain, start):
             pickle.dump(news, pipe)
             pipe.flush()
+            awake.wait()
     except Exception as error:
         pickle.dump(repr(error), pipe)
     pipe.flush()
     os._exit(0)
 
 
-def _end_with_the_search() -> None:
-    os.read(0, 1)
+def _obey(awake: Event) -> None:
+    awake.set()
+    while order := os.read(0, 1):
+        awake.set() if order == b"1" else awake.clear()
     os._exit(0)
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from msrdc_tab.base.arrays import Ints
+from msrdc_tab.base.settings import Settings
 from msrdc_tab.duals.ascent import ascend
 from msrdc_tab.duals.duals import Duals
 from msrdc_tab.duals.master import Master
@@ -20,34 +21,37 @@ from msrdc_tab.search.state import State
 def generate(state: State) -> Ints:
     """Leaves the best duals found in the state, and returns the working clients.
 
-    The simplex method comes first where the LP is small or sparse. If it proves slow, a first-order
-    method takes over, and hands back if a proof seems near.
+    The simplex method mostly comes first. If it proves slow, a first-order method takes over, and
+    hands back if a proof seems near, or if it gains little.
     """
     problem, settings, start, master = state.problem, state.problem.settings, state.incumbent, None
     assert start is not None
     count, has_penalties = len(start.centres), len(problem.optional) >= settings.rough_from
-    is_sparse = problem.is_thin or (
-        count >= settings.many_balls and not problem.sites.has_largest_radii
+    # These LPs have so many rows from the start that the simplex method would give no early bound.
+    is_large = has_penalties or (
+        problem.sites.has_largest_radii and len(problem.clients) >= settings.rough_first
     )
-    is_easy = is_sparse or len(problem.clients) < settings.rough_from
-    if is_easy or (count < settings.rough_balls and not has_penalties):
-        master, shortlist, duals = _start(state)
-        if _generated(state, master, shortlist, duals, np.inf if is_easy else settings.patience):
+    if problem.is_thin or not is_large:
+        master, first, duals = _start(state)
+        if _generated(state, master, first, duals, may_stop=not problem.is_thin):
             return master.working
-    rough, shortlist = approach(state, master)
+    before, (rough, shortlist) = state.lower, approach(state, master)
+    if master and state.lower - before < (state.upper - before) / 3:
+        _generated(state, master, first, state.duals, may_stop=False)  # That did no better.
+        return master.working
     if state.is_settled or has_penalties or state.lower < (1 - settings.rough_gap) * state.upper:
         return rough.working
     paying = rough.working[rough.values >= 0.01 * rough.values.mean()]
     master = Master(problem, state.upper, rough.per_ball, paying, *rough.support()[:2])
     size = settings.shortlist + settings.per_ball * count
-    _generated(state, master, replace(shortlist, size=size), state.duals, np.inf)
+    _generated(state, master, replace(shortlist, size=size), state.duals, may_stop=False)
     return master.working
 
 
 def _generated(
-    state: State, master: Master, shortlist: Shortlist, duals: Duals | None, patience: float
+    state: State, master: Master, shortlist: Shortlist, duals: Duals | None, *, may_stop: bool
 ) -> bool:
-    """Whether it came to an end before the simplex method had taken more work than `patience`.
+    """Whether it came to an end. It may stop once the simplex method has become slow.
     Most rounds price only a shortlist."""
     problem = state.problem
     priced, new, balls = len(master.working), master.working, None
@@ -73,12 +77,19 @@ def _generated(
             state.offer(by_shares(problem, *master.support(), master.working))
         if is_solved:
             break
-        if is_exact and master.program.work > patience:
+        if may_stop and duals and _is_slow(master, problem.settings):
             return False
         if len(new):
             master.add_clients(new)
             balls = None
     return True
+
+
+def _is_slow(master: Master, settings: Settings) -> bool:
+    """An LP that splits each ball into many shares has dense bases, and needs many dear pivots."""
+    shares, work = master.support()[2], master.program.work
+    is_split = len(shares) > settings.splits * shares.sum()
+    return work > settings.patience[0 if is_split else 1]
 
 
 def _start(state: State) -> tuple[Master, Shortlist, Duals | None]:

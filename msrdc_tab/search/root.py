@@ -38,6 +38,8 @@ def price(state: State) -> Root:
         return Root(duals, np.union1d(working, duals.clients[duals.values > 0]))
     # With one ball at each facility, presolve mostly leaves so little that the LP needs no start.
     has_choice = sum(map(len, balls)) > len(problem.sites.usable)
+    if not has_choice and sum(len(own.members) for own in balls) > problem.settings.listed:
+        state.take(next(ascend(problem, balls, state.upper)))  # Presolve will take a while.
     return Root(_ascended(state, balls) if has_choice else duals, clients, balls)
 
 

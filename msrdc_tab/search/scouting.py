@@ -23,9 +23,12 @@ from msrdc_tab.heuristics.terrain import Terrain
 from msrdc_tab.problem.problem import Problem, Solution
 from msrdc_tab.search.state import State
 
-_LEAD, _PACE = 2.0, 1.2
+_LEAD, _PACE = 2.0, 2.4
 """The stamp s is due when the search has worked `_LEAD + _PACE * s` since it sent the scout. The
 scout then has time to start and stay ahead, and the search seldom waits."""
+_WIDE, _LEAST = 0.02, 0.1
+"""Below this gap less is due in proportion, down to this share, which is also that of a small
+network. The scout then rests whenever it is ahead, since the search gains more from the core."""
 
 
 class Settled(Exception):
@@ -53,6 +56,7 @@ class Scout:
         self._process: subprocess.Popen[bytes] | None = None
         self._news: deque[tuple[float, Solution | None]] = deque()
         self._stamp, self._has_news = 0.0, Event()
+        self._due, self._seen, self._rests = -_LEAD / _PACE, 0.0, False
         self._limits.meanwhile = state.report
 
     def watch(self) -> None:
@@ -61,13 +65,26 @@ class Scout:
         if self._process is None:
             self._send(self._state.incumbent)
             return
-        due = (self._limits.work - self._sent - _LEAD) / _PACE
+        state, work = self._state, self._limits.work
+        is_large = state.problem.metric.edges.size >= state.problem.settings.compiled_from
+        share = min(max(is_large * (1 - state.lower / (state.upper or 1)) / _WIDE, _LEAST), 1)
+        self._due = due = self._due + share * (work - self._seen) / _PACE
+        self._seen = work
+        self._rest(share < 1 and self._stamp > max(due, 0) + _LEAD * share)
         while self._stamp <= due:
             self._has_news.wait(0.05)
             self._has_news.clear()
             self._limits.wait()
         if self.take(due) and self._state.is_done:
             raise Settled
+
+    def _rest(self, rests: bool) -> None:
+        assert self._process
+        assert self._process.stdin
+        if rests != self._rests:
+            self._rests = rests
+            with suppress(OSError):
+                os.write(self._process.stdin.fileno(), b"0" if rests else b"1")
 
     def take(self, due: float) -> bool:
         """Offers the state the latest solution up to a stamp. Says whether there was one."""
@@ -102,7 +119,7 @@ class Scout:
             self._sent = np.inf
             _warn(str(error))
             return
-        self._sent, self._limits.helper = self._limits.work, self._process.pid
+        self._seen, self._limits.helper = self._limits.work, self._process.pid
         self._listener = Thread(target=self._listen, args=[self._process, task], daemon=True)
         self._listener.start()
 

@@ -13,7 +13,13 @@ _NO_CUTS = {"duals.relaxation.Relaxation.cut": lambda lp: None}
 _NO_PRESOLVE = {"search.bounded.presolved": lambda pool, limits: pool}
 
 
-_ROUGH = {"small_ball": 0, "rough_from": 2, "rough_balls": 0, "estimate_from": 1}
+_ROUGH = {
+    "small_ball": 0,
+    "rough_from": 2,
+    "rough_first": 0,
+    "patience": (0, 0),
+    "estimate_from": 1,
+}
 
 
 def _nonsense(lp, x, y, balance):
@@ -77,7 +83,7 @@ SETTINGS = {
         "duals.program.SPARSER": 0,
     },
     "first order": _ROUGH,
-    "first order after the simplex": {**_ROUGH, "rough_balls": 99, "patience": 0},
+    "first order after the simplex": {**_ROUGH, "rough_first": 99, "rough_from": 99},
     "first order with a shortlist": {**_ROUGH, "entries": 300, "graph.store._ALL_PAIRS_UP_TO": 0},
     "first order gone wrong": {**_ROUGH, "duals.pdhg.Covering._stepped": _nonsense},
     "estimates": {"estimate_from": 1, **_NO_PRESOLVE, "duals.program._DENSE": 3},
