@@ -15,7 +15,7 @@ from msrdc_tab.problem.problem import Problem, Solution
 from msrdc_tab.problem.working import missed
 from msrdc_tab.search.state import State
 
-_SLACK, _STALL = 1.03, 0.03
+_SLACK, _STALL = 1.03, 0.02
 """Rough shares cover a client if they do once multiplied by the first. The bound has stalled once
 two rounds close less than the second share of the gap."""
 

@@ -22,7 +22,7 @@ def generate(state: State) -> Ints:
     """Leaves the best duals found in the state, and returns the working clients.
 
     The simplex method mostly comes first. If it proves slow, a first-order method takes over, and
-    hands back if a proof seems near, or if it gains little.
+    mostly hands back once it has stalled.
     """
     problem, settings, start, master = state.problem, state.problem.settings, state.incumbent, None
     assert start is not None
@@ -39,7 +39,9 @@ def generate(state: State) -> Ints:
     if master and state.lower - before < (state.upper - before) / 3:
         _generated(state, master, first, state.duals, may_stop=False)  # That did no better.
         return master.working
-    if state.is_settled or has_penalties or state.lower < (1 - settings.rough_gap) * state.upper:
+    # Where radii are priced, rough duals would leave pools of several GB.
+    is_wanted = problem.is_priced or state.lower >= (1 - settings.rough_gap) * state.upper
+    if state.is_settled or has_penalties or not is_wanted:
         return rough.working
     paying = rough.working[rough.values >= 0.01 * rough.values.mean()]
     master = Master(problem, state.upper, rough.per_ball, paying, *rough.support()[:2])

@@ -60,11 +60,10 @@ class Plan:
     def first(state: State, root: Root) -> "Plan":
         problem, clients = state.problem, len(root.working)
         settings, balls = problem.settings, len(state.incumbent.centres) if state.incumbent else 0
-        entries = (
-            settings.entries if root.balls else settings.first_pool * clients**2 / max(balls, 1)
-        )
+        entries = settings.entries / 2
+        if not root.balls:
+            entries = min(settings.first_pool * clients**2 / max(balls, 1) + 1, entries / 12)
         cuts = Cuts.none(problem.instance.network.size)
-        entries = min(entries + 1, settings.entries / 2)
         cap = math.ceil(settings.first_cap / np.clip(clients / settings.shortlist, 1, 8))
         # Balls that are not listed yet take the longer to find, the further off the target is.
         target = math.inf if root.balls else root.duals.bound + settings.rough_gap * state.upper
