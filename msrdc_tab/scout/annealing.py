@@ -16,6 +16,7 @@ from msrdc_tab.heuristics.terrain import Terrain
 from msrdc_tab.problem.problem import Problem
 from msrdc_tab.scout.compiled import compiled, inlined
 from msrdc_tab.scout.completing import Shortfall
+from msrdc_tab.scout.districts import Districts
 from msrdc_tab.scout.hubs import Hubs, hubs_of, streets_of, walked
 from msrdc_tab.scout.reach import FOLLOW, ROOM, Indices, Reach, listed, reach_of
 
@@ -33,6 +34,9 @@ _TRIES, _WALKS, _FAR = 7, 5, 1.25
 they look, in radii of that ball. The others lie near uncovered clients."""
 _READ, _BLOCK = 2e-9, 32
 """The work of reading an entry, and the entries that are summed at once."""
+_FIRST, _DISTRICTS, _SIZES = 0.9, 6, (5, 40)
+"""Runs of more than this work have districts: so many times the root of that work. Each has a
+third of the balls, within these limits."""
 _LISTED, _HUBS = 3e6, 20
 """There are as many hubs as have this many entries for each unit of work so far, or this many."""
 
@@ -46,6 +50,8 @@ class Supply(NamedTuple):
     k: int
     home: Ints
     """For each client, the nearest site that reaches it, or -1."""
+    frozen: Ints
+    """The steps of the balls that stay as they are, and -1 elsewhere."""
 
 
 class Demand(NamedTuple):
@@ -73,14 +79,30 @@ class Stage(NamedTuple):
 class Annealing:
     def __init__(self, terrain: Terrain, problem: Problem, plan: Floats) -> None:
         self._terrain, self._problem, self._seeds = terrain, problem, count()
+        self._districts, self._maps = Districts(terrain), dict[int, Hubs]()
         self._steps, self._reach = terrain.steps(plan), reach_of(terrain)
         self._streets, self._price, self._done = streets_of(terrain.edges), np.zeros(0), 0.0
 
-    def run(self, work: float) -> Iterator[Floats | None]:
-        """Heats and cools once. The colder it gets, the more sites it tries."""
-        terrain, steps, problem = self._terrain, self._steps, self._problem
-        home, stages = problem.sites.home[0], _STAGES + _COLD_STAGES
-        supply = Supply(terrain.costs, terrain.kinds, terrain.uses, terrain.k, home)
+    def run(self, best: Floats, work: float) -> Iterator[Floats | None]:
+        """Heats and cools all balls, from where the last run left them. Then it does so for some
+        districts of the best plan, where a gain is not lost to bad luck elsewhere."""
+        terrain, districts = self._terrain, int(_DISTRICTS * work**0.5) * (work > _FIRST)
+        least, steps, frozen = terrain.cost(best), self._steps, np.full(len(best), -1)
+        for turn in range(1 + districts):
+            if turn:
+                size = np.clip(np.count_nonzero(best >= 0) / 3, *_SIZES)
+                steps, frozen = terrain.steps(best), terrain.steps(best)
+                frozen[self._districts.freed(best, size)] = -1
+            for plan in self._annealed(steps, frozen, 1.5 * work / districts if turn else work):
+                if plan is not None and (cost := terrain.cost(plan)) < least:
+                    best, least = plan, cost
+                yield plan if plan is best else None
+
+    def _annealed(self, steps: Ints, frozen: Ints, work: float) -> Iterator[Floats | None]:
+        """Moves the balls in `steps` that are not frozen. The colder, the more sites it tries."""
+        terrain, problem, stages = self._terrain, self._problem, _STAGES + _COLD_STAGES
+        home = problem.sites.home[0]
+        supply = Supply(terrain.costs, terrain.kinds, terrain.uses, terrain.k, home, frozen)
         self._done += work
         for turn in range(stages):
             done, radii = min(turn / _STAGES, 1), steps[steps >= 0]
@@ -105,7 +127,7 @@ class Annealing:
                 self._reach, hubs, supply, self._demand(worth, even), stage, steps
             )
             problem.limits.work += _READ * spent
-            is_cool = done > 0.7
+            is_cool = done > 0.7 and (turn % 2 or done == 1)
             yield Shortfall(terrain, problem, terrain.plan(best)).completed() if is_cool else None
 
     def _hubs(self, usual: int, work: float) -> tuple[Hubs, float]:
@@ -114,8 +136,10 @@ class Annealing:
         radii = np.minimum(_FAR * usual * terrain.step, terrain.reach[sample := sites.sample[::4]])
         size = problem.metric.covers(sample, radii, problem.clients).nnz / len(sample) + 1
         hubs = min(max(min(_LISTED * work, ROOM) / size, _HUBS), float(len(sites.usable)))
-        problem.limits.work += 2 * self._streets.search_work
-        return hubs_of(terrain, self._streets, hubs), size * hubs / len(problem.clients)
+        if (level := round(2 * np.log2(hubs))) not in self._maps:
+            self._maps[level] = hubs_of(terrain, self._streets, hubs)
+            problem.limits.work += 2 * self._streets.search_work
+        return self._maps[level], size * hubs / len(problem.clients)
 
     def _demand(self, worth: float, even: float) -> Demand:
         """Prices start a little above an even split of the cost."""
@@ -140,7 +164,7 @@ def _sweeps(
     size, spare, work, least, sweeps = 0, supply.k, 0, np.inf, 0
     for site in range(len(steps)):
         if steps[site] >= 0:
-            opened[size], size, spare = site, size + 1, spare - uses[site]
+            opened[size], size, spare = site, size + (supply.frozen[site] < 0), spare - uses[site]
             _lay(reach, site, steps[site], 1, times, price, offer)
     best, kept = np.empty((len(steps), 2), np.int64), 0
     while work < stage.work:
@@ -178,7 +202,7 @@ def _sweeps(
                 opened[size], size, steps[chosen] = chosen, size + 1, step
                 spare -= uses[chosen]
                 work += _lay(reach, chosen, step, 1, times, price, offer)
-    best_steps = np.full(len(steps), -1)
+    best_steps = supply.frozen.copy()
     for i in range(kept):
         best_steps[best[i, 0]] = best[i, 1]
     return best_steps, work

@@ -20,7 +20,7 @@ _SHARE = 1 / 8, 2.0
 
 
 class LocalSearch(Protocol):
-    def run(self, work: float) -> Iterator[Floats | None]:
+    def run(self, best: Floats, work: float) -> Iterator[Floats | None]:
         """Yields often, and a plan whenever it has one that is valid."""
 
 
@@ -38,7 +38,7 @@ class Exploration:
         while True:
             first = self._cost
             if local:
-                yield from self._kept(local.run(length))
+                yield from self._kept(local.run(self._plan, length))
             end, second = limits.work + share * length, self._cost
             while limits.work < end:
                 yield from self._kept([windows.improved(self._plan)])

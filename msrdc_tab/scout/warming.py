@@ -14,7 +14,7 @@ def warm() -> None:
     problem = Problem.of(indexed(Instance([(0, 1, 1), (1, 2, 1)], 3)), Limits())
     terrain = Terrain.of(problem, problem.solution(np.arange(3), np.ones(3)))
     for search in Annealing, Weighting:
-        list(search(terrain, terrain.problem(), np.ones(3)).run(0.001))
+        list(search(terrain, terrain.problem(), np.ones(3)).run(np.ones(3), 0.001))
 
 
 if __name__ == "__main__":

@@ -60,8 +60,9 @@ class Weighting:
         self._memory = Memory(is_open, np.zeros(len(plan), np.int64), np.zeros(0, np.int64))
         self._index, self._since, self._fills = self._working.index, np.inf, iter(_ENTRIES)
 
-    def run(self, work: float) -> Iterator[Floats | None]:
+    def run(self, best: Floats, work: float) -> Iterator[Floats | None]:
         terrain, limits = self._terrain, self._problem.limits
+        self._fewest = int(terrain.uses[best >= 0].sum())
         if entries := next(self._fills, 0):
             self._working.fill(self._fewest, entries)
         end = limits.work + work

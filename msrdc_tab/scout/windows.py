@@ -7,11 +7,11 @@ of the network around them, are a small problem of the same kind.
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
 
-from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.arrays import Floats
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.heuristics.terrain import Terrain
+from msrdc_tab.scout.districts import Districts
 from msrdc_tab.search.bounded import search
 from msrdc_tab.search.state import Run, State
 
@@ -19,18 +19,20 @@ _RATION = 0.3
 """The work that a window may take. Its number of balls follows from what the last ones took."""
 _MARGIN = 1.2, 2.0
 """A window reaches this many radii from its balls: if clients must be covered, and if not."""
-_SPLIT = 0.3
-"""The share of windows that lie in two places, once k is used up."""
 
 
 class Windows:
     def __init__(self, terrain: Terrain, limits: Limits) -> None:
-        self._terrain, self._random = terrain, np.random.default_rng(0)
-        self._size, self._visits, self._limits = 3.0, np.zeros(terrain.edges.size), limits
+        self._terrain, self._districts = terrain, Districts(terrain)
+        self._size, self._limits = 3.0, limits
 
     def improved(self, plan: Floats) -> Floats | None:
         """A better plan, if the next window gives one."""
-        terrain, edges, freed = self._terrain, self._terrain.edges, self._freed(plan)
+        terrain, edges, freed = (
+            self._terrain,
+            self._terrain.edges,
+            self._districts.freed(plan, self._size),
+        )
         rest = plan.copy()
         rest[freed] = -1
         kept = np.flatnonzero(rest >= 0)
@@ -62,20 +64,3 @@ class Windows:
             return None
         np.maximum.at(rest, area[new.centres], np.ceil(units.given(new.radii)))
         return rest
-
-    def _freed(self, plan: Floats) -> Ints:
-        """The balls around one that has seldom been freed. If k is used up, sometimes those around
-        two, so that a ball can move far."""
-        terrain, centres, random = self._terrain, np.flatnonzero(plan >= 0), self._random
-        size = int(self._size + random.random())
-        is_split = (
-            terrain.uses[centres].sum() >= terrain.k and size > 3 and random.random() < _SPLIT
-        )
-        seeds = centres[
-            np.argsort(self._visits[centres] + 2 * random.random(len(centres)))[: 1 + is_split]
-        ]
-        far = dijkstra(terrain.edges.undirected.matrix, indices=seeds, min_only=True)[centres]
-        freed = centres[np.argsort(far * random.uniform(1, 1.5, len(centres)))[:size]]
-        self._visits[freed] += 1 / size
-        self._visits[seeds] += 1
-        return freed

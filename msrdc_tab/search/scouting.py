@@ -70,7 +70,7 @@ class Scout:
         share = min(max(is_large * (1 - state.lower / (state.upper or 1)) / _WIDE, _LEAST), 1)
         self._due = due = self._due + share * (work - self._seen) / _PACE
         self._seen = work
-        self._rest(share < 1 and self._stamp > max(due, 0) + _LEAD * share)
+        self._rest(share < 1 and self._stamp > max(_PACE * due, due, 0) + _LEAD * share)
         while self._stamp <= due:
             self._has_news.wait(0.05)
             self._has_news.clear()

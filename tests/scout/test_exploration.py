@@ -48,7 +48,15 @@ def explored(case, work):
 @pytest.fixture
 def local_search(monkeypatch):
     pytest.importorskip("numba")
-    apply(monkeypatch, {"compiled_from": 0, "scout.rounds._FIRST": 0.01})
+    apply(
+        monkeypatch,
+        {
+            "compiled_from": 0,
+            "scout.rounds._FIRST": 0.01,
+            "scout.annealing._FIRST": 0,
+            "scout.annealing._DISTRICTS": 20,
+        },
+    )
 
 
 @pytest.mark.usefixtures("local_search")
