@@ -90,17 +90,22 @@ class Metric:
         if pairs <= _SCAN_FROM or self.outward.knows(sources):
             yield from listed(self.blocks(sources, radii, targets), radii)
             return
-        share = len(sample) / len(targets)
         if self.inward.knows(targets):
-            most = share * min(_SPARSE * pairs, _MOST_NEAR)
-            if (self.inward.between(sample, sources) <= radii).sum() < most:
-                yield self.inward.near(targets, sources, radii)
+            sample = targets[:: len(targets) // 32 + 1]  # Stored rows allow a larger one.
+            count = (
+                (self.inward.between(sample, sources) <= radii).sum() * len(targets) / len(sample)
+            )
+            if count < _SPARSE * pairs:
+                for some in np.array_split(live, int(2 * count // _MOST_NEAR) + 1):
+                    own = np.full(len(radii), -1.0)
+                    own[some] = radii[some]
+                    yield self.inward.near(targets, sources, own)
                 return
         elif 2 * len(targets) < len(live):
             # These searches share one limit, so the few that would raise it far are left over.
             usual = np.where(radii <= 1.25 * np.quantile(radii[live], 0.9), radii, -1)
             sampled = pairs_from_targets(self.edges, sources, usual, sample, limits)[0]
-            if len(sampled) < share * _MOST_NEAR:
+            if len(sampled) * len(targets) < len(sample) * _MOST_NEAR:
                 near = pairs_from_targets(self.edges, sources, usual, targets, limits)
                 yield Nearby.of_pairs(*near)
                 radii = np.where(usual < 0, radii, -1)

@@ -49,7 +49,10 @@ def grown(problem: Problem) -> Solution | None:
             best, left = found, clients
         # Where parts cannot reach one another, they would get a site only one at a time.
         if turn < 3 * len(clients).bit_length():
-            left = _highest(far, problem.metric.closest(sites, np.arange(len(far)))[1] + 1, left)
+            owner = problem.metric.closest(sites, np.arange(len(far)))[1] + 1
+            # Along one-way streets, only a site at the near end of what is left can cover it.
+            is_near = problem.metric.edges.is_directed and turn % 2
+            left = _highest(-far if is_near else far, owner, left)
         if problem.uses[sites := np.union1d(sites, home[left])].sum() > problem.k:
             break
     return best or repaired(problem, sites, reach[sites])
