@@ -79,10 +79,8 @@ class Suppliers:
 
         place = cells.first_place[cell] + np.minimum(level, cells.top[cell])
         starts, none = np.flatnonzero(firsts(place)), max(balls, self._levels.beyond)
-        run, places = (
-            np.repeat(np.arange(len(cells.top)), cells.top[::-1] + 1),
-            cells.first_place[-1],
-        )
+        run = np.repeat(np.arange(len(cells.top)), cells.top[::-1] + 1)
+        places = cells.first_place[-1]
         self._limits.check(4 * (columns + 1) * int(places))
         least = np.full((places, columns + 1), none, np.int32)
         for some in self._limits.blocks(columns + 1, places + len(own)):

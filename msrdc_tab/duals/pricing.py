@@ -16,6 +16,9 @@ from msrdc_tab.duals.duals import Duals
 from msrdc_tab.problem.balls import Balls
 from msrdc_tab.problem.problem import Problem
 
+_FLOOR = 0.97
+"""Pricing skips the balls that earn less than this share of the price of a ball."""
+
 
 @dataclass(frozen=True, eq=False)
 class Best:
@@ -39,16 +42,15 @@ class Best:
     @staticmethod
     def of_all(problem: Problem, clients: Ints, values: Floats, per_ball: float) -> "Best":
         """Prices every ball. A profit well below the price of a ball may be overstated."""
-        floor, paying = 0.97 * per_ball, values > 0
+        floor, paying = _FLOOR * per_ball, values > 0
         problem.metric.inward.remember(clients[paying])
-        best = Best.among(
-            problem, promising(problem, clients[paying], values[paying], floor), values[paying]
-        )
-        return Best(
-            problem,
-            np.maximum(best.profit, floor * problem.uses[problem.sites.usable]),
-            best.radius,
-        )
+        found = promising(problem, clients[paying], values[paying], floor)
+        return Best.among(problem, found, values[paying]).at_least(floor)
+
+    def at_least(self, floor: float) -> "Best":
+        """Allows for the balls that `promising` left out, which may earn up to its floor."""
+        uses = self.problem.uses[self.problem.sites.usable]
+        return replace(self, profit=np.maximum(self.profit, floor * uses))
 
     def duals(self, clients: Ints, values: Floats) -> Duals:
         problem, sites = self.problem, self.problem.sites.usable
@@ -63,7 +65,7 @@ def repriced(
     Under such values many balls are *overpaid*: they earn more than their cost and price. Their
     rebates can add up to far more than is lost by lowering the values of just their clients.
     """
-    kept, floor = values > 0 if blocks is None else values >= 0, 0.97 * per_ball
+    kept, floor = values > 0 if blocks is None else values >= 0, _FLOOR * per_ball
     clients, values, factor = clients[kept], values[kept], np.ones(kept.sum())
 
     def lowering(balls: Balls) -> Balls:
@@ -79,11 +81,8 @@ def repriced(
         return balls
 
     found = promising(problem, clients, values, floor) if blocks is None else blocks
-    best, uses = (
-        Best.among(problem, map(lowering, found), values),
-        problem.uses[problem.sites.usable],
-    )
-    best = replace(best, profit=np.maximum(best.profit, floor * uses))
+    best = Best.among(problem, map(lowering, found), values).at_least(floor)
+    uses = problem.uses[problem.sites.usable]
     paid = replace(best, profit=np.minimum(best.profit, per_ball * uses))
     choices = best.duals(clients, values), paid.duals(clients, values * factor)
     return best, max(choices, key=lambda duals: duals.bound)

@@ -91,7 +91,8 @@ class Annealing:
         for turn in range(1 + districts):
             if turn:
                 size = np.clip(np.count_nonzero(best >= 0) / 3, *_SIZES)
-                steps, frozen = terrain.steps(best), terrain.steps(best)
+                steps = terrain.steps(best)
+                frozen = steps.copy()
                 frozen[self._districts.freed(best, size)] = -1
             for plan in self._annealed(steps, frozen, 1.5 * work / districts if turn else work):
                 if plan is not None and (cost := terrain.cost(plan)) < least:
