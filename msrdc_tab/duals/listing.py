@@ -49,4 +49,4 @@ def pool_of(
     columns, heirs = Columns.joined(parts), np.full(problem.instance.network.size, -1)
     order, heirs[clients] = np.lexsort((columns.radii, columns.centres)), np.arange(len(clients))
     columns = columns[order[columns.reduced[order] <= duals.room(target)]]
-    return Pool(target, problem.k, clients, columns, heirs)
+    return Pool(target, problem.k, clients, columns, heirs, np.arange(len(heirs)))

@@ -9,7 +9,8 @@ from msrdc_tab.problem.problem import Problem
 
 
 def postsolved(problem: Problem, blocks: list[Balls], pool: Pool, duals: Duals) -> Duals:
-    """A column that presolve took is paid for by the client that forced it.
+    """A column that presolve took is paid for by the client that forced it, and twins share
+    their value in proportion to their penalties.
 
     That loses none of the LP's bound if the pool began with every ball. It is safe in any case,
     since the profits are worked out anew.
@@ -18,6 +19,10 @@ def postsolved(problem: Problem, blocks: list[Balls], pool: Pool, duals: Duals) 
     uses = problem.uses[centres.astype(np.int64)] * (radii >= 0)
     values = duals.of(clients)
     values[np.searchsorted(clients, forcers)] = costs + duals.per_ball * uses
+    optional = problem.optional[problem.penalties[problem.optional] > 0]
+    payers, fines = pool.payers[optional], problem.penalties[optional]
+    share = fines / np.bincount(payers, fines)[payers]
+    values[clients.searchsorted(optional)] = share * values[clients.searchsorted(payers)]
     values = np.minimum(values, problem.penalties[clients])
     sites = np.concatenate([balls.centres[balls.starts] for balls in blocks])
     profit = np.concatenate([np.maximum.reduceat(b.profits(values), b.starts) for b in blocks])

@@ -65,6 +65,8 @@ class Pool:
     """Sorted by centre and then radius."""
     heirs: Ints
     """For each vertex, the place in `clients` of one that stands for it, or -1."""
+    payers: Ints
+    """For each vertex, the one whose column pays its penalty: itself, or a twin."""
     taken: Floats = field(default_factory=lambda: np.zeros((4, 0)))
     """The centres, radii and costs of the columns that every such cover has, and for each a
     client that no other column covered."""

@@ -1,27 +1,27 @@
-"""The three classic reductions of set cover, which keep a cheapest cover."""
+"""The three classic reductions of set cover, and one for penalties. All keep a cheapest cover."""
 
 from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from msrdc_tab.base.arrays import Bools, Ints
+from msrdc_tab.base.arrays import Ints
 from msrdc_tab.base.limits import Limits
-from msrdc_tab.problem.pool import Pool
-from msrdc_tab.problem.subsets import nested
+from msrdc_tab.problem.pool import PENALTY, Pool
+from msrdc_tab.problem.subsets import first_equal, nested
 
 _WORTHWHILE = 0.98
 """A round must shrink the pool to this share. A path would otherwise take a round a ball."""
 
 
 def presolved(pool: Pool, limits: Limits) -> Pool:
-    """The pool without dominated columns, implied clients and forced columns."""
+    """The pool without dominated columns, twins, implied clients and forced columns."""
     while True:
         size = pool.columns.covers.nnz
         pool = without_dominated(pool, limits)
         if not (len(pool.clients) and pool.is_coverable):
             return pool
-        before, pool = len(pool.clients), _without_implied(pool, limits)
+        before, pool = len(pool.clients), _without_implied(_without_twins(pool, limits), limits)
         pool = _without_forced(pool)
         if len(pool.clients) == before or pool.columns.covers.nnz > _WORTHWHILE * size:
             return pool
@@ -44,6 +44,24 @@ def without_dominated(pool: Pool, limits: Limits) -> Pool:
     return pool if len(order) == len(columns) else replace(pool, columns=columns[np.sort(order)])
 
 
+def _without_twins(pool: Pool, limits: Limits) -> Pool:
+    """Clients with a penalty are *twins* if the same balls hold them. They are covered together or
+    not at all, so one of them stands for the others, and owes the sum of their penalties."""
+    columns = pool.columns
+    if len(fines := np.flatnonzero(columns.radii == PENALTY)) < 2:
+        return pool
+    limits.check(24 * columns.covers.nnz)
+    clients = columns.covers[fines].indices
+    twin = first_equal(columns.covers[columns.radii != PENALTY].T.tocsr()[clients])
+    costs, reduced = columns.costs.copy(), columns.reduced.copy()
+    for values in costs, reduced:
+        values[fines] = np.bincount(twin, values[fines], len(fines))
+    heir, payer = np.arange(len(pool.clients)), np.arange(len(pool.payers))
+    heir[clients], payer[pool.clients[clients]] = clients[twin], pool.clients[clients[twin]]
+    columns = replace(columns, costs=costs, reduced=reduced)
+    return _only_heirs(replace(pool, columns=columns, payers=payer[pool.payers]), heir)
+
+
 def _without_implied(pool: Pool, limits: Limits) -> Pool:
     """A client can go if it is covered whenever another one is, which becomes its heir."""
     holders = pool.columns.covers.T.tocsr()
@@ -53,7 +71,7 @@ def _without_implied(pool: Pool, limits: Limits) -> Pool:
     heir[order[outer]] = order[inner]
     while (heir != heir[heir]).any():
         heir = heir[heir]
-    return _only_clients(pool, heir == np.arange(len(heir)), heir)
+    return _only_heirs(pool, heir)
 
 
 def _without_forced(pool: Pool) -> Pool:
@@ -71,13 +89,14 @@ def _without_forced(pool: Pool) -> Pool:
     left = np.bincount(forced.covers.indices, minlength=count) == 0
     taken = np.hstack([pool.taken, [forced.centres, forced.radii, forced.costs, forcers]])
     pool = replace(pool, k=pool.k - int(forced.uses.sum()), taken=taken)
-    return _only_clients(pool, left, np.arange(count))
+    return _only_heirs(pool, np.where(left, np.arange(count), -1))
 
 
-def _only_clients(pool: Pool, kept: Bools, heir: Ints) -> Pool:
-    if kept.all():
+def _only_heirs(pool: Pool, heir: Ints) -> Pool:
+    """Keeps the clients that are their own heirs. A client that is done has the heir -1."""
+    if (kept := heir == np.arange(len(heir))).all():
         return pool
-    place = np.append(np.where(kept, np.cumsum(kept) - 1, -1)[heir], -1)
+    place = np.append(np.where(heir < 0, -1, np.cumsum(kept)[heir] - 1), -1)
     columns = replace(pool.columns, covers=pool.columns.covers[:, kept])
     columns = columns if columns.sizes.all() else columns[columns.sizes > 0]
     return replace(pool, clients=pool.clients[kept], columns=columns, heirs=place[pool.heirs])

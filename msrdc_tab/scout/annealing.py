@@ -107,9 +107,9 @@ class Annealing:
         self._done += work
         for turn in range(stages):
             done, radii = min(turn / _STAGES, 1), steps[steps >= 0]
-            # The worth of a ball is its cost, or if balls are free a part of what it can save.
+            # The worth of a ball is its cost, or if balls are free its share of the penalties.
             worth = terrain.paid(terrain.plan(steps)) / max(len(radii), 1)
-            worth = worth or terrain.penalties[problem.optional].sum() / max(terrain.k, 1) / 4
+            worth = worth or terrain.penalties[problem.optional].sum() / max(terrain.k, 1)
             even = worth * max(len(radii), 1) / len(problem.clients)
             usual = int(np.quantile(radii, 0.8)) + 1 if len(radii) else terrain.costs.shape[1]
             if turn in (0, _STAGES // 2, _STAGES):

@@ -22,8 +22,6 @@ from msrdc_tab.scout.working import Index, Working
 _STRIDE, _RETREAT = 0.03, 0.1
 """A cover lowers the target by the first share. A spell without one takes it back towards the best
 cover by the second."""
-_ENTRIES = 1e6, 0, 8e6
-"""The size to which the lists of working clients are filled before each of the first turns."""
 _SPELL = 30_000_000
 """The entries that the swaps read between two looks at the target."""
 _SAMPLE, _TABU = 100, 3
@@ -55,16 +53,14 @@ class Weighting:
         self._terrain, self._problem, self._seeds = terrain, problem, count()
         # A greedy cover of the working clients sets the first target.
         self._fewest = self._target = int(terrain.uses[plan >= 0].sum())
-        self._working = Working(terrain, problem)
+        self._working = Working(terrain, problem, self._fewest)
         is_open = (terrain.uses == 0) & (terrain.reach >= 0)
         self._memory = Memory(is_open, np.zeros(len(plan), np.int64), np.zeros(0, np.int64))
-        self._index, self._since, self._fills = self._working.index, np.inf, iter(_ENTRIES)
+        self._index, self._since = self._working.index, np.inf
 
     def run(self, best: Floats, work: float) -> Iterator[Floats | None]:
         terrain, limits = self._terrain, self._problem.limits
         self._fewest = int(terrain.uses[best >= 0].sum())
-        if entries := next(self._fills, 0):
-            self._working.fill(self._fewest, entries)
         end = limits.work + work
         while limits.work < end:
             self._refresh()

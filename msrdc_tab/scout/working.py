@@ -11,6 +11,8 @@ from msrdc_tab.problem.problem import Problem
 from msrdc_tab.scout.compiled import compiled
 from msrdc_tab.scout.reach import FOLLOW, Graph, Indices, graph_of, search
 
+_ENTRIES = 7e6
+"""About how many entries the lists of the first working clients have together."""
 _NET = 3, 80
 """The fewest and the most working clients for each ball, before any join by being missed."""
 
@@ -28,19 +30,18 @@ class Index(NamedTuple):
 
 
 class Working:
-    def __init__(self, terrain: Terrain, problem: Problem) -> None:
-        self._terrain, self._problem, self._limits = terrain, problem, problem.limits
+    def __init__(self, terrain: Terrain, problem: Problem, balls: int) -> None:
+        """Starts with clients that lie far apart, for a cover of so many balls."""
+        self._terrain, self._limits = terrain, problem.limits
         self._graph, self.clients = graph_of(terrain.edges.reverse), problem.clients[:0]
         nothing = np.zeros(terrain.edges.size + 1, np.int64)
         empty = np.zeros(0, np.uint32)
         self.index = Index(empty, nothing[:1], empty, nothing, nothing[1:].copy())
-        self.add(problem.clients[:: len(problem.clients) // 16 + 1])
-
-    def fill(self, balls: int, entries: float) -> None:
-        """Adds clients that lie far apart, for so many balls and about so many entries."""
-        clients, affordable = self._problem.clients, entries / np.diff(self.index.starts).mean()
+        clients = problem.clients
+        self.add(clients[:: len(clients) // 16 + 1])  # These show how long a client's list is.
+        affordable = _ENTRIES / np.diff(self.index.starts).mean()
         count = int(np.clip(affordable, _NET[0] * balls, _NET[1] * balls))
-        self.add(clients if 2 * count > len(clients) else spread(self._problem, count, False))
+        self.add(clients if 2 * count > len(clients) else spread(problem, count, False))
 
     def add(self, clients: Ints) -> None:
         if not len(new := np.setdiff1d(clients, self.clients)):
