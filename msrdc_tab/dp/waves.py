@@ -22,12 +22,12 @@ _SETUP = 2000
 """A search for rivals has a fixed cost, about that of this many rows."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Entry:
     """A row of the root's table."""
 
-    k: int
     cost: float
+    k: int
     row: int
 
 
@@ -40,6 +40,8 @@ class Filled:
     lost: float
     """The least sum of reduced costs in a solution that the cap may have lost."""
     ancestry: Ancestry
+    crowded: float
+    """The share of all rows that stand in tables which reached the cap."""
 
 
 Report = Callable[[int, int], None]
@@ -54,7 +56,7 @@ def fill(
     recorder: Recorder | None = None,
 ) -> Filled:
     """Fills every node's table, children first."""
-    tree, ancestry, done = subproblem.tree, Ancestry(), 0
+    tree, ancestry, done, crowded = subproblem.tree, Ancestry(), 0, 0
     waves = _Waves(subproblem, rules, limits)
     ledger, shown = waves.pruner.ledger, ["node", *slot_names(subproblem.columns), "k", "cost"]
     if recorder:
@@ -67,15 +69,17 @@ def fill(
         node, number = column(rows, "node"), ancestry.extend(rows)
         ledger.end(nodes, node, column(rows, "reduced"))
         counts = np.bincount(np.searchsorted(nodes, node), minlength=len(nodes))
+        crowded += int(counts[counts >= (rules.cap or np.inf)].sum())
         report(done := done + len(nodes), rows.height)
         if recorder:
             kept = put(rows[[*shown, *Ancestry.COLUMNS]], row=number)
             recorder.add(kept, waves.pruner.dropped(nodes, counts))
         elif not counts.all():  # An empty table empties all above it.
-            return Filled([], max(map(ledger.lost, nodes[counts == 0])), ancestry)
+            lost = max(map(ledger.lost, nodes[counts == 0]))
+            return Filled([], lost, ancestry, crowded / max(ancestry.rows, 1))
         waves.hand_up(nodes, counts, rows, number)
-    root = map(Entry, rows["k"], rows["cost"], number.tolist())
-    return Filled(sorted(root, key=lambda e: (e.cost, e.k)), ledger.lost(tree.root), ancestry)
+    root = sorted(map(Entry, rows["cost"], rows["k"], number.tolist()))
+    return Filled(root, ledger.lost(tree.root), ancestry, crowded / max(ancestry.rows, 1))
 
 
 class _Waves:

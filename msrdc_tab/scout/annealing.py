@@ -37,7 +37,7 @@ _READ, _BLOCK = 2e-9, 32
 _FIRST, _DISTRICTS, _SIZES = 0.9, 6, (5, 40)
 """Runs of more than this work have districts: so many times the root of that work. Each has a
 third of the balls, within these limits."""
-_LISTED, _HUBS = 3e6, 20
+_LISTED, _HUBS = 1.5e6, 20
 """There are as many hubs as have this many entries for each unit of work so far, or this many."""
 
 

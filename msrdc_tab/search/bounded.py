@@ -23,10 +23,13 @@ from msrdc_tab.problem.pool import Cover, Pool
 from msrdc_tab.problem.presolve import presolved, without_dominated
 from msrdc_tab.problem.working import missed
 from msrdc_tab.search import subproblems
-from msrdc_tab.search.plan import Attempt, Plan
+from msrdc_tab.search.plan import Attempt, Plan, widened
 from msrdc_tab.search.root import Root, price
 from msrdc_tab.search.state import State
 
+
+FAR = 4
+_CLOSE = 0.1
 
 def search(state: State) -> None:
     """Closes the gap between the state's incumbent and its lower bound."""
@@ -103,7 +106,7 @@ def _round(state: State, lp: Relaxation, root: Root, plan: Plan) -> Attempt:
     pool, duals, problem = lp.pool, lp.duals, state.problem
     wanted = [plan.missed, missed(problem, plan.working, *pool.support(lp.shares))]
     # A cover far above the target is not worth the dive.
-    far = problem.settings.growth * (max(pool.target, duals.bound) - root.duals.bound)
+    far = FAR * (max(pool.target, duals.bound) - root.duals.bound)
     chosen = None if state.is_done else lp.dive(min(state.ceiling, duals.bound + far))
     is_stale = False
     if chosen is not None:
@@ -121,6 +124,7 @@ def _round(state: State, lp: Relaxation, root: Root, plan: Plan) -> Attempt:
 def _pass(state: State, attempt: Attempt, plan: Plan) -> Attempt:
     """Fills the tables. That finds the best cover in the pool, unless the cap drops its rows."""
     problem, pool, duals, limits = state.problem, attempt.pool, attempt.duals, state.problem.limits
+    settings = problem.settings
     assert duals is not None
     with limits.phase("decomposition"):
         # The dearer the pass may be, the more decompositions are worth a try.
@@ -128,21 +132,27 @@ def _pass(state: State, attempt: Attempt, plan: Plan) -> Attempt:
         subproblem, edges = subproblems.of_pool(problem, state.run, pool, tries)
         suppliers = Suppliers(subproblem, edges, pool.columns.radii, limits)
         bound = ReducedCosts(subproblem, duals, suppliers, limits)
-    few = 0 if state.run.recorder else problem.settings.few_rows
-    rules = Rules(True, pool.k_binds, bound, duals.room(pool.target), plan.cap, few)
-    filled = state.fill(subproblem, rules)
-    # A root value above the target is only an upper bound: better rows may have been dropped.
-    best = filled.root[0].cost + pool.paid if filled.root else math.inf
-    found, lost = min(best, state.beyond(pool.target)), duals.proved + filled.lost
-    state.prove(min(found, lost))
-    wanted = attempt.missed
-    if filled.root:
-        row = filled.root[0].row
-        new = _learn(state, plan, cover := pool.cover(filled.ancestry.balls(row)))
-        wanted = np.union1d(wanted, new)
-        if state.run.recorder and not len(new):
-            state.adopt(problem.solution(cover.centres, cover.radii), row)
-    return replace(attempt, missed=wanted, is_stale=True, overflowed=lost < found)
+    few, cap, wanted = 0 if state.run.recorder else settings.few_rows, plan.cap, attempt.missed
+    while True:
+        target, before = min(pool.target, state.ceiling), state.lower
+        rules = Rules(True, pool.k_binds, bound, duals.room(target), cap, few)
+        filled = state.fill(subproblem, rules)
+        # A root value above the target is only an upper bound: better rows may have been dropped.
+        best = filled.root[0].cost + pool.paid if filled.root else math.inf
+        found, lost = min(best, state.beyond(target)), duals.proved + filled.lost
+        state.prove(min(found, lost))
+        if filled.root:
+            row = filled.root[0].row
+            new = _learn(state, plan, cover := pool.cover(filled.ancestry.balls(row)))
+            wanted = np.union1d(wanted, new)
+            if state.run.recorder and not len(new):
+                state.adopt(problem.solution(cover.centres, cover.radii), row)
+        # Where the tables close most of the gap, more cuts are not worth their time.
+        is_close = state.upper - state.lower < _CLOSE * (state.lower - before)
+        if lost < found:
+            cap = widened(cap, filled.crowded, settings.growth)
+        if state.is_done or lost >= found or len(wanted) or not is_close:
+            return replace(attempt, missed=wanted, is_stale=True, overflowed=lost < found, cap=cap)
 
 
 def _learn(state: State, plan: Plan, cover: Cover) -> Ints:

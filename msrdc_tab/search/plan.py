@@ -28,6 +28,7 @@ class Attempt:
     """Whether a pass is the next thing to do with the pool."""
     is_stale: bool = False
     """Whether the pool has no more to give: it had its pass, or its best cover misses clients."""
+    cap: int = 0
     overflowed: bool = False
     """Whether the pass's cap may have dropped the best cover."""
 
@@ -93,15 +94,22 @@ class Plan:
         proved = max(state.lower - base, 1e-6 * state.upper)
         if duals and attempt.overflowed:
             target = base + max(settings.step * proved, (pool.target - base) / 2)
+            target = math.inf if base + 1.3 * (target - base) > state.ceiling else target
             target = state.within(max(min(state.lower, state.ceiling), min(target, state.ceiling)))
             if target <= pool.target and not len(attempt.missed):
                 plan = replace(
                     plan, pool=pool.within(target, pool.columns.reduced, duals.room(target))
                 )
             stall = settings.stall ** (1 / settings.growth)
-            return replace(plan, cap=settings.growth * self.cap, stall=stall, target=target)
+            return replace(plan, cap=attempt.cap, stall=stall, target=target)
         if state.lower < state.beyond(pool.target):
             return plan
         if pool.target < state.within(min(self.target, state.ceiling)):
             return replace(plan, entries=settings.growth * self.entries)
         return replace(plan, target=base + settings.step * proved)
+
+
+def widened(cap: int, crowded: float, growth: int) -> int:
+    """The cap under which a pass keeps about `growth` times as many rows. Only the crowded share of
+    them can grow."""
+    return math.ceil(cap * min(1 + (growth - 1) / max(crowded, 1e-9), 2 * growth**2))
