@@ -23,33 +23,36 @@ class Settings:
     cubed times as long. The LP then wants a dual for nearly every client."""
     ascent_steps: int = 80
     """Subgradient steps, which end within about 0.3% of the LP."""
-    per_ball: int = 6
-    """The facilities on the shortlist, and the first working clients, for each ball."""
+    rows_per_ball: int = 6
+    """About how many working clients the LP needs for each ball."""
+    sites_per_ball: int = 6
+    """The facilities on the shortlist for each ball."""
     shortlist: int = 200
     """The facilities on the shortlist beyond that. Fewer save less than a round's fixed cost."""
     stretch: float = 1.3
     """The shortlist's radii reach this far beyond those in use."""
-    refresh: float = 1.2
+    refresh: float = 1.4
     """All balls are priced whenever the working set has grown by this factor, or by more if
     the shortlist is long. Rows that are added against a stale one are mostly wasted."""
+    screen_from: int = 45_000
+    """From this many pairs of a facility and a client, it pays to limit the radii to look at."""
     cell: int = 16
     """The facilities in one of the smallest cells that screen radii."""
     first_pool: int = 8
     """The first pool has about this many columns for each working client, before presolve."""
-    cut_size: int = 30
+    cut_size: int = 20
     """The most clients in a cut without k. Larger cuts gain little and make pivots slow."""
     stall: float = 0.75
     """Cutting and probing go on while two rounds shrink the work for a pass to this share.
     Once a pass has overflowed they are worth more, and go on for smaller gains."""
     heavy: float = 3
     """A split ball is probed if it costs this many times the average."""
-    first_cap: int = 1500
-    """The rows that a table may keep in the first pass. Below this, fixed costs outweigh them.
-    With many clients, and so many tables, it is lowered to as little as an eighth."""
+    first_cap: int = 4500
+    """The rows that a table may keep in the first pass. Below this, fixed costs outweigh them."""
     few_rows: int = 128
     """A wave of fewer rows is not pruned."""
     growth: int = 4
-    """The factor by which the pool or the cap grows when it has fallen short."""
+    """The factor by which the work of an attempt grows, if its pool or its cap has fallen short."""
     step: float = 1.8
     """The factor on the target's distance from the bound that makes about that much more work."""
     scout_after: float = 0.3
@@ -68,8 +71,8 @@ class Settings:
     """The clients in a pool from which a first-order method gives its LP a start."""
     ration: float = 6.0
     """The work that each k of a curve gets at first."""
-    rough_gap: float = 0.02
-    """The gap that a first attempt aims at. A curve proves every k to it before any exactly."""
+    near: float = 0.02
+    """Within this gap a proof counts as near. The first attempt aims at it."""
 
 
 SETTINGS = Settings()

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from msrdc_tab.base.arrays import Floats, Incidence, Ints, earliest
+from msrdc_tab.base.arrays import Floats, Incidence, Ints, earliest, firsts
 from msrdc_tab.duals.duals import Duals
 from msrdc_tab.duals.pdhg import Covering, Point
 from msrdc_tab.problem.balls import Balls
@@ -65,7 +65,8 @@ class RoughMaster:
             covers = balls.covers(some, len(self.working))
             parts.append(self._columns_of(balls.centres[some], balls.radii[some], covers))
         columns, shares = Columns.joined(parts), self._shares[is_kept]
-        fresh = earliest(columns.centres + 1j * columns.radii)
+        order = np.lexsort((columns.radii, columns.centres))
+        fresh = np.sort(order[firsts(columns.centres[order]) | firsts(columns.radii[order])])
         self._columns = columns[fresh]
         self._shares = np.pad(shares, (0, len(columns.centres) - len(shares)))[fresh]
 

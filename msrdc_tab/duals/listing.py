@@ -8,7 +8,7 @@ import numpy as np
 from msrdc_tab.base.arrays import Ints
 from msrdc_tab.duals.duals import Duals
 from msrdc_tab.problem.balls import Balls
-from msrdc_tab.problem.pool import Columns, Pool
+from msrdc_tab.problem.pool import Columns, Pool, Taken
 from msrdc_tab.problem.problem import Problem
 
 
@@ -49,4 +49,4 @@ def pool_of(
     columns, heirs = Columns.joined(parts), np.full(problem.instance.network.size, -1)
     order, heirs[clients] = np.lexsort((columns.radii, columns.centres)), np.arange(len(clients))
     columns = columns[order[columns.reduced[order] <= duals.room(target)]]
-    return Pool(target, problem.k, clients, columns, heirs, np.arange(len(heirs)))
+    return Pool(target, problem.k, clients, columns, heirs, np.arange(len(heirs)), Taken())

@@ -11,6 +11,9 @@ from msrdc_tab.duals.program import NOTHING, SLIGHT, Program, chained
 from msrdc_tab.problem.pool import Columns
 from msrdc_tab.problem.problem import Problem
 
+_BATCH = 66
+"""However small the LP is, a round may add this many balls."""
+
 
 class Master:
     def __init__(
@@ -52,7 +55,7 @@ class Master:
         good = good[np.argsort(-gain[good], kind="stable")]
         # Balls that earn the same mostly hold the same clients, so one of them is enough.
         income = (best.profit[good] + problem.cost(sites[good], best.radius[good])) / unit
-        most = problem.settings.shortlist // 3 + max(2 * problem.k, len(self.working) // 4)
+        most = _BATCH + max(2 * problem.k, len(self.working) // 4)
         chosen = np.zeros(len(good), np.bool_)
         chosen[earliest(income.round(9))[:most]] = True
         # Under degenerate duals unrelated balls earn the same, so the first few go in regardless.

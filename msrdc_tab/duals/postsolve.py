@@ -15,10 +15,9 @@ def postsolved(problem: Problem, blocks: list[Balls], pool: Pool, duals: Duals) 
     That loses none of the LP's bound if the pool began with every ball. It is safe in any case,
     since the profits are worked out anew.
     """
-    clients, (centres, radii, costs, forcers) = problem.clients, pool.taken
-    uses = problem.uses[centres.astype(np.int64)] * (radii >= 0)
+    clients, taken = problem.clients, pool.taken
     values = duals.of(clients)
-    values[np.searchsorted(clients, forcers)] = costs + duals.per_ball * uses
+    values[clients.searchsorted(taken.forcers)] = taken.costs + duals.per_ball * taken.uses
     optional = problem.optional[problem.penalties[problem.optional] > 0]
     payers, fines = pool.payers[optional], problem.penalties[optional]
     share = fines / np.bincount(payers, fines)[payers]

@@ -98,7 +98,7 @@ def promising(problem: Problem, clients: Ints, values: Floats, floor: float) -> 
     """Balls through the clients: at least all with a profit of `floor` or more, and all at
     existing facilities."""
     sites, cell, radius = problem.sites.usable, problem.settings.cell, problem.sites.reach.copy()
-    size, few = cell, problem.settings.shortlist * cell**2
+    size, few = cell, problem.settings.screen_from
     while 2 * size * cell**2 < len(sites):
         size *= cell
     while size >= cell and len(sites) * len(clients) > few and problem.instance.costs.is_uniform:

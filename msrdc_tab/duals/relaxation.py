@@ -14,6 +14,8 @@ from msrdc_tab.problem.problem import Problem
 
 _PATIENCE = 2
 """A slack cut is dropped once it has had no dual in this many solutions running."""
+_PROBES = 4
+"""The balls that are probed in one go."""
 
 
 class Relaxation:
@@ -88,7 +90,7 @@ class Relaxation:
         heavy = settings.heavy if heavy is None else heavy
         weight = self.pool.columns.costs + self.duals.per_ball
         split = split[weight[split] * self.shares.sum() > heavy * (weight * self.shares).sum()]
-        for column in _least(split, self._times_probed[split], settings.growth):
+        for column in _least(split, self._times_probed[split], _PROBES):
             if self.alive[column]:
                 self._times_probed[column] += 1
                 self._program.limit(place := np.flatnonzero(self._active == column), 1)

@@ -83,6 +83,6 @@ class Shortlist:
 
 def _usual(problem: Problem, radii: Floats, pairs: float) -> float:
     """A radius beyond most of these; or no limit, if there are few pairs to list."""
-    if pairs < problem.settings.shortlist**2:
+    if pairs < problem.settings.screen_from:
         return np.inf
     return problem.settings.stretch * float(np.sort(np.append(radii, 0))[len(radii) * 9 // 10]) + 1

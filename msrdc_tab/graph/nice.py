@@ -72,7 +72,8 @@ class _Node:
 
     def __post_init__(self) -> None:
         if self.children:
-            ready = max(child.step for child in self.children) + 1
+            # Steps go round the four kinds, so this is the first of its kind after its children.
+            ready = max(self.children[0].step, self.children[-1].step) + 1
             self.step = ready + (self.kind - ready) % len(Kind)
 
 
@@ -122,13 +123,14 @@ def _join_all(nodes: list[_Node], fused: bool) -> _Node:
 
 
 def _as_arrays(root: _Node, size: int, columns: int, limits: Limits) -> NiceTree:
-    nodes, bags = [], []
-    column = [0] * size
-    stack = [(root, [-1] * columns)]
+    """Walks down from the root, right child first, which gives the post-order backwards."""
+    nodes, bags, column = list[_Node](), list[list[int]](), [0] * size
+    stack, above = [(root, [-1] * columns, -1)], list[int]()
     while stack:
-        node, bag = stack.pop()
+        node, bag, parent = stack.pop()
         nodes.append(node)
         bags.append(bag)
+        above.append(parent)
         if not len(nodes) % 1024:
             limits.check(16 * columns * len(nodes))
         if node.kind == Kind.FORGET:
@@ -137,20 +139,22 @@ def _as_arrays(root: _Node, size: int, columns: int, limits: Limits) -> NiceTree
             bag = bag.copy()
             bag[column[node.vertex]] = node.vertex
         elif node.kind == Kind.INTRODUCE:
-            bag = [vertex if vertex in node.children[0].bag else -1 for vertex in bag]
-        stack += [(child, bag) for child in node.children]
+            staying = node.children[0].bag
+            bag = [vertex if vertex in staying else -1 for vertex in bag]
+        for child in node.children:
+            stack.append((child, bag, len(nodes) - 1))
     nodes.reverse()
 
-    number = {node: place for place, node in enumerate(nodes)}
-    children = [[*(number[child] for child in node.children), -1, -1][:2] for node in nodes]
-    first: list[int] = []
-    for place, (left, _) in enumerate(children):
-        first.append(place if left < 0 else first[left])
+    last, first = len(nodes) - 1, list(range(len(nodes)))
+    children = np.full((len(nodes), 2), -1)
+    for child, parent in enumerate(last - place for place in above[:0:-1]):
+        children[parent, int(first[parent] < parent)] = child
+        first[parent] = min(first[parent], first[child])
     kind, vertex, step = np.array([(node.kind, node.vertex, node.step) for node in nodes]).T
     forgets = np.flatnonzero(kind == Kind.FORGET)
     return NiceTree(
         kind=kind,
-        children=np.array(children),
+        children=children,
         bag=np.array(bags[::-1]),
         vertex=vertex,
         step=step,

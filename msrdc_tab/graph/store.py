@@ -64,7 +64,7 @@ class Store:
         # Reading whole rows is quicker than picking out many of their entries.
         among = np.sort(targets[live]) if 8 * len(live) < size else np.arange(size)
         reach, parts, pairs = reach[among], [], 0
-        for block in self._limits.blocks(len(sources), 4 * len(among)):
+        for block in self._limits.blocks(len(sources), len(among)):
             far = self.between(sources[block], among)
             row, column = np.divmod(near := np.flatnonzero(far <= reach), len(among))
             parts.append((place[among[column]], row + block.start, far.take(near)))

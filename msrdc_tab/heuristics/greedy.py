@@ -10,6 +10,9 @@ from msrdc_tab.heuristics.repair import repaired
 from msrdc_tab.problem.balls import Balls
 from msrdc_tab.problem.problem import Problem, Solution
 
+_OVERLAP = 16
+"""A greedy choice by duals looks at about this many balls around each client."""
+
 
 def by_shares(
     problem: Problem, centres: Ints, radii: Floats, shares: Floats, clients: Ints
@@ -27,7 +30,7 @@ def by_duals(problem: Problem, balls: list[Balls], duals: Duals) -> Solution | N
 
     That price is raised or lowered until about k are taken.
     """
-    clients, size = problem.clients, 2 * problem.settings.first_pool * len(problem.clients)
+    clients, size = problem.clients, _OVERLAP * len(problem.clients)
     columns = pool_of(problem, balls, clients, duals, (duals.bound, np.inf), size).columns
     values, least = duals.values + 1e-3 * duals.values.mean(), 1e-9 * duals.values.sum() or 1.0
 

@@ -1,8 +1,8 @@
 """The columns that a solution within a target can use, as a set cover problem of its own."""
 
 import math
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import vstack
@@ -53,6 +53,20 @@ class Columns:
         return np.diff(self.covers.indptr)
 
 
+class Taken(NamedTuple):
+    """Columns that every cover has, since each is the only one that holds its *forcer*."""
+
+    centres: Ints = np.zeros(0, np.int64)
+    radii: Floats = np.zeros(0)
+    costs: Floats = np.zeros(0)
+    uses: Ints = np.zeros(0, np.int64)
+    forcers: Ints = np.zeros(0, np.int64)
+
+    def with_more(self, columns: Columns, forcers: Ints) -> "Taken":
+        more = columns.centres, columns.radii, columns.costs, columns.uses, forcers
+        return Taken._make(map(np.concatenate, zip(self, more, strict=True)))
+
+
 @dataclass(frozen=True, eq=False)
 class Pool:
     """If any cover of the working clients costs at most `target`, then a cheapest one consists
@@ -67,13 +81,11 @@ class Pool:
     """For each vertex, the place in `clients` of one that stands for it, or -1."""
     payers: Ints
     """For each vertex, the one whose column pays its penalty: itself, or a twin."""
-    taken: Floats = field(default_factory=lambda: np.zeros((4, 0)))
-    """The centres, radii and costs of the columns that every such cover has, and for each a
-    client that no other column covered."""
+    taken: Taken
 
     @property
     def paid(self) -> float:
-        return math.fsum(self.taken[2])
+        return math.fsum(self.taken.costs)
 
     @property
     def is_coverable(self) -> bool:
@@ -95,19 +107,16 @@ class Pool:
 
     def support(self, shares: Floats) -> tuple[Ints, Floats, Floats]:
         """The centres, radii and shares of the balls in use, the taken ones included."""
-        used = np.flatnonzero((shares > 0) & (self.columns.radii >= 0))
-        cover = self.cover(used)
-        return (
-            cover.centres,
-            cover.radii,
-            np.append(np.ones(len(cover.centres) - len(used)), shares[used]),
-        )
+        used = np.flatnonzero((shares > 0) & (self.columns.radii != PENALTY))
+        cover, whole = self.cover(used), np.ones(np.count_nonzero(self.taken.radii != PENALTY))
+        return cover.centres, cover.radii, np.append(whole, shares[used])
 
     def cover(self, chosen: Ints) -> "Cover":
         """The taken columns and some more."""
-        own = [self.columns.centres[chosen], self.columns.radii[chosen], self.columns.costs[chosen]]
-        centres, radii, costs = np.hstack([self.taken[:3], np.array(own)])
-        return Cover(centres[radii >= 0].astype(np.int64), radii[radii >= 0], math.fsum(costs))
+        centres = np.append(self.taken.centres, self.columns.centres[chosen])
+        radii = np.append(self.taken.radii, self.columns.radii[chosen])
+        cost = math.fsum(np.append(self.taken.costs, self.columns.costs[chosen]))
+        return Cover(centres[radii != PENALTY], radii[radii != PENALTY], cost)
 
 
 @dataclass(frozen=True, eq=False)

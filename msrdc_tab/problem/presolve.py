@@ -18,11 +18,10 @@ def presolved(pool: Pool, limits: Limits) -> Pool:
     """The pool without dominated columns, twins, implied clients and forced columns."""
     while True:
         size = pool.columns.covers.nnz
-        pool = without_dominated(pool, limits)
+        before, pool = len(pool.clients), without_dominated(_without_twins(pool, limits), limits)
         if not (len(pool.clients) and pool.is_coverable):
             return pool
-        before, pool = len(pool.clients), _without_implied(_without_twins(pool, limits), limits)
-        pool = _without_forced(pool)
+        pool = _without_forced(_without_implied(pool, limits))
         if len(pool.clients) == before or pool.columns.covers.nnz > _WORTHWHILE * size:
             return pool
 
@@ -82,12 +81,9 @@ def _without_forced(pool: Pool) -> Pool:
         return pool
     own = columns.covers[:, alone]
     is_forced = np.diff(own.indptr) > 0
-    forced, forcers = (
-        columns[is_forced],
-        pool.clients[alone][own.indices[own.indptr[:-1][is_forced]]],
-    )
+    forced, first_own = columns[is_forced], own.indices[own.indptr[:-1][is_forced]]
+    taken = pool.taken.with_more(forced, pool.clients[alone][first_own])
     left = np.bincount(forced.covers.indices, minlength=count) == 0
-    taken = np.hstack([pool.taken, [forced.centres, forced.radii, forced.costs, forcers]])
     pool = replace(pool, k=pool.k - int(forced.uses.sum()), taken=taken)
     return _only_heirs(pool, np.where(left, np.arange(count), -1))
 

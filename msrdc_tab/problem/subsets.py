@@ -20,24 +20,14 @@ def nested(
     A set is compared with at most `most` others. The flag says whether that was enough for all.
     """
     limits.check(40 * sets.nnz)
-    places = csr_array((np.arange(sets.nnz, dtype=np.int32), sets.indices, sets.indptr), sets.shape)
-    holders = places.tocsc()
-    limits.enforce()
-    # For each entry: how many earlier sets hold its member, and where it stands among them.
-    entry, before = np.arange(sets.nnz), np.empty(sets.nnz, np.int64)
-    entry |= entry - np.repeat(holders.indptr[:-1], np.diff(holders.indptr)) << 32
-    for block in limits.blocks(sets.nnz, 1):
-        before[holders.data[block]] = entry[block]
-    rarest = np.minimum.reduceat(before, sets.indptr[:-1])
-    count, stop = rarest >> 32, rarest & (1 << 32) - 1
-    del entry, before, places
+    holders, count, stop = _earlier_holders(sets, limits)
     is_whole = bool(count.max(initial=0) <= most or count.sum() <= 2 * sets.nnz + (1 << 16))
     count = count if is_whole else np.minimum(count, most)
     signatures, pairs = _signatures(sets, limits), []
     for part in slices(count, 1 << 20):
         limits.check(32 * int(count[part].sum()))
         inner = np.repeat(np.arange(len(count))[part], count[part])
-        outer = holders.indices[spans((stop - count)[part], count[part])]
+        outer = holders[spans((stop - count)[part], count[part])]
         for word in signatures:
             fits = np.flatnonzero(word.take(inner) & ~word.take(outer) == 0)
             inner, outer = inner.take(fits), outer.take(fits)
@@ -53,6 +43,22 @@ def first_equal(sets: Incidence) -> Ints:
     _, first, group = np.unique(checksum, return_index=True, return_inverse=True)
     differs = np.diff((sets != sets[first[group]]).indptr) > 0
     return np.where(differs, np.arange(len(group)), first[group])
+
+
+def _earlier_holders(sets: Incidence, limits: Limits) -> tuple[Ints, Ints, Ints]:
+    """Each member's list of holders, end to end. For each set: how many earlier sets hold its
+    rarest member, and where these stop in that array."""
+    numbered = np.arange(sets.nnz, dtype=np.int32), sets.indices, sets.indptr
+    holders = csr_array(numbered, sets.shape).tocsc()
+    limits.enforce()
+    place = np.empty(sets.nnz, np.int32)
+    place[holders.data] = numbered[0]
+    limits.enforce()
+    earlier = place - holders.indptr[sets.indices]
+    count = np.minimum.reduceat(earlier, sets.indptr[:-1])
+    rarest = np.flatnonzero(earlier == np.repeat(count, np.diff(sets.indptr)))
+    first_rarest = rarest[rarest.searchsorted(sets.indptr[:-1])]
+    return holders.indices, count.astype(np.int64), place[first_rarest]
 
 
 def _signatures(sets: Incidence, limits: Limits) -> Words:

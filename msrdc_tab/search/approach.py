@@ -25,7 +25,7 @@ def approach(state: State, exact: Master | None) -> tuple[RoughMaster, Shortlist
     exact one, if there is one."""
     problem, start, limits = state.problem, state.incumbent, state.problem.limits
     assert start is not None
-    since, net, near = limits.work, _net(problem, start), problem.settings.rough_gap
+    since, net, near = limits.work, _net(problem, start), problem.settings.near
     # A first round with few rows gives a bound early.
     first = np.union1d(exact.working, net) if exact else np.sort(net[: len(net) // 6 + 1][:2000])
     _remember(problem, start, first)

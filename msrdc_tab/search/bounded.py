@@ -1,35 +1,31 @@
 """The default mode. docs/algorithm.md explains its stages in the same order."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from msrdc_tab.base.arrays import Ints
-from msrdc_tab.dp.pruning import Rules
-from msrdc_tab.dp.suppliers import Suppliers
 from msrdc_tab.duals.duals import Duals
 from msrdc_tab.duals.estimate import estimates
 from msrdc_tab.duals.listing import pool_of
 from msrdc_tab.duals.postsolve import postsolved
 from msrdc_tab.duals.pricing import promising
 from msrdc_tab.duals.relaxation import Relaxation
-from msrdc_tab.duals.rowbound import ReducedCosts
 from msrdc_tab.heuristics.greedy import by_shares
-from msrdc_tab.heuristics.repair import repaired
 from msrdc_tab.problem.balls import Balls
-from msrdc_tab.problem.pool import Cover, Pool
+from msrdc_tab.problem.pool import Pool
 from msrdc_tab.problem.presolve import presolved, without_dominated
 from msrdc_tab.problem.working import missed
-from msrdc_tab.search import subproblems
-from msrdc_tab.search.plan import Attempt, Plan, widened
+from msrdc_tab.search.passes import learn, passed
+from msrdc_tab.search.plan import Attempt, Plan
 from msrdc_tab.search.root import Root, price
 from msrdc_tab.search.state import State
 
+_FAR = 4
+"""A dive gives up so many times as far above the LP's bound as the target is above the root's."""
+_GAIN = 0.87
+"""A pool that has shrunk to this share gains more from presolve and cuts than from a pass."""
 
-FAR = 4
-_CLOSE = 0.1
 
 def search(state: State) -> None:
     """Closes the gap between the state's incumbent and its lower bound."""
@@ -43,13 +39,13 @@ def search(state: State) -> None:
         attempt = Attempt(pool, plan.cuts, plan.missed)
         if pool.is_coverable:
             with phase("cuts"):
-                lp = _strengthen(state, pool, root, plan)
+                _strengthen(state, lp := _relax(state, pool, root, plan), plan)
             with phase("rounding"):
                 attempt = _round(state, lp, root, plan)
         if attempt.is_refuted:
             state.prove(state.beyond(attempt.pool.target))
         elif attempt.is_ripe and not state.is_done:
-            attempt = _pass(state, attempt, plan)
+            attempt = passed(state, attempt, plan)
         plan = plan.after(attempt, state, root)
 
 
@@ -71,30 +67,38 @@ def _presolve(state: State, pool: Pool) -> Pool:
     return (without_dominated if state.run.recorder else presolved)(pool, state.problem.limits)
 
 
-def _strengthen(state: State, pool: Pool, root: Root, plan: Plan) -> Relaxation:
-    """Cuts and probes for as long as that shrinks the work left for a pass: the columns that are
-    alive, times the room for their reduced costs."""
-    problem, cuts, start = state.problem, plan.cuts.renamed(pool.heirs, len(pool.clients)), None
+def _relax(state: State, pool: Pool, root: Root, plan: Plan) -> Relaxation:
+    """Solves the pool's LP. A large one gets an early bound and a start from a rough solution."""
+    problem, start = state.problem, None
 
     def take(duals: Duals) -> None:
-        state.prove(min(duals.proved, state.beyond(pool.target)))
         if root.balls and plan.pool is None:
             state.take(postsolved(problem, root.balls, pool, duals))
 
     if len(pool.clients) >= problem.settings.estimate_from:
         for start in estimates(problem, pool, plan.per_ball):
-            take(start.duals)
-        if start and state.lower < 0.9 * state.upper:  # A limit may strike during this LP.
+            state.prove(min(start.duals.proved, state.beyond(pool.target)))
+        assert start is not None
+        take(start.duals)  # A limit may strike during the LP, so the state gets what it can now.
+        if state.lower < 0.9 * state.upper:
             state.offer(by_shares(problem, *pool.support(start.shares.round(2)), plan.working))
+    cuts = plan.cuts.renamed(pool.heirs, len(pool.clients))
     lp = Relaxation(problem, pool, cuts, start.duals.per_ball if start else plan.per_ball, start)
     take(lp.duals)
+    return lp
+
+
+def _strengthen(state: State, lp: Relaxation, plan: Plan) -> None:
+    """Cuts and probes for as long as that shrinks the work left for a pass: the columns that are
+    alive, times the room for their reduced costs."""
+    pool = lp.pool
     work: list[float] = []
     while True:
         state.prove(min(lp.duals.proved, state.beyond(pool.target)))
         room = lp.duals.room(pool.target)
         work.append(room * lp.alive.sum())
         if room < 0 or state.is_done or (len(work) > 2 and work[-1] >= plan.stall * work[-3]):
-            return lp
+            return
         lp.cut()
         is_slow = lp.duals.room(pool.target) > plan.stall**0.5 * room
         if is_slow and lp.probing < plan.cap + len(pool.clients):
@@ -105,60 +109,15 @@ def _round(state: State, lp: Relaxation, root: Root, plan: Plan) -> Attempt:
     """Dives for a better incumbent, and narrows the pool to what the duals then leave."""
     pool, duals, problem = lp.pool, lp.duals, state.problem
     wanted = [plan.missed, missed(problem, plan.working, *pool.support(lp.shares))]
-    # A cover far above the target is not worth the dive.
-    far = FAR * (max(pool.target, duals.bound) - root.duals.bound)
+    far = _FAR * (max(pool.target, duals.bound) - root.duals.bound)
     chosen = None if state.is_done else lp.dive(min(state.ceiling, duals.bound + far))
-    is_stale = False
+    is_spent = False
     if chosen is not None:
-        wanted.append(_learn(state, plan, cover := pool.cover(chosen)))
-        is_stale = bool(len(wanted[-1])) and cover.cost <= pool.target
+        wanted.append(learn(state, plan.working, cover := pool.cover(chosen)))
+        is_spent = bool(len(wanted[-1])) and cover.cost <= pool.target
     target = min(pool.target, state.ceiling)
     narrow = pool.within(target, lp.reduced, duals.room(target))
-    # A pool that is still shrinking gains more from presolve and cuts than from a pass.
     before, after = pool.columns.covers.nnz, narrow.columns.covers.nnz
-    is_ripe = not is_stale and after >= problem.settings.stall**0.5 * before
+    is_ripe = not is_spent and after >= _GAIN * before
     cuts = duals.cuts.renamed(pool.clients, problem.instance.network.size)
-    return Attempt(narrow, cuts, np.unique(np.concatenate(wanted)), duals, is_ripe, is_stale)
-
-
-def _pass(state: State, attempt: Attempt, plan: Plan) -> Attempt:
-    """Fills the tables. That finds the best cover in the pool, unless the cap drops its rows."""
-    problem, pool, duals, limits = state.problem, attempt.pool, attempt.duals, state.problem.limits
-    settings = problem.settings
-    assert duals is not None
-    with limits.phase("decomposition"):
-        # The dearer the pass may be, the more decompositions are worth a try.
-        tries = 1 + 4 * plan.cap // problem.settings.first_cap
-        subproblem, edges = subproblems.of_pool(problem, state.run, pool, tries)
-        suppliers = Suppliers(subproblem, edges, pool.columns.radii, limits)
-        bound = ReducedCosts(subproblem, duals, suppliers, limits)
-    few, cap, wanted = 0 if state.run.recorder else settings.few_rows, plan.cap, attempt.missed
-    while True:
-        target, before = min(pool.target, state.ceiling), state.lower
-        rules = Rules(True, pool.k_binds, bound, duals.room(target), cap, few)
-        filled = state.fill(subproblem, rules)
-        # A root value above the target is only an upper bound: better rows may have been dropped.
-        best = filled.root[0].cost + pool.paid if filled.root else math.inf
-        found, lost = min(best, state.beyond(target)), duals.proved + filled.lost
-        state.prove(min(found, lost))
-        if filled.root:
-            row = filled.root[0].row
-            new = _learn(state, plan, cover := pool.cover(filled.ancestry.balls(row)))
-            wanted = np.union1d(wanted, new)
-            if state.run.recorder and not len(new):
-                state.adopt(problem.solution(cover.centres, cover.radii), row)
-        # Where the tables close most of the gap, more cuts are not worth their time.
-        is_close = state.upper - state.lower < _CLOSE * (state.lower - before)
-        if lost < found:
-            cap = widened(cap, filled.crowded, settings.growth)
-        if state.is_done or lost >= found or len(wanted) or not is_close:
-            return replace(attempt, missed=wanted, is_stale=True, overflowed=lost < found, cap=cap)
-
-
-def _learn(state: State, plan: Plan, cover: Cover) -> Ints:
-    """Offers a cover of the working clients as a solution. Returns other clients that it misses."""
-    if cover.cost > state.upper * (1 + 1e-9):
-        return plan.working[:0]
-    state.offer(repaired(state.problem, cover.centres, cover.radii))
-    whole = np.ones(len(cover.centres))
-    return missed(state.problem, plan.working, cover.centres, cover.radii, whole)
+    return Attempt(narrow, cuts, np.unique(np.concatenate(wanted)), duals, is_ripe, is_spent)

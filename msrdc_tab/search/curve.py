@@ -14,6 +14,9 @@ from msrdc_tab.search.precision import sharpened
 from msrdc_tab.search.report import drift, judged, make_result
 from msrdc_tab.search.state import TOLERANCE, State
 
+_ROUGH = 0.02
+"""Every k is proved to this gap before any is proved exactly."""
+
 
 def settle_all(driver: Driver, states: list[State], gap: float) -> None:
     """The states are those of k = 1, 2, ... Every one gets a quick solution, then one that is
@@ -31,10 +34,10 @@ def settle_all(driver: Driver, states: list[State], gap: float) -> None:
     while True:  # On a city even this may be out of reach, so no k may hold up the others.
         for k in order:
             with limits.rationed(ration):
-                _work(driver.settle, states, k, max(gap, settings.rough_gap))
+                _work(driver.settle, states, k, max(gap, _ROUGH))
         if all(state.is_settled for state in states):
             break
-        ration *= settings.growth
+        ration *= 4
     for k in order:
         _work(driver.settle, states, k, gap)
 

@@ -13,50 +13,67 @@ from msrdc_tab.duals.pricing import Best
 from msrdc_tab.duals.shortlist import Shortlist
 from msrdc_tab.heuristics.clusters import spread
 from msrdc_tab.heuristics.greedy import by_duals, by_shares
+from msrdc_tab.problem.problem import Problem
 from msrdc_tab.problem.working import missed
 from msrdc_tab.search.approach import approach
 from msrdc_tab.search.state import State
+
+_FIRST_BOUND, _RARELY = 1.0, 5
+"""All balls are priced after this much work at the latest, and then after so many times the work
+that it last took. A stopped run then has a recent bound."""
+_ROUNDING_FROM = 3000
+"""After so many pivots, the shares are rounded to a solution whenever all balls are priced."""
 
 
 def generate(state: State) -> Ints:
     """Leaves the best duals found in the state, and returns the working clients.
 
-    The simplex method mostly comes first. If it proves slow, a first-order method takes over, and
-    mostly hands back once it has stalled.
+    The simplex method gives exact duals, which a proof needs. Where it is slow, the first-order
+    method of approach.py gives a bound meanwhile.
     """
-    problem, settings, start, master = state.problem, state.problem.settings, state.incumbent, None
-    assert start is not None
-    count, has_penalties = len(start.centres), len(problem.optional) >= settings.rough_from
-    # These LPs have so many rows from the start that the simplex method would give no early bound.
-    is_large = has_penalties or (
-        problem.sites.has_largest_radii and len(problem.clients) >= settings.rough_first
-    )
-    if problem.is_thin or not is_large:
+    problem, master = state.problem, None
+    if problem.is_thin or not _is_large(problem):
         master, first, duals = _start(state)
         if _generated(state, master, first, duals, may_stop=not problem.is_thin):
             return master.working
     before, (rough, shortlist) = state.lower, approach(state, master)
-    if master and state.lower - before < (state.upper - before) / 3:
-        _generated(state, master, first, state.duals, may_stop=False)  # That did no better.
-        return master.working
-    # Where radii are priced, rough duals would leave pools of several GB.
-    is_wanted = problem.is_priced or state.lower >= (1 - settings.rough_gap) * state.upper
-    if state.is_settled or has_penalties or not is_wanted:
+    if master and state.lower - before < (state.upper - before) / 3:  # That did no better.
+        shortlist = first
+    elif _wants_exact_duals(state):
+        paying = rough.working[rough.values >= 0.01 * rough.values.mean()]
+        master = Master(problem, state.upper, rough.per_ball, paying, *rough.support()[:2])
+        shortlist = replace(shortlist, size=_shortlist_size(state))
+    else:
         return rough.working
-    paying = rough.working[rough.values >= 0.01 * rough.values.mean()]
-    master = Master(problem, state.upper, rough.per_ball, paying, *rough.support()[:2])
-    size = settings.shortlist + settings.per_ball * count
-    _generated(state, master, replace(shortlist, size=size), state.duals, may_stop=False)
+    _generated(state, master, shortlist, state.duals, may_stop=False)
     return master.working
+
+
+def _is_large(problem: Problem) -> bool:
+    """Whether the LP has so many rows from the start that the simplex would give no early bound."""
+    settings, is_limited = problem.settings, problem.sites.has_largest_radii
+    return len(problem.optional) >= settings.rough_from or (
+        is_limited and len(problem.clients) >= settings.rough_first
+    )
+
+
+def _wants_exact_duals(state: State) -> bool:
+    """They help if a proof is near, or if radii are priced: rough duals would then leave pools of
+    several GB. An LP with many penalties is better solved after presolve has merged its rows."""
+    problem, settings = state.problem, state.problem.settings
+    if state.is_settled or len(problem.optional) >= settings.rough_from:
+        return False
+    return problem.is_priced or state.lower >= (1 - settings.near) * state.upper
 
 
 def _generated(
     state: State, master: Master, shortlist: Shortlist, duals: Duals | None, *, may_stop: bool
 ) -> bool:
-    """Whether it came to an end. It may stop once the simplex method has become slow.
-    Most rounds price only a shortlist."""
-    problem = state.problem
-    priced, new, balls = len(master.working), master.working, None
+    """Adds columns and rows to the master until none is wanted, and returns whether it got there.
+    Most rounds price only a shortlist, which proves no bound."""
+    problem, limits = state.problem, state.problem.limits
+    priced, due = len(master.working), limits.work + _FIRST_BOUND
+    new, balls = master.working, None
     while not (duals and state.is_settled):
         balls = balls or shortlist.balls(master.working, *master.support()[:2])
         # While many clients are missed, the balls for the present ones are not worth perfecting.
@@ -67,15 +84,18 @@ def _generated(
                 break
         new, is_exact = missed(problem, master.working, *master.support()), shortlist.is_whole
         is_calm = not grew and 16 * len(new) <= len(values)
-        if not is_exact and (is_calm or len(values) >= shortlist.lifetime * priced):
-            best, is_exact = Best.of_all(problem, master.working, values, per_ball), True
+        is_stale = len(values) >= shortlist.lifetime * priced or limits.work > due
+        if not is_exact and (is_calm or is_stale):
+            since, is_exact = limits.work, True
+            best = Best.of_all(problem, master.working, values, per_ball)
             shortlist = shortlist.renewed(best, per_ball, master.support()[1], len(values))
             grew, priced, balls = master.add_improving(best, per_ball) or grew, len(values), None
+            due = limits.work + _FIRST_BOUND + _RARELY * (limits.work - since)
         if is_exact:
             found = best.duals(master.working, values)
             state.take(duals := found if duals is None or found.bound >= duals.bound else duals)
         is_solved = is_exact and not grew and not len(new)
-        if is_solved or (is_exact and master.program.pivots > 2 * problem.settings.first_cap):
+        if is_solved or (is_exact and master.program.pivots > _ROUNDING_FROM):
             state.offer(by_shares(problem, *master.support(), master.working))
         if is_solved:
             break
@@ -85,6 +105,12 @@ def _generated(
             master.add_clients(new)
             balls = None
     return True
+
+
+def _shortlist_size(state: State) -> int:
+    assert state.incumbent is not None
+    settings = state.problem.settings
+    return settings.shortlist + settings.sites_per_ball * len(state.incumbent.centres)
 
 
 def _is_slow(master: Master, settings: Settings) -> bool:
@@ -99,16 +125,14 @@ def _start(state: State) -> tuple[Master, Shortlist, Duals | None]:
     problem, settings, start = state.problem, state.problem.settings, state.incumbent
     assert start is not None
     count, clients = len(start.centres), problem.clients
-    size, rows = settings.shortlist + settings.per_ball * count, settings.per_ball * count
+    size, rows = _shortlist_size(state), settings.rows_per_ball * count
     if problem.is_thin:
         size, rows = settings.entries * max(count, 1) // len(clients) // 4 + 1, len(clients)
     # Subgradient steps read every client, so they pay only if a good part of them will be rows.
-    if problem.is_thin or (
-        count >= settings.many_balls and settings.per_ball * rows >= len(clients)
-    ):
+    if problem.is_thin or (count >= settings.many_balls and 6 * rows >= len(clients)):
         listed = Shortlist.affordable(problem, start.radii, clients, settings.entries / 2)
         return _ascended(state, replace(listed, size=size), rows)
-    working = spread(problem, 2 * rows // 3 + settings.per_ball)
+    working = spread(problem, 2 * rows // 3 + settings.rows_per_ball)
     if problem.metric.inward.remember(working):
         shortlist = Shortlist.first(problem, size, start.radii, len(working))
     else:  # Searches from the clients pass all facilities anyway.
@@ -121,14 +145,14 @@ def _ascended(state: State, listed: Shortlist, rows: int) -> tuple[Master, Short
     problem, settings, start, rough = state.problem, state.problem.settings, state.incumbent, None
     assert start is not None
     clients = problem.clients
-    for _ in range(settings.growth):
+    for _ in range(4):
         balls = listed.balls(clients, start.centres, start.radii)
         *_, rough = ascend(problem, balls, start.cost, rough)
         state.offer(by_duals(problem, balls, rough))
         best = Best.of_all(problem, clients, rough.values, rough.per_ball)
         state.take(duals := best.duals(clients, rough.values))
         shortlist = listed.renewed(best, rough.per_ball, start.radii, len(clients))
-        if duals.bound >= (1 - settings.rough_gap / 2) * rough.bound:
+        if duals.bound >= (1 - settings.near / 2) * rough.bound:
             break
         listed = listed | shortlist
     start, chosen = state.incumbent or start, (shortlist.radii >= 0) & (best.radius >= 0)

@@ -1,4 +1,8 @@
-"""What the next attempt of the search should try, given what the last one found."""
+"""What the next attempt of the search should try, given what the last one found.
+
+Three things limit the work of an attempt: the *target* cost, the *entries* of its pool, and the
+*cap* on the rows of a table. Each starts low, and grows when it was what fell short.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -11,6 +15,11 @@ from msrdc_tab.duals.duals import Duals
 from msrdc_tab.problem.pool import Pool
 from msrdc_tab.search.root import Root
 from msrdc_tab.search.state import State
+
+_FEW_CLIENTS, _LOWEST_CAP = 200, 1 / 8
+"""More working clients than this mean more tables, so the first cap falls, down to this share."""
+_NEARLY = 0.75
+"""A target this far on the way to the incumbent may as well go all the way."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +35,10 @@ class Attempt:
     duals: Duals | None = None
     is_ripe: bool = False
     """Whether a pass is the next thing to do with the pool."""
-    is_stale: bool = False
+    is_spent: bool = False
     """Whether the pool has no more to give: it had its pass, or its best cover misses clients."""
-    cap: int = 0
-    overflowed: bool = False
-    """Whether the pass's cap may have dropped the best cover."""
+    wider_cap: int | None = None
+    """The cap to try next, if that of its pass may have dropped the best cover."""
 
     @property
     def is_refuted(self) -> bool:
@@ -48,10 +56,11 @@ class Plan:
     entries: float
     """The most pairs of a column and a client in a pool."""
     cap: int
-    """The most rows in a table."""
     stall: float
+    """As in `Settings`."""
     cuts: Cuts
     per_ball: float
+    """The latest dual of k, from which the next LP starts."""
     missed: Ints
     """Clients that join the working set with the next new pool."""
     pool: Pool | None = None
@@ -59,57 +68,49 @@ class Plan:
 
     @staticmethod
     def first(state: State, root: Root) -> "Plan":
-        problem, clients = state.problem, len(root.working)
-        settings, balls = problem.settings, len(state.incumbent.centres) if state.incumbent else 0
-        entries = settings.entries / 2
-        if not root.balls:
-            entries = min(settings.first_pool * clients**2 / max(balls, 1) + 1, entries / 12)
-        cuts = Cuts.none(problem.instance.network.size)
-        cap = math.ceil(settings.first_cap / np.clip(clients / settings.shortlist, 1, 8))
-        # Balls that are not listed yet take the longer to find, the further off the target is.
-        target = math.inf if root.balls else root.duals.bound + settings.rough_gap * state.upper
+        settings, clients, duals = state.problem.settings, len(root.working), root.duals
+        target, entries = math.inf, settings.entries / 2
+        if not root.balls:  # Balls take the longer to find, the further off the target is.
+            target = duals.bound + settings.near * state.upper
+            size = clients / max(len(state.incumbent.centres) if state.incumbent else 0, 1)
+            entries = min(settings.first_pool * clients * size + 1, entries / 12)
+        cap = math.ceil(settings.first_cap * np.clip(_FEW_CLIENTS / (clients or 1), _LOWEST_CAP, 1))
+        cuts, working = Cuts.none(state.problem.instance.network.size), root.working
         return Plan(
-            root.working,
-            target,
-            entries,
-            cap,
-            settings.stall,
-            cuts,
-            root.duals.per_ball,
-            root.working[:0],
+            working, target, entries, cap, settings.stall, cuts, duals.per_ball, working[:0]
         )
 
     def after(self, attempt: Attempt, state: State, root: Root) -> "Plan":
-        """Grows whichever fell short: the working set, the cap or the target."""
-        settings, pool, duals = state.problem.settings, attempt.pool, attempt.duals
-        plan = replace(self, cuts=attempt.cuts, missed=attempt.missed, pool=None)
-        plan = replace(plan, per_ball=duals.per_ball) if duals else plan
-        if not (attempt.is_refuted or attempt.is_stale):
-            return replace(plan, pool=pool)
-        plan = replace(
-            plan, working=np.union1d(self.working, attempt.missed), missed=attempt.missed[:0]
-        )
-        # Work grows steeply with the target's distance from the bound, so that is the scale.
-        base = duals.bound if duals and not attempt.is_refuted else root.duals.bound
-        proved = max(state.lower - base, 1e-6 * state.upper)
-        if duals and attempt.overflowed:
-            target = base + max(settings.step * proved, (pool.target - base) / 2)
-            target = math.inf if base + 1.3 * (target - base) > state.ceiling else target
-            target = state.within(max(min(state.lower, state.ceiling), min(target, state.ceiling)))
-            if target <= pool.target and not len(attempt.missed):
-                plan = replace(
-                    plan, pool=pool.within(target, pool.columns.reduced, duals.room(target))
-                )
-            stall = settings.stall ** (1 / settings.growth)
-            return replace(plan, cap=attempt.cap, stall=stall, target=target)
-        if state.lower < state.beyond(pool.target):
+        """The cases are those of the table under "Learn" in docs/algorithm.md."""
+        pool, duals = attempt.pool, attempt.duals
+        plan = replace(self, cuts=attempt.cuts, per_ball=duals.per_ball if duals else self.per_ball)
+        if not (attempt.is_refuted or attempt.is_spent):
+            return replace(plan, pool=pool, missed=attempt.missed)
+        working = np.union1d(self.working, attempt.missed)
+        plan = replace(plan, pool=None, working=working, missed=working[:0])
+        bound = duals.bound if duals and not attempt.is_refuted else root.duals.bound
+        if attempt.wider_cap:
+            return replace(plan, cap=attempt.wider_cap)._after_overflow(attempt, state, bound)
+        if state.lower < state.beyond(pool.target):  # Only missed clients were in the way.
             return plan
         if pool.target < state.within(min(self.target, state.ceiling)):
-            return replace(plan, entries=settings.growth * self.entries)
-        return replace(plan, target=base + settings.step * proved)
+            return replace(plan, entries=state.problem.settings.growth * self.entries)
+        return replace(plan, target=_step_further(state, bound))
+
+    def _after_overflow(self, attempt: Attempt, state: State, bound: float) -> "Plan":
+        """Passes are dear, so the next has more cuts, and a target nearer to what is proved."""
+        pool, duals = attempt.pool, attempt.duals
+        assert duals is not None
+        target = max(_step_further(state, bound), (bound + pool.target) / 2)
+        if target - bound > _NEARLY * (state.ceiling - bound):
+            target = state.ceiling
+        plan = replace(self, target=state.within(target), stall=state.problem.settings.stall**0.25)
+        if plan.target > pool.target or len(attempt.missed):
+            return plan
+        room = duals.room(plan.target)
+        return replace(plan, pool=pool.within(plan.target, pool.columns.reduced, room))
 
 
-def widened(cap: int, crowded: float, growth: int) -> int:
-    """The cap under which a pass keeps about `growth` times as many rows. Only the crowded share of
-    them can grow."""
-    return math.ceil(cap * min(1 + (growth - 1) / max(crowded, 1e-9), 2 * growth**2))
+def _step_further(state: State, bound: float) -> float:
+    """A target beyond what is proved. Work grows steeply with its distance from the LP's bound."""
+    return bound + state.problem.settings.step * max(state.lower - bound, 1e-6 * state.upper)

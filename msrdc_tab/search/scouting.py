@@ -23,7 +23,7 @@ from msrdc_tab.heuristics.terrain import Terrain
 from msrdc_tab.problem.problem import Problem, Solution
 from msrdc_tab.search.state import State
 
-_LEAD, _PACE = 2.0, 2.4
+_LEAD, _PACE = 2.5, 3.0
 """The stamp s is due when the search has worked `_LEAD + _PACE * s` since it sent the scout. The
 scout then has time to start and stay ahead, and the search seldom waits."""
 _WIDE, _LEAST = 0.02, 0.1
@@ -60,23 +60,30 @@ class Scout:
         self._limits.meanwhile = state.report
 
     def watch(self) -> None:
+        """At each check of the limits: sends the scout, waits for what is due, and takes it."""
         if self._limits.work < self._sent or self._state.incumbent is None:
             return
         if self._process is None:
             self._send(self._state.incumbent)
             return
-        state, work = self._state, self._limits.work
-        is_large = state.problem.metric.edges.size >= state.problem.settings.compiled_from
-        share = min(max(is_large * (1 - state.lower / (state.upper or 1)) / _WIDE, _LEAST), 1)
+        share, work = self._share(), self._limits.work
         self._due = due = self._due + share * (work - self._seen) / _PACE
         self._seen = work
-        self._rest(share < 1 and self._stamp > max(_PACE * due, due, 0) + _LEAD * share)
+        ahead = max(_PACE * due, due, 0) + _LEAD * share  # Never below what the search waits for.
+        self._rest(share < 1 and self._stamp > ahead)
         while self._stamp <= due:
             self._has_news.wait(0.05)
             self._has_news.clear()
             self._limits.wait()
         if self.take(due) and self._state.is_done:
             raise Settled
+
+    def _share(self) -> float:
+        """How much of the usual work is asked of the scout."""
+        state, problem = self._state, self._state.problem
+        if problem.metric.edges.size < problem.settings.compiled_from:
+            return _LEAST
+        return min(max((1 - state.lower / (state.upper or 1)) / _WIDE, _LEAST), 1)
 
     def _rest(self, rests: bool) -> None:
         assert self._process

@@ -52,8 +52,10 @@ SETTINGS = {
     "probes": {**_NO_DIVE, "heavy": 0, "stall": 0.99},
     "large graph": {
         "shortlist": 3,
-        "per_ball": 1,
+        "rows_per_ball": 1,
+        "sites_per_ball": 1,
         "cell": 2,
+        "screen_from": 10,
         "small_ball": 0,
         "graph.store._ALL_PAIRS_UP_TO": 0,
         "graph.store._SWEEPS_FROM": 0,
@@ -64,6 +66,7 @@ SETTINGS = {
     "no store": {
         "shortlist": 3,
         "cell": 2,
+        "screen_from": 10,
         "graph.store._ALL_PAIRS_UP_TO": 0,
         "graph.store._ROWS": (4, 4),
         "graph.areas.TOGETHER": 2,
@@ -74,6 +77,7 @@ SETTINGS = {
         "entries": 200,
         "listed": 200,
         "shortlist": 2,
+        "screen_from": 4,
         "graph.store._ALL_PAIRS_UP_TO": 0,
         "graph.store._ROWS": (4, 4),
     },
@@ -88,6 +92,8 @@ SETTINGS = {
     "first order with a shortlist": {**_ROUGH, "entries": 300, "graph.store._ALL_PAIRS_UP_TO": 0},
     "first order gone wrong": {**_ROUGH, "duals.pdhg.Covering._stepped": _nonsense},
     "estimates": {"estimate_from": 1, **_NO_PRESOLVE, "duals.program._DENSE": 3},
+    "priced in every round": {"shortlist": 3, "search.generation._FIRST_BOUND": 0, "small_ball": 0},
+    "repeated passes": {**_TABLES, **_NO_CUTS, "first_cap": 2, "search.passes._CLOSE": 1e9},
     "in slices": _slices(2048),
 }
 TINY_SLICES = _slices(256)
