@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from networks import case, saved
+from networks import case, saved, streets
 from timing import OURS, Runner, Timing
 
 from msrdc_tab.base.network import Network
@@ -50,21 +50,21 @@ SERIES = [
         more={"max_radius": 250},
     ),
     Series(
-        "Streets, fewest balls, to a gap of 10%",
+        "Streets, fewest balls, to a gap of 15%",
         "vertices",
         [10_000, 100_000],
-        lambda n: (networks.spanning_tree(n, loops=0.4), n),
+        lambda n: (streets(n), n),
         patience=5,
         alpha=0,
-        more={"max_radius": 800, "gap": 0.1},
+        more={"max_radius": 600, "gap": 0.15},
     ),
     Series(
-        "Streets, priced radii, to a gap of 10%",
+        "Streets, priced radii, to a gap of 20%",
         "vertices",
         [10_000, 100_000],
-        lambda n: (networks.spanning_tree(n, loops=0.4), n),
+        lambda n: (streets(n), n),
         patience=5,
-        more={"max_radius": 1200, "fixed": 400_000, "gap": 0.1},
+        more={"max_radius": 900, "fixed": 250_000, "gap": 0.2},
     ),
     Series(
         "20,000 vertices with short loops",

@@ -21,6 +21,13 @@ def saved(network: Network, path: Path) -> Path:
     return path
 
 
+def streets(size: int, seed: int = 0) -> Network:
+    """A square grid of blocks of 40 m to 160 m, with three in ten of its streets missing."""
+    grid = networks.grid(side := round(size**0.5), side, max_weight=120, seed=seed)
+    kept = np.random.default_rng(seed).random(len(grid.tails)) < 0.7
+    return Network(range(grid.size), grid.tails[kept], grid.heads[kept], grid.weights[kept] + 40)
+
+
 def own_cases(folder: Path) -> list[Row]:
     """A few large balls, many small ones, optional clients, and kinds on which the LP is weak."""
 
@@ -29,8 +36,10 @@ def own_cases(folder: Path) -> list[Row]:
 
     loops = graph("loops_1000", networks.spanning_tree(1000, loops=0.04))
     graphs = [
-        *sorted(EXAMPLES.glob("*.csv")),
+        *(EXAMPLES / f"{name}.csv" for name in ("geant2012", "surfnet", "tatanld")),
         loops,
+        graph("tree_3000", networks.spanning_tree(3000, seed=2)),
+        graph("loops_300", networks.spanning_tree(300, loops=0.15, seed=3)),
         graph("3_tree_500", networks.partial_k_tree(500, 3)),
     ]
     settings = {"radii": (5, 1), "area": (10, 2), "many": (25, 2)}
@@ -47,6 +56,7 @@ def own_cases(folder: Path) -> list[Row]:
                 case(f"{path.stem}-masts", path, size, 2, max_radius=radius, fixed=radius**2 // 4),
                 case(f"{path.stem}-budget", path, size // 6, 2, max_radius=radius),
             ]
+    large = graph("loops_3000", networks.spanning_tree(3000, loops=0.1, seed=1))
     grid = graph("grid_6x60", networks.grid(6, 60))
     return [
         *cases,
@@ -54,5 +64,10 @@ def own_cases(folder: Path) -> list[Row]:
         case("grid_6x60-steep", grid, 15, 3),
         case("loops_1000-steep", loops, 60, 3),
         case("loops_1000-linear", loops, 100, 1),
+        case("tatanld-steep", EXAMPLES / "tatanld.csv", 12, 3),
+        case("loops_3000-steep", large, 30, 3),
+        case("loops_3000-many", large, 200, 2),
+        case("loops_3000-linear", large, 150, 1),
+        case("streets_400-area", graph("streets_400", streets(400)), 20, 2),
         case("path_2000-area", graph("path_2000", networks.grid(1, 2000)), 10, 2),
     ]

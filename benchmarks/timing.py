@@ -117,7 +117,7 @@ def _solve(solver: str, folder: Path, row: Row, limit: float) -> Timing:
             optimum = float(baselines.SOLVERS[solver](baselines.Case(folder, row, limit)))
         except (baselines.OutOfTime, MemoryError):
             return Timing(limit)
-        return Timing(perf_counter() - start, optimum, _peak())
+        return Timing(perf_counter() - start, optimum, peak())
 
     import msrdc_tab as mt
 
@@ -129,7 +129,7 @@ def _solve(solver: str, folder: Path, row: Row, limit: float) -> Timing:
     optimum = result.cost if result.status == "optimal" else None
     found = result.cost, result.lower_bound, stats.passes, stats.width
     course = [(event.seconds, event.cost, event.lower_bound) for event in seen]
-    return Timing(seconds, optimum, _peak(), *found, (*course, (seconds, *found[:2])))
+    return Timing(seconds, optimum, peak(), *found, (*course, (seconds, *found[:2])))
 
 
 def instance_of(folder: Path, row: Row) -> "Instance":
@@ -151,7 +151,7 @@ def instance_of(folder: Path, row: Row) -> "Instance":
     return load_instance(folder / row["graph"], int(row["k"]), **numbers, **lists, **words, **flags)
 
 
-def _peak() -> float:
+def peak() -> float:
     status = Path("/proc/self/status")
     if status.exists():  # On Linux, getrusage would include the peak of the parent.
         return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6

@@ -31,7 +31,7 @@ class Settings:
     """The facilities on the shortlist beyond that. Fewer save less than a round's fixed cost."""
     stretch: float = 1.3
     """The shortlist's radii reach this far beyond those in use."""
-    refresh: float = 1.4
+    refresh: float = 1.2
     """All balls are priced whenever the working set has grown by this factor, or by more if
     the shortlist is long. Rows that are added against a stale one are mostly wasted."""
     screen_from: int = 45_000

@@ -48,8 +48,12 @@ class RoughMaster:
     def solve(self) -> None:
         """Takes some steps."""
         problem, penalties = self._problem, self._problem.penalties[self.working]
-        # A client that no column covers yet would have its value rise without end.
-        most = penalties.clip(max=3 * self.values.max() + 0.01 * self._unit)
+        # A client that no column covers yet would have its value rise without end. It may only
+        # treble, and not go far beyond the cost and the price of the client's own smallest ball.
+        home, away = problem.sites.home[0][self.working], problem.sites.home[1][self.working]
+        own = np.where(home < 0, np.inf, problem.cost(home, np.where(home < 0, 0, away)))
+        most = np.minimum(penalties, own + 2 * self.per_ball + self._unit)
+        most = most.clip(max=3 * self.values.max() + 0.01 * self._unit)
         lp = Covering(self._columns, problem.k, self._unit, most, problem.limits)
         point = lp.advanced(Point(self._shares, self.values, self.per_ball, self._balance))
         self._shares, self.per_ball, self._balance = point.shares, point.per_ball, point.balance
@@ -70,8 +74,10 @@ class RoughMaster:
         self._columns = columns[fresh]
         self._shares = np.pad(shares, (0, len(columns.centres) - len(shares)))[fresh]
 
-    def add_clients(self, clients: Ints) -> None:
-        columns = self._columns
+    def add_clients(self, clients: Ints, cover: Solution) -> None:
+        """Some solution's balls come with them, so that no row is without a column."""
+        columns = Columns.joined([self._columns, self._columns_of(cover.centres, cover.radii)])
+        self._shares = np.pad(self._shares, (0, len(cover.centres)))
         new = self._problem.metric.covers(columns.centres, columns.radii, clients)
         self._columns = replace(columns, covers=csr_array(hstack([columns.covers, new])))
         self.working = np.append(self.working, clients)

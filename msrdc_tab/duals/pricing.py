@@ -91,6 +91,7 @@ def repriced(
 def balls_at(problem: Problem, sites: Ints, radii: Floats, clients: Ints) -> Iterator[Balls]:
     """The balls of some facilities through some clients, up to these radii."""
     for near in problem.metric.lists(sites, radii, clients):
+        problem.limits.enforce(64 * len(near.target))
         yield Balls.along(problem, sites, near)
 
 

@@ -17,6 +17,8 @@ NOTHING = 1e-9
 _BASIC = highspy.HighsBasisStatus.kBasic
 _DENSE = 12
 """With more entries than this in a row, pivots are slow."""
+_SETUP = 10
+"""The fixed cost of a run, in pivots."""
 SPARSER = 6
 """Differences of rows are worth their extra columns if they have this many times fewer entries."""
 SLIGHT = 1e-6
@@ -80,7 +82,7 @@ class Program:
         if differences is not None:
             zeros, self._first = np.zeros(rows), 2 + rows
             self._model.addCols(rows, zeros, zeros, zeros + np.inf, *_after(0, -differences, 1))
-        self.pivots, self.work = 0, 0.0
+        self.pivots, self.work, self._pivot_work = 0, 0.0, 0.0
         self.value = np.inf
         """The cost of the latest shares. It is infinite if they need the dear column."""
         self._many, self._large = problem.settings.many_balls, problem.settings.estimate_from
@@ -200,24 +202,31 @@ class Program:
         model = self._model
         self._limits.check()
         model.setOptionValue("time_limit", model.getRunTime() + max(self._limits.remaining, 0))
+        before, self._pivot_work = self.pivots, 1e-5 + 1e-9 * model.getNumNz()
         with self._attended() if model.getNumRow() >= self._large else nullcontext():
             model.run()
         pivots = max(int(model.getInfoValue("simplex_iteration_count")[1]), 0)
-        self.pivots += pivots
-        work = (pivots + 10) * (1e-5 + 1e-9 * model.getNumNz())
-        self.work, self._limits.work = self.work + work, self._limits.work + work
+        self._count(before + pivots - self.pivots, _SETUP)
         is_solved = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
         if not is_solved:
             self._limits.check()
         return is_solved
 
+    def _count(self, pivots: int, setup: int = 0) -> None:
+        work = (pivots + setup) * self._pivot_work
+        self.pivots, self.work = self.pivots + pivots, self.work + work
+        self._limits.work += work
+
     @contextmanager
     def _attended(self) -> Iterator[None]:
-        """Keeps progress, Ctrl-C and the memory limit alive while HiGHS runs."""
-        raised: list[BaseException] = []
+        """Keeps progress, Ctrl-C, the limits and the count of work alive while HiGHS runs."""
+        raised, before = list[BaseException](), self.pivots
 
         def attend(event: highspy.HighsCallbackEvent) -> None:
             try:
+                if (new := before + event.data_out.simplex_iteration_count - self.pivots) > 0:
+                    self._count(new)
+                    self._limits.check()
                 self._limits.wait()
             except BaseException as error:  # It must not pass through HiGHS.
                 raised.append(error)

@@ -14,31 +14,23 @@ from msrdc_tab.problem.problem import Problem
 class Shortlist:
     problem: Problem
     size: int
-    """How many facilities it has once it is renewed."""
+    """How many facilities it has once it is renewed, if their lists fit in `entries`."""
+    entries: float
     usual: float
     radii: Floats
     """How far to look from each usable facility: mostly `usual`, or -1 if it is not listed."""
 
     @staticmethod
-    def sample(problem: Problem, size: int, usual: float) -> "Shortlist":
-        radii = np.full(len(problem.sites.usable), -1.0)
-        radii[:: len(radii) // size + 1] = usual
-        return Shortlist(problem, size, usual, radii)
-
-    @staticmethod
     def first(problem: Problem, size: int, radii: Floats, clients: int) -> "Shortlist":
         """Some facilities from all over, for balls like these."""
-        return Shortlist.sample(problem, size, _usual(problem, radii, size * clients))
+        usual = _usual(problem, radii, size * clients)
+        return Shortlist(problem, size, np.inf, usual, _sample(problem, size, usual))
 
     @staticmethod
-    def affordable(problem: Problem, radii: Floats, clients: Ints, most: float) -> "Shortlist":
+    def affordable(problem: Problem, radii: Floats, clients: Ints, entries: float) -> "Shortlist":
         """As many facilities as can be listed over all clients, for balls like these."""
-        usual, sample = _usual(problem, radii, np.inf), problem.sites.sample
-        entries = problem.metric.covers(
-            sample, np.minimum(usual, problem.sites.reach[sample]), clients
-        ).nnz
-        count = int(most * len(sample) / (entries + 1)) + 1
-        return Shortlist.sample(problem, count, usual)
+        size = _fitting(problem, usual := _usual(problem, radii, np.inf), clients, entries)
+        return Shortlist(problem, size, entries, usual, _sample(problem, size, usual))
 
     def __or__(self, other: "Shortlist") -> "Shortlist":
         return replace(self, radii=np.maximum(self.radii, other.radii))
@@ -62,27 +54,43 @@ class Shortlist:
             balls_at(problem, sites, np.minimum(listed, problem.sites.reach[sites]), clients)
         )
 
-    def renewed(self, best: Best, per_ball: float, radii: Floats, clients: int) -> "Shortlist":
+    def renewed(self, best: Best, per_ball: float, radii: Floats, clients: Ints) -> "Shortlist":
         """The most profitable facilities, for balls like these. Those tend to lie together, so
         about half are the best of each cell. The very best may look as far as their own best balls
         need."""
         problem, settings, usable = self.problem, self.problem.settings, self.problem.sites.usable
-        usual = _usual(problem, radii, self.size * clients)
+        size, usual = self.size, _usual(problem, radii, self.size * len(clients))
+        if size * len(clients) > 2 * self.entries:  # The balls may have grown since it was made.
+            size = min(size, _fitting(problem, usual, clients, 2 * self.entries))
         gain = best.profit - per_ball * problem.uses[usable]
         order = np.argsort(-gain, kind="stable")
         listed, first = np.full(len(order), -1.0), order[: settings.shortlist]
-        if (cell := len(usable) // self.size) > 1:
+        if (cell := len(usable) // size) > 1:
             sites, hub, _ = problem.sites.cells(1 << cell.bit_length())
             place = np.searchsorted(usable, sites)
             listed[leaders := place[highest(gain[place], hub)]] = usual
-            order = order[listed[order] < 0][: max(self.size - len(leaders), 0)]
-        listed[order[: self.size]] = usual
+            order = order[listed[order] < 0][: max(size - len(leaders), 0)]
+        listed[order[:size]] = usual
         listed[first] = np.maximum(usual, settings.stretch * best.radius[first])
-        return Shortlist(problem, self.size, usual, listed)
+        return replace(self, usual=usual, radii=listed)
+
+
+def _sample(problem: Problem, size: int, usual: float) -> Floats:
+    radii = np.full(len(problem.sites.usable), -1.0)
+    radii[:: len(radii) // size + 1] = usual
+    return radii
+
+
+def _fitting(problem: Problem, usual: float, clients: Ints, entries: float) -> int:
+    """About how many facilities have so many of the clients within a radius, between them."""
+    sample = problem.sites.sample
+    held = problem.metric.covers(sample, np.minimum(usual, problem.sites.reach[sample]), clients)
+    return int(entries * len(sample) / (held.nnz + 1)) + 1
 
 
 def _usual(problem: Problem, radii: Floats, pairs: float) -> float:
     """A radius beyond most of these; or no limit, if there are few pairs to list."""
     if pairs < problem.settings.screen_from:
         return np.inf
-    return problem.settings.stretch * float(np.sort(np.append(radii, 0))[len(radii) * 9 // 10]) + 1
+    radii = np.sort(np.append(radii[radii > 0], 0))  # Balls of one vertex say nothing of the rest.
+    return problem.settings.stretch * float(radii[(len(radii) - 1) * 9 // 10 or -1]) + 1

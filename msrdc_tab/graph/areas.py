@@ -88,8 +88,8 @@ def pairs_from_targets(
         row, column = np.nonzero(far <= np.minimum(radii[live[named]], LARGEST))
         parts.append((live[named[column]], own[row], far[row, column]))
         limits.enforce(64 * (pairs := pairs + len(row)))
-    limits.work += 6e-8 * pairs
     source, target, distance = map(np.concatenate, zip(*parts, strict=True))
+    limits.check(work=6e-8 * pairs)
     return source, target, distance
 
 

@@ -23,8 +23,8 @@ from msrdc_tab.graph.units import Units
 
 _SCAN_FROM, _SPARSE = 1 << 18, 1 / 8
 """From this many pairs, of which at most this share are near, picking those out beats sorting."""
-_MOST_NEAR = 1 << 23
-"""The most near pairs to hold at once."""
+_PORTION, _MOST_NEAR = 1 << 21, 1 << 23
+"""The near pairs to pick out of stored rows at once, and the most that searches may gather."""
 
 
 class Metric:
@@ -96,7 +96,7 @@ class Metric:
                 (self.inward.between(sample, sources) <= radii).sum() * len(targets) / len(sample)
             )
             if count < _SPARSE * pairs:
-                for some in np.array_split(live, int(2 * count // _MOST_NEAR) + 1):
+                for some in np.array_split(live, int(count // _PORTION) + 1):
                     own = np.full(len(radii), -1.0)
                     own[some] = radii[some]
                     yield self.inward.near(targets, sources, own)

@@ -141,8 +141,8 @@ def _as_arrays(root: _Node, size: int, columns: int, limits: Limits) -> NiceTree
         elif node.kind == Kind.INTRODUCE:
             staying = node.children[0].bag
             bag = [vertex if vertex in staying else -1 for vertex in bag]
-        for child in node.children:
-            stack.append((child, bag, len(nodes) - 1))
+        for below in node.children:
+            stack.append((below, bag, len(nodes) - 1))
     nodes.reverse()
 
     last, first = len(nodes) - 1, list(range(len(nodes)))

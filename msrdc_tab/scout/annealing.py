@@ -21,7 +21,7 @@ from msrdc_tab.scout.hubs import Hubs, hubs_of, streets_of, walked
 from msrdc_tab.scout.reach import FOLLOW, ROOM, Indices, Reach, listed, reach_of
 
 _STAGES, _COLD_STAGES = 20, 4
-_HEAT = 0.08, 0.003
+_HEAT = 0.1, 0.003
 """The noise in a move's gain at the start and at the end, as shares of the cost of a ball."""
 _PACE, _RISE = 4.0, (0.01, 0.15)
 """The price of a client that stays uncovered grows e-fold so many times in a stage, within these
@@ -37,8 +37,9 @@ _READ, _BLOCK = 2e-9, 32
 _FIRST, _DISTRICTS, _SIZES = 0.9, 6, (5, 40)
 """Runs of more than this work have districts: so many times the root of that work. Each has a
 third of the balls, within these limits."""
-_LISTED, _HUBS = 1.5e6, 20
-"""There are as many hubs as have this many entries for each unit of work so far, or this many."""
+_LISTED, _HOT_ROOM, _HUBS = 2e6, 1 / 4, 20
+"""A hot stage has as many hubs as have so many entries for each unit of work so far, or fill this
+share of the room for lists, but at least this many. A colder one visits fewer, and so has more."""
 
 
 class Supply(NamedTuple):
@@ -113,7 +114,9 @@ class Annealing:
             even = worth * max(len(radii), 1) / len(problem.clients)
             usual = int(np.quantile(radii, 0.8)) + 1 if len(radii) else terrain.costs.shape[1]
             if turn in (0, _STAGES // 2, _STAGES):
-                hubs, in_ball = self._hubs(usual, self._done * (1 + 8 * done**3))
+                hubs, in_ball = self._hubs(
+                    usual, min(_LISTED * self._done, _HOT_ROOM * ROOM) * (1 + 8 * done**3)
+                )
             stage = Stage(
                 heat=worth * _between(_HEAT, done),
                 pace=_PACE * (1 if done < 1 else 2),
@@ -131,12 +134,12 @@ class Annealing:
             is_cool = done > 0.7 and (turn % 2 or done == 1)
             yield Shortfall(terrain, problem, terrain.plan(best)).completed() if is_cool else None
 
-    def _hubs(self, usual: int, work: float) -> tuple[Hubs, float]:
-        """As many as can be listed with a part of this work, and how many lie in a usual ball."""
+    def _hubs(self, usual: int, entries: float) -> tuple[Hubs, float]:
+        """As many as have so many entries in their lists, and how many lie in a usual ball."""
         terrain, problem, sites = self._terrain, self._problem, self._problem.sites
         radii = np.minimum(_FAR * usual * terrain.step, terrain.reach[sample := sites.sample[::4]])
         size = problem.metric.covers(sample, radii, problem.clients).nnz / len(sample) + 1
-        hubs = min(max(min(_LISTED * work, ROOM) / size, _HUBS), float(len(sites.usable)))
+        hubs = min(max(min(entries, 2 * ROOM) / size, _HUBS), float(len(sites.usable)))
         if (level := round(2 * np.log2(hubs))) not in self._maps:
             self._maps[level] = hubs_of(terrain, self._streets, hubs)
             problem.limits.work += 2 * self._streets.search_work

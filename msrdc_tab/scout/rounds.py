@@ -15,7 +15,7 @@ News = tuple[float, Solution | None]
 """The work done so far, and a solution if it is the best until then."""
 _FIRST, _GROWTH, _LONGEST = 0.3, 1.5, 20.0
 """The work in a turn of local search."""
-_SHARE = 1 / 8, 2.0
+_SHARE = 1 / 4, 3.0
 """The least and the most work in a turn of windows, as a share of that."""
 
 

@@ -15,7 +15,7 @@ from msrdc_tab.scout.districts import Districts
 from msrdc_tab.search.bounded import search
 from msrdc_tab.search.state import Run, State
 
-_RATION = 0.3
+_RATION = 0.6
 """The work that a window may take. Its number of balls follows from what the last ones took."""
 _MARGIN = 1.2, 2.0
 """A window reaches this many radii from its balls: if clients must be covered, and if not."""

@@ -15,9 +15,10 @@ from msrdc_tab.problem.problem import Problem, Solution
 from msrdc_tab.problem.working import missed
 from msrdc_tab.search.state import State
 
-_SLACK, _STALL = 1.03, 0.02
-"""Rough shares cover a client if they do once multiplied by the first. The bound has stalled once
-two rounds close less than the second share of the gap."""
+_SLACK = 1.03
+"""Rough shares cover a client if they do once multiplied by this."""
+_STALL, _ROWS = 0.02, 3000
+"""The share of the gap that two rounds must close, in an LP of up to so many rows."""
 
 
 def approach(state: State, exact: Master | None) -> tuple[RoughMaster, Shortlist]:
@@ -25,7 +26,7 @@ def approach(state: State, exact: Master | None) -> tuple[RoughMaster, Shortlist
     exact one, if there is one."""
     problem, start, limits = state.problem, state.incumbent, state.problem.limits
     assert start is not None
-    since, net, near = limits.work, _net(problem, start), problem.settings.near
+    since, net = limits.work, _net(problem, start)
     # A first round with few rows gives a bound early.
     first = np.union1d(exact.working, net) if exact else np.sort(net[: len(net) // 6 + 1][:2000])
     _remember(problem, start, first)
@@ -37,26 +38,35 @@ def approach(state: State, exact: Master | None) -> tuple[RoughMaster, Shortlist
         balls = balls or shortlist.balls(master.working, *master.support()[:2])
         _converge(master, balls, limits.work - since, limits)
         since, (centres, radii, shares) = limits.work, master.support()
-        whole = balls if shortlist.is_whole else None
-        best, duals = repriced(problem, whole, master.working, master.values, master.per_ball)
+        balls = balls if shortlist.is_whole else None  # Any other list is renewed after pricing.
+        best, duals = repriced(problem, balls, master.working, master.values, master.per_ball)
         state.take(duals)
-        if (shares > 0.5).sum() > 0.8 * shares.sum():
+        if (shares > 0.5).sum() > 0.8 * shares.sum():  # Only nearly whole shares round well.
             state.offer(by_shares(problem, centres, radii, shares, master.working))
         bounds.append(max(duals.bound, bounds[-1]))
-        gap = max(state.upper - bounds[-1], near * state.upper)
         new = np.setdiff1d(net, master.working)
-        if state.is_settled or (not len(new) and bounds[-1] - bounds[-3] < _STALL * gap):
+        if state.is_settled or (not len(new) and _has_stalled(state, bounds, len(master.working))):
             return master, shortlist
-        if not len(new) and master.estimate - duals.bound < max(gap / 3, near * state.upper):
+        # More rows are of use only once few columns are lacking.
+        lacking, gap = master.estimate - duals.bound, state.upper - bounds[-1]
+        if not len(new) and lacking < max(gap / 3, problem.settings.near * state.upper):
             new = missed(problem, master.working, centres, radii, _SLACK * shares)
         if len(new):
             _remember(problem, start, np.append(master.working, new))
-            master.add_clients(new)
+            master.add_clients(new, state.incumbent or start)
         if not shortlist.is_whole:
-            shortlist = shortlist.renewed(best, master.per_ball, radii, len(master.working))
+            shortlist = shortlist.renewed(best, master.per_ball, radii, master.working)
         elif len(new):
             shortlist = _shortlist(problem, start, master.working)
-        balls = None if len(new) else whole
+        balls = None if len(new) else balls
+
+
+def _has_stalled(state: State, bounds: list[float], rows: int) -> bool:
+    """With many rows and no proof near, what follows is slow, so smaller gains count too."""
+    gained, gap = bounds[-1] - bounds[-3], state.upper - bounds[-1]
+    if gap <= (near := state.problem.settings.near * state.upper):
+        return gained < _STALL * near
+    return gained < _STALL * gap * min(_ROWS / rows, 1)
 
 
 def _net(problem: Problem, start: Solution) -> Ints:

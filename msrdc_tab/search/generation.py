@@ -88,7 +88,7 @@ def _generated(
         if not is_exact and (is_calm or is_stale):
             since, is_exact = limits.work, True
             best = Best.of_all(problem, master.working, values, per_ball)
-            shortlist = shortlist.renewed(best, per_ball, master.support()[1], len(values))
+            shortlist = shortlist.renewed(best, per_ball, master.support()[1], master.working)
             grew, priced, balls = master.add_improving(best, per_ball) or grew, len(values), None
             due = limits.work + _FIRST_BOUND + _RARELY * (limits.work - since)
         if is_exact:
@@ -151,7 +151,7 @@ def _ascended(state: State, listed: Shortlist, rows: int) -> tuple[Master, Short
         state.offer(by_duals(problem, balls, rough))
         best = Best.of_all(problem, clients, rough.values, rough.per_ball)
         state.take(duals := best.duals(clients, rough.values))
-        shortlist = listed.renewed(best, rough.per_ball, start.radii, len(clients))
+        shortlist = listed.renewed(best, rough.per_ball, start.radii, clients)
         if duals.bound >= (1 - settings.near / 2) * rough.bound:
             break
         listed = listed | shortlist

@@ -71,6 +71,7 @@ class Scout:
         self._seen = work
         ahead = max(_PACE * due, due, 0) + _LEAD * share  # Never below what the search waits for.
         self._rest(share < 1 and self._stamp > ahead)
+        self._limits.wait()  # That shows the scout's progress too.
         while self._stamp <= due:
             self._has_news.wait(0.05)
             self._has_news.clear()

@@ -61,7 +61,7 @@ SETTINGS = {
         "graph.store._SWEEPS_FROM": 0,
         "graph.metric._SCAN_FROM": 0,
         "graph.metric._SPARSE": 2,
-        "graph.metric._MOST_NEAR": 300,
+        "graph.metric._PORTION": 150,
     },
     "no store": {
         "shortlist": 3,

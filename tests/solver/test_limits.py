@@ -4,11 +4,17 @@ import itertools
 import random
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import msrdc_tab as mt
 from msrdc_tab.base.limits import Limits, Stopped
+from msrdc_tab.duals.firstorder import RoughMaster
+from msrdc_tab.duals.program import Program
+from msrdc_tab.model.instance import indexed
+from msrdc_tab.problem.problem import Problem, Solution
 from msrdc_tab.search.driver import Driver
+from msrdc_tab.search.passes import widened
 from tests.oracles import MODES, Case, by_milp, check, check_solution, gap_case, weighted
 from tests.solver.settings import apply
 
@@ -130,3 +136,28 @@ def test_no_k_of_a_curve_holds_up_the_others(monkeypatch):
     assert mt.curve(case.instance()).equals(whole)
     assert len(set(turns[: case.k - 1])) == case.k - 1
     assert turns.count(turns[0]) > 2
+
+
+def test_a_long_run_of_the_simplex_method_counts_its_work_as_it_goes(monkeypatch):
+    apply(monkeypatch, {"estimate_from": 1})
+    problem = Problem.of(indexed(mt.Instance(nx.grid_2d_graph(12, 12), 144, weight=None)), Limits())
+    covers = problem.metric.covers(problem.clients, np.ones(144), problem.clients)
+    program, seen = Program(problem, 144, 30, 0, 144), []
+    program.add_columns(np.ones(144), np.ones(144, np.int32), covers)
+    with problem.limits.watched(lambda: seen.append(program.pivots)):
+        program.solve()
+    assert any(0 < pivots < program.pivots for pivots in seen)
+
+
+def test_rough_values_stay_near_the_cost_of_a_ball_where_no_column_covers_a_client():
+    instance = mt.Instance(nx.path_graph(9), 9, cost=mt.Power(alpha=0), max_radius=1, weight=None)
+    problem = Problem.of(indexed(instance), Limits())
+    master = RoughMaster(problem, Solution(np.array([1]), np.ones(1), 1), problem.clients)
+    for _ in range(10):
+        master.solve()
+    assert 1 <= master.values.max() <= 2
+
+
+@pytest.mark.parametrize(("crowded", "cap"), [(1, 400), (0.5, 700), (0.01, 3200), (0, 3200)])
+def test_the_cap_grows_the_more_the_fewer_rows_it_touches(crowded, cap):
+    assert widened(100, crowded, 4) == cap
