@@ -23,7 +23,7 @@ from msrdc_tab.graph.units import Units
 
 _SCAN_FROM, _SPARSE = 1 << 18, 1 / 8
 """From this many pairs, of which at most this share are near, picking those out beats sorting."""
-_PORTION, _MOST_NEAR = 1 << 21, 1 << 23
+_PORTION, _MOST_NEAR = 1 << 20, 1 << 23
 """The near pairs to pick out of stored rows at once, and the most that searches may gather."""
 
 

@@ -97,7 +97,7 @@ class Store:
             self._place[np.isin(self._place, places)] = -1
         if (end := self._used + len(fresh)) > len(self._rows):
             # Growing in place spares a copy. No view of the rows ever leaves this class.
-            rows = max(end, min(size, room, end + end // 8))
+            rows = max(end, min(size, room, end + end // 64))
             self._limits.check((rows - len(self._rows)) * size * self._rows.itemsize)
             self._rows.resize((rows, size), refcheck=False)
         self._used = end

@@ -31,15 +31,16 @@ def without_dominated(pool: Pool, limits: Limits) -> Pool:
     columns, sizes = pool.columns, pool.columns.sizes
     order = np.lexsort((columns.uses, -sizes, columns.costs))
     order = order[sizes[order] > 0]
-    sets, is_whole, most = columns.covers[order], not len(order), 8
+    sets, is_done, most = columns.covers[order], not len(order), 8
     if (free := columns.uses[order, None] == 0).any():
         # A column that uses none of k has an extra member, which only such columns hold.
         sets = hstack([sets, csr_array(free.astype(np.int8))], format="csr")
-    while not is_whole:
+    while not is_done:
         # Most dominated columns fall to a near rival, and then need not be rivals themselves.
         inner, _, is_whole = nested(sets, most, limits, by_outer=False)
         kept, most = np.delete(np.arange(len(order)), inner), 16 * most
-        order, sets = order[kept], sets if is_whole else sets[kept]
+        is_done = is_whole or len(kept) > _WORTHWHILE * len(order)
+        order, sets = order[kept], sets if is_done else sets[kept]
     return pool if len(order) == len(columns) else replace(pool, columns=columns[np.sort(order)])
 
 

@@ -1,7 +1,7 @@
 """Which of many sets lie within which, in about the time that it takes to read them.
 
-A set can only lie within the sets that hold its rarest member. Those few are sifted by a
-signature: the members as bits, folded to a length that suits the size of the sets.
+A set can only lie within the sets that hold its rarest member. Those few are sifted by
+their last member, and by a *signature*: the members as bits, folded to suit the size of the sets.
 """
 
 import numpy as np
@@ -24,10 +24,13 @@ def nested(
     is_whole = bool(count.max(initial=0) <= most or count.sum() <= 2 * sets.nnz + (1 << 16))
     count = count if is_whole else np.minimum(count, most)
     signatures, pairs = _signatures(sets, limits), []
+    last = np.maximum.reduceat(sets.indices, sets.indptr[:-1])
     for part in slices(count, 1 << 20):
         limits.check(32 * int(count[part].sum()))
         inner = np.repeat(np.arange(len(count))[part], count[part])
         outer = holders[spans((stop - count)[part], count[part])]
+        fits = np.flatnonzero(last.take(inner) <= last.take(outer))
+        inner, outer = inner.take(fits), outer.take(fits)
         for word in signatures:
             fits = np.flatnonzero(word.take(inner) & ~word.take(outer) == 0)
             inner, outer = inner.take(fits), outer.take(fits)

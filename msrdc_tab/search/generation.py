@@ -9,7 +9,7 @@ from msrdc_tab.base.settings import Settings
 from msrdc_tab.duals.ascent import ascend
 from msrdc_tab.duals.duals import Duals
 from msrdc_tab.duals.master import Master
-from msrdc_tab.duals.pricing import Best
+from msrdc_tab.duals.pricing import Best, repriced
 from msrdc_tab.duals.shortlist import Shortlist
 from msrdc_tab.heuristics.clusters import spread
 from msrdc_tab.heuristics.greedy import by_duals, by_shares
@@ -37,7 +37,7 @@ def generate(state: State) -> Ints:
         if _generated(state, master, first, duals, may_stop=not problem.is_thin):
             return master.working
     before, (rough, shortlist) = state.lower, approach(state, master)
-    if master and state.lower - before < (state.upper - before) / 3:  # That did no better.
+    if master and state.lower - before < (state.upper - before) / 10:  # That did no better.
         shortlist = first
     elif _wants_exact_duals(state):
         paying = rough.working[rough.values >= 0.01 * rough.values.mean()]
@@ -85,14 +85,15 @@ def _generated(
         new, is_exact = missed(problem, master.working, *master.support()), shortlist.is_whole
         is_calm = not grew and 16 * len(new) <= len(values)
         is_stale = len(values) >= shortlist.lifetime * priced or limits.work > due
+        found = best.duals(master.working, values) if is_exact else None
         if not is_exact and (is_calm or is_stale):
             since, is_exact = limits.work, True
-            best = Best.of_all(problem, master.working, values, per_ball)
+            problem.metric.inward.remember(master.working[values > 0])
+            best, found = repriced(problem, None, master.working, values, per_ball)
             shortlist = shortlist.renewed(best, per_ball, master.support()[1], master.working)
             grew, priced, balls = master.add_improving(best, per_ball) or grew, len(values), None
             due = limits.work + _FIRST_BOUND + _RARELY * (limits.work - since)
-        if is_exact:
-            found = best.duals(master.working, values)
+        if found:
             state.take(duals := found if duals is None or found.bound >= duals.bound else duals)
         is_solved = is_exact and not grew and not len(new)
         if is_solved or (is_exact and master.program.pivots > _ROUNDING_FROM):

@@ -7,7 +7,10 @@ import networkx as nx
 import pytest
 
 import msrdc_tab as mt
+from msrdc_tab.base.limits import Stopped
+from msrdc_tab.generate.networks import spanning_tree
 from msrdc_tab.readers.instance import load_instance
+from msrdc_tab.search.state import State
 from tests.oracles import Case, by_milp, check, weighted
 from tests.shared import SHARED, needs_shared
 
@@ -65,6 +68,18 @@ def test_a_narrow_unit_grid(k, cost):
     graph = unit(nx.grid_2d_graph(3, 16))
     case = Case(graph, k, list(graph), list(graph), cost)
     check(case, mt.solve(case.instance()), by_milp(case))
+
+
+def test_the_first_pricing_of_many_balls_already_gives_a_bound(monkeypatch):
+    def stop(state, duals):
+        take(state, duals)
+        raise Stopped("after one pricing")
+
+    take = State.take
+    monkeypatch.setattr(State, "take", stop)
+    result = mt.solve(mt.Instance(spanning_tree(10_000), 100, cost=mt.Power(2)))
+    assert result.status == "limit"
+    assert result.lower_bound > result.cost / 10
 
 
 def suite():
