@@ -13,7 +13,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import polars as pl
-from networks import own_cases
 from timing import OURS, Row, Runner, Timing
 
 from msrdc_tab.readers import read_network
@@ -153,6 +152,9 @@ def main() -> None:
             with options.cases.open(newline="") as lines:
                 folder, rows = options.cases.parent, list(csv.DictReader(lines))
         else:
+            # Each runner imports this file too, and an earlier release lacks what that one needs.
+            from networks import own_cases
+
             folder, rows = Path(scratch), own_cases(Path(scratch))
         rows = [row for row in rows if re.search(options.only, row["name"])]
         if options.penalty:

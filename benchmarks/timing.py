@@ -123,8 +123,8 @@ def _solve(solver: str, folder: Path, row: Row, limit: float) -> Timing:
 
     start = perf_counter()
     instance, seen = instance_of(folder, row), []
-    gap = float(row.get("gap") or 0)
-    result = mt.solve(instance, time_limit=limit, gap=gap, progress=seen.append)
+    gap = {"gap": float(row["gap"])} if row.get("gap") else {}  # Earlier releases take none.
+    result = mt.solve(instance, time_limit=limit, progress=seen.append, **gap)
     seconds, stats = perf_counter() - start, result.stats
     optimum = result.cost if result.status == "optimal" else None
     found = result.cost, result.lower_bound, stats.passes, stats.width
