@@ -92,5 +92,5 @@ def _usual(problem: Problem, radii: Floats, pairs: float) -> float:
     """A radius beyond most of these; or no limit, if there are few pairs to list."""
     if pairs < problem.settings.screen_from:
         return np.inf
-    radii = np.sort(np.append(radii[radii > 0], 0))  # Balls of one vertex say nothing of the rest.
+    radii = np.sort(np.append(radii, 0))
     return problem.settings.stretch * float(radii[(len(radii) - 1) * 9 // 10 or -1]) + 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from msrdc_tab.base.arrays import Ints
+from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.duals.firstorder import RoughMaster
 from msrdc_tab.duals.master import Master
@@ -55,7 +55,7 @@ def approach(state: State, exact: Master | None) -> tuple[RoughMaster, Shortlist
             _remember(problem, start, np.append(master.working, new))
             master.add_clients(new, state.incumbent or start)
         if not shortlist.is_whole:
-            shortlist = shortlist.renewed(best, master.per_ball, radii, master.working)
+            shortlist = shortlist.renewed(best, master.per_ball, _telling(radii), master.working)
         elif len(new):
             shortlist = _shortlist(problem, start, master.working)
         balls = None if len(new) else balls
@@ -81,7 +81,12 @@ def _net(problem: Problem, start: Solution) -> Ints:
 def _shortlist(problem: Problem, start: Solution, working: Ints) -> Shortlist:
     """Where radii are priced, each entry is a ball of its own, and takes five times the space."""
     entries = problem.settings.entries / (5 if problem.is_priced else 1)
-    return Shortlist.affordable(problem, start.radii, working, entries)
+    return Shortlist.affordable(problem, _telling(start.radii), working, entries)
+
+
+def _telling(radii: Floats) -> Floats:
+    """Balls of one vertex, however many, say nothing of the size of the others."""
+    return radii[radii > 0]
 
 
 def _remember(problem: Problem, start: Solution, working: Ints) -> None:

@@ -115,10 +115,11 @@ def _shortlist_size(state: State) -> int:
 
 
 def _is_slow(master: Master, settings: Settings) -> bool:
-    """An LP that splits each ball into many shares has dense bases, and needs many dear pivots."""
-    shares, work = master.support()[2], master.program.work
-    is_split = len(shares) > settings.splits * shares.sum()
-    return work > settings.patience[0 if is_split else 1]
+    """An LP that splits each ball into many shares has dense bases, and needs many dear pivots.
+    Shares of radius 0 make nothing dense."""
+    _, radii, shares = master.support()
+    is_split = np.count_nonzero(radii) > settings.splits * shares.sum()
+    return master.program.work > settings.patience[0 if is_split else 1]
 
 
 def _start(state: State) -> tuple[Master, Shortlist, Duals | None]:
