@@ -68,14 +68,16 @@ def _presolve(state: State, pool: Pool) -> Pool:
 
 
 def _relax(state: State, pool: Pool, root: Root, plan: Plan) -> Relaxation:
-    """Solves the pool's LP. A large one gets an early bound and a start from a rough solution."""
+    """Solves the pool's LP. A large one gets an early bound and a start from a rough solution,
+    unless its balls are listed and priced: the root's subgradient steps have then given both."""
     problem, start = state.problem, None
 
     def take(duals: Duals) -> None:
         if root.balls and plan.pool is None:
             state.take(postsolved(problem, root.balls, pool, duals))
 
-    if len(pool.clients) >= problem.settings.estimate_from:
+    is_large = len(pool.clients) >= problem.settings.estimate_from
+    if is_large and not (root.balls and problem.is_priced):
         for start in estimates(problem, pool, plan.per_ball):
             state.prove(min(start.duals.proved, state.beyond(pool.target)))
         assert start is not None
