@@ -112,7 +112,8 @@ def summarise(times: pl.DataFrame) -> None:
     )
     with pl.Config(tbl_hide_column_data_types=True, tbl_hide_dataframe_shape=True):
         print(solved, "Speed-up over each baseline, as a geometric mean:", means, sep="\n")
-    print(f"The tables were filled in {times.filter(pl.col('passes') > 0).height} cases.")
+    filled = times.filter(pl.col("passes") > 0, solver=OURS)
+    print(f"The tables were filled in {filled.height} cases.")
     for baseline in set(BASELINES) & set(times["solver"]):
         proved = times.filter(pl.col("optimum").is_not_null(), solver=baseline)["name"].implode()
         wins = speed_ups(times).filter(pl.col(baseline) < 1, pl.col("name").is_in(proved))

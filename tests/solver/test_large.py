@@ -1,7 +1,9 @@
 """Deep, wide and tie-ridden networks whose optimum is known by counting; and the public suite."""
 
 import csv
+import math
 import os
+from dataclasses import replace
 
 import networkx as nx
 import pytest
@@ -10,6 +12,7 @@ import msrdc_tab as mt
 from msrdc_tab.base.limits import Stopped
 from msrdc_tab.generate.networks import spanning_tree
 from msrdc_tab.readers.instance import load_instance
+from msrdc_tab.search import generation
 from msrdc_tab.search.state import State
 from tests.oracles import Case, by_milp, check, weighted
 from tests.shared import SHARED, needs_shared
@@ -80,6 +83,19 @@ def test_the_first_pricing_of_many_balls_already_gives_a_bound(monkeypatch):
     result = mt.solve(mt.Instance(spanning_tree(10_000), 100, cost=mt.Power(2)))
     assert result.status == "limit"
     assert result.lower_bound > result.cost / 10
+
+
+def test_one_huge_ball_among_balls_of_radius_0_stays_with_the_simplex_method(monkeypatch):
+    slow, is_slow = [], generation._is_slow
+
+    def watched(master, settings):
+        slow.append(is_slow(master, replace(settings, patience=(0, math.inf))))
+        return False
+
+    monkeypatch.setattr(generation, "_is_slow", watched)
+    mt.solve(mt.Instance(spanning_tree(1000, loops=0.04), 60), gap=0.05)
+    assert slow
+    assert not any(slow)
 
 
 def suite():
