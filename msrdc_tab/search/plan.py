@@ -20,6 +20,8 @@ _FEW_CLIENTS, _LOWEST_CAP = 200, 1 / 8
 """More working clients than this mean more tables, so the first cap falls, down to this share."""
 _NEARLY = 0.75
 """A target this far on the way to the incumbent may as well go all the way."""
+_SLOWLY = 1.2
+"""The factor by which a pool grows once it is large, unless a proof is near."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +96,7 @@ class Plan:
         if state.lower < state.beyond(pool.target):  # Only missed clients were in the way.
             return plan
         if pool.target < state.within(min(self.target, state.ceiling)):
-            return replace(plan, entries=state.problem.settings.growth * self.entries)
+            return replace(plan, entries=_more_entries(state, self.entries))
         return replace(plan, target=_step_further(state, bound))
 
     def _after_overflow(self, attempt: Attempt, state: State, bound: float) -> "Plan":
@@ -109,6 +111,14 @@ class Plan:
             return plan
         room = duals.room(plan.target)
         return replace(plan, pool=pool.within(plan.target, pool.columns.reduced, room))
+
+
+def _more_entries(state: State, entries: float) -> float:
+    """Far from a proof, a larger pool only raises the bound a little, which is worth no GB."""
+    settings = state.problem.settings
+    is_near = state.lower >= (1 - settings.near) * state.upper
+    most = math.inf if is_near else max(settings.entries, _SLOWLY * entries)
+    return min(settings.growth * entries, most)
 
 
 def _step_further(state: State, bound: float) -> float:
