@@ -44,7 +44,7 @@ def first_equal(sets: Incidence) -> Ints:
     """For each set, an equal one that stands for it: the first with the same random checksum."""
     checksum = sets @ np.random.default_rng(0).integers(2**40, size=sets.shape[1])
     _, first, group = np.unique(np.asarray(checksum), return_index=True, return_inverse=True)
-    differs = np.diff(csr_array(sets != sets[first[group]]).indptr) > 0
+    differs = np.diff(csr_array(sets - sets[first[group]]).indptr) > 0
     return np.where(differs, np.arange(len(group)), first[group])
 
 
