@@ -63,7 +63,7 @@ def _wants_exact_duals(state: State) -> bool:
     problem, settings = state.problem, state.problem.settings
     if state.is_settled or len(problem.optional) >= settings.rough_from:
         return False
-    return problem.is_priced or state.lower >= (1 - settings.near) * state.upper
+    return problem.is_priced or state.is_near
 
 
 def _generated(

@@ -116,8 +116,7 @@ class Plan:
 def _more_entries(state: State, entries: float) -> float:
     """Far from a proof, a larger pool only raises the bound a little, which is worth no GB."""
     settings = state.problem.settings
-    is_near = state.lower >= (1 - settings.near) * state.upper
-    most = math.inf if is_near else max(settings.entries, _SLOWLY * entries)
+    most = math.inf if state.is_near else max(settings.entries, _SLOWLY * entries)
     return min(settings.growth * entries, most)
 
 

@@ -59,6 +59,11 @@ class State:
         return self.lower >= self.upper * (1 - self._tolerance)
 
     @property
+    def is_near(self) -> bool:
+        """Whether the gap is so small that a proof counts as near."""
+        return self.lower >= (1 - self.problem.settings.near) * self.upper
+
+    @property
     def is_settled(self) -> bool:
         return self.is_proved or self.lower >= self._sufficient or self.upper <= self.enough
 
