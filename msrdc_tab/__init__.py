@@ -11,13 +11,13 @@ if TYPE_CHECKING:
     from msrdc_tab import generate, plot
     from msrdc_tab.base.errors import InputError, InputWarning, ignore_warnings
     from msrdc_tab.batch import solve_many
-    from msrdc_tab.geo.coverage import Coverage
     from msrdc_tab.model.costs import Power
     from msrdc_tab.model.instance import Instance
     from msrdc_tab.model.outcome import Progress, Stats
     from msrdc_tab.pcenter import center
     from msrdc_tab.plans.checking import check
     from msrdc_tab.readers import load_instance, read_graph
+    from msrdc_tab.report.coverage import Coverage
     from msrdc_tab.result import Result
     from msrdc_tab.solver import curve, solve
     from msrdc_tab.tables import Tables, read_tables
@@ -48,7 +48,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Coverage": "geo.coverage",
+    "Coverage": "report.coverage",
     "InputError": "base.errors",
     "InputWarning": "base.errors",
     "Instance": "model.instance",

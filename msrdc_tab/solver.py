@@ -11,13 +11,13 @@ import polars as pl
 
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.limits import Limits, Stopped
-from msrdc_tab.certify.making import certificate_of
-from msrdc_tab.checker.certificate import writable_file, write_certificate
 from msrdc_tab.graph.given import check_decomposition
 from msrdc_tab.model.instance import Instance, indexed
 from msrdc_tab.model.outcome import Progress, Prune
 from msrdc_tab.plans.start import Start
 from msrdc_tab.problem.problem import Problem
+from msrdc_tab.proof.checker.certificate import writable_file, write_certificate
+from msrdc_tab.proof.making import certificate_of
 from msrdc_tab.result import Result
 from msrdc_tab.search.curve import points_of, settle_all
 from msrdc_tab.search.driver import Driver, Infeasible

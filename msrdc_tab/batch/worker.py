@@ -22,12 +22,12 @@ from typing import IO, cast
 import highspy
 import psutil
 
+from msrdc_tab import load_instance
 from msrdc_tab.base.errors import InputWarning
 from msrdc_tab.base.labels import spell
 from msrdc_tab.batch.family import Family, is_alive
 from msrdc_tab.batch.jobs import Ball, Files, Job, Outcome, Report, RowStatus, Uncovered, failure
 from msrdc_tab.model.instance import Instance, indexed
-from msrdc_tab.readers.instance import load_instance
 from msrdc_tab.solver import solve
 
 _PR_SET_PDEATHSIG = 1

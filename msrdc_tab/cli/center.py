@@ -41,7 +41,6 @@ def command(
     This is the p-center problem. The cost that is printed is that radius. Exits like `solve`.
     """
     import msrdc_tab as mt
-    from msrdc_tab.readers import load_instance
 
     for name in _PRICES:
         if context.get_parameter_source(name) != click.core.ParameterSource.DEFAULT:
@@ -53,7 +52,7 @@ def command(
         raise mt.InputError("center needs -k: without a limit, every facility could open")
     results.check_places(out, plot, tuple(problem.values()))
     with plain_warnings(), progress_line() as progress:
-        instance = load_instance(**problem)
+        instance = mt.load_instance(**problem)
         check_mappable(out, instance)
         result = mt.center(
             instance,

@@ -56,11 +56,11 @@ def command(
 
 def _instance(problem: dict[str, Any]) -> "Instance":
     """A plan can be costed with no -k, even where solving would be pointless without one."""
+    import msrdc_tab as mt
     from msrdc_tab.model.instance import indexed, with_indexed
-    from msrdc_tab.readers import load_instance
 
     if problem["k"] is not None:
-        return load_instance(**problem)
+        return mt.load_instance(**problem)
     problem = problem | {"k": sys.maxsize}
-    data = indexed(instance := load_instance(**problem))
+    data = indexed(instance := mt.load_instance(**problem))
     return with_indexed(instance, replace(data, k=len(data.facilities), has_limit=False))

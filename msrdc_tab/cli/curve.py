@@ -41,7 +41,6 @@ def command(
     if any k ended at a limit and not within --gap.
     """
     import msrdc_tab as mt
-    from msrdc_tab.readers import load_instance
 
     if problem["k"] is None:
         raise mt.InputError("a curve runs from 1 to k: give -k")
@@ -53,7 +52,7 @@ def command(
         output.check_writable(out, "--out", tuple(problem.values()))
     check_picture(plot, "--plot")
     with plain_warnings(), progress_line() as progress:
-        instance = load_instance(**problem)
+        instance = mt.load_instance(**problem)
         frame = mt.curve(
             instance,
             prune,
@@ -83,7 +82,7 @@ def _with_people(frame: "pl.DataFrame", instance: "Instance") -> "pl.DataFrame":
     """Where facilities are free, a cost is the people left out. This adds those covered."""
     import polars as pl
 
-    from msrdc_tab.geo.coverage import people_if_free, share_text
+    from msrdc_tab.report.coverage import people_if_free, share_text
 
     if not has_own_rows(instance) or not (people := people_if_free(instance)):
         return frame

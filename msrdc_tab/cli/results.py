@@ -69,7 +69,7 @@ def deliver(
 
 
 def _as_json(instance: "Instance", result: "Result") -> dict[str, object]:
-    from msrdc_tab.geo.coverage import Coverage
+    from msrdc_tab.report.coverage import Coverage
 
     frames = saving.result_frames(instance, result)
     more: dict[str, object] = {} if result.start_cost is None else {"start_cost": result.start_cost}
@@ -88,7 +88,7 @@ def _as_json(instance: "Instance", result: "Result") -> dict[str, object]:
 
 
 def _print_summary(instance: "Instance", result: "Result") -> None:
-    from msrdc_tab.geo.coverage import Coverage
+    from msrdc_tab.report.coverage import Coverage
 
     frames = saving.result_frames(instance, result)
     may_leave_out = instance.penalty is not None and result.cost is not None
@@ -120,7 +120,7 @@ def _shown(frame: "pl.DataFrame", names: tuple[str, ...]) -> "pl.DataFrame":
     """These columns, with the user's ids after the first, unless they are the same."""
     import polars as pl
 
-    from msrdc_tab.geo.points import id_column
+    from msrdc_tab.report.places import id_column
 
     shown = frame.select(name for name in names if name in frame)
     ids = id_column(frame)

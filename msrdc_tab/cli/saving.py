@@ -27,14 +27,14 @@ def check_out(out: Path, inputs: tuple[object, ...]) -> None:
 
 def check_mappable(out: Path | None, instance: "Instance") -> None:
     """Refuses, before a long run, a map of an instance that has no coordinates."""
-    from msrdc_tab.geo.coverage import check_map
+    from msrdc_tab.report.coverage import check_map
 
     if out and _is_map(out):
         check_map(out, instance)
 
 
 def save_result(instance: "Instance", result: "Result", out: Path) -> None:
-    from msrdc_tab.geo.coverage import Coverage
+    from msrdc_tab.report.coverage import Coverage
 
     if _is_map(out):
         Coverage(instance, result).write(out)
@@ -45,8 +45,8 @@ def save_result(instance: "Instance", result: "Result", out: Path) -> None:
 
 def has_own_rows(instance: "Instance") -> bool:
     """Whether the user gave coordinates or columns that a result's own frames would drop."""
-    from msrdc_tab.geo.nodes import is_located
     from msrdc_tab.model.instance import indexed
+    from msrdc_tab.report.places import is_located
 
     network = indexed(instance).network
     return is_located(network) or any(rows.says_more for rows in (network.rows or {}).values())
@@ -56,7 +56,7 @@ def result_frames(instance: "Instance", result: "Result") -> "dict[str, pl.DataF
     """The frames of a result, with a row for each of the user's and their columns at the end."""
     import polars as pl
 
-    from msrdc_tab.geo.coverage import Coverage
+    from msrdc_tab.report.coverage import Coverage
 
     if not has_own_rows(instance):
         return {name: getattr(result, name) for name in _FRAMES}

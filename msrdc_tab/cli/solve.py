@@ -48,14 +48,13 @@ def command(
     optimal or within --gap, 2 on bad input, 3 if there is no cover, and 4 at a limit or Ctrl-C.
     """
     import msrdc_tab as mt
-    from msrdc_tab.readers import load_instance
 
     results.check_places(out, plot, tuple(problem.values()))
     if certificate:
         output.check_writable(certificate, "--certificate", (*problem.values(), start, td))
     check_picture(plot_tables, "--plot-tables")
     with plain_warnings(), progress_line() as progress:
-        instance = load_instance(**problem)
+        instance = mt.load_instance(**problem)
         check_mappable(out, instance)
         result = mt.solve(
             instance,

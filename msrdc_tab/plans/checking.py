@@ -8,13 +8,13 @@ from typing import Any
 
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.limits import Limits
-from msrdc_tab.checker.certificate import read_certificate
-from msrdc_tab.checker.core import Roads, bound_of, cost_of
-from msrdc_tab.checker.task import denominator_of, exact, exact_plan, task_of
 from msrdc_tab.model.instance import Indexed, Instance, indexed
 from msrdc_tab.model.outcome import Stats, Status
 from msrdc_tab.plans.reading import plan_of
 from msrdc_tab.plans.survey import Survey
+from msrdc_tab.proof.checker.certificate import read_certificate
+from msrdc_tab.proof.checker.core import Roads, bound_of, cost_of
+from msrdc_tab.proof.checker.task import denominator_of, exact, exact_plan, task_of
 from msrdc_tab.result import Result
 
 _CLOSE = 1 - Fraction(1, 10**12)

@@ -10,10 +10,10 @@ import numpy as np
 import polars as pl
 
 from msrdc_tab.base.errors import listing
-from msrdc_tab.checker.core import Cost, Roads
-from msrdc_tab.checker.task import blurred, exact, task_of
 from msrdc_tab.model.instance import Indexed
 from msrdc_tab.plans.reading import Plan
+from msrdc_tab.proof.checker.core import Cost, Roads
+from msrdc_tab.proof.checker.task import blurred, exact, task_of
 
 
 class Survey:

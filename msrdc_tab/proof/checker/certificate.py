@@ -14,8 +14,8 @@ from msrdc_tab.base.errors import InputError, naming
 from msrdc_tab.base.labels import distinct_reprs, spell
 from msrdc_tab.base.network import Network
 from msrdc_tab.base.paths import user_path
-from msrdc_tab.checker.core import Proof, Row
-from msrdc_tab.checker.task import exact
+from msrdc_tab.proof.checker.core import Proof, Row
+from msrdc_tab.proof.checker.task import exact
 
 FORMAT, VERSION = "msrdc-tab certificate", 1
 

@@ -10,12 +10,19 @@ from msrdc_tab.base.arrays import Floats
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.network import Network
 from msrdc_tab.explorer.layout import positions
-from msrdc_tab.geo.nodes import is_located, vertex_degrees
-from msrdc_tab.geo.sphere import flattened, middle
 from msrdc_tab.model.instance import Instance, indexed
-from msrdc_tab.plot.canvas import COLOURS, FAINT, INK, canvas, colouring, draw_lines, draw_points
-from msrdc_tab.plot.captions import Caption, short, write_captions
-from msrdc_tab.plot.map import draw_map
+from msrdc_tab.report.pictures.canvas import (
+    COLOURS,
+    FAINT,
+    INK,
+    canvas,
+    colouring,
+    draw_lines,
+    draw_points,
+)
+from msrdc_tab.report.pictures.captions import Caption, short, write_captions
+from msrdc_tab.report.pictures.map import draw_map
+from msrdc_tab.report.places import flattened, is_located, middle, vertex_degrees
 from msrdc_tab.result import Result
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from msrdc_tab.base.errors import InputError
-from msrdc_tab.plot.canvas import ACCENT, FAINT, canvas
+from msrdc_tab.report.pictures.canvas import ACCENT, FAINT, canvas
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,13 +7,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from msrdc_tab.certify.rounds import Refutation, refute
-from msrdc_tab.checker.certificate import Certificate
-from msrdc_tab.checker.core import Proof, Row
-from msrdc_tab.checker.task import denominator_of, exact, exact_plan, task_of
 from msrdc_tab.duals.duals import Duals
 from msrdc_tab.heuristics.repair import repaired
 from msrdc_tab.problem.problem import Problem
+from msrdc_tab.proof.checker.certificate import Certificate
+from msrdc_tab.proof.checker.core import Proof, Row
+from msrdc_tab.proof.checker.task import denominator_of, exact, exact_plan, task_of
+from msrdc_tab.proof.rounds import Refutation, refute
 from msrdc_tab.result import Result
 from msrdc_tab.search.root import price
 from msrdc_tab.search.state import TOLERANCE, Run, State

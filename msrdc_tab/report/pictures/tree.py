@@ -8,8 +8,8 @@ import polars as pl
 from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.explorer.layout import tree_positions
-from msrdc_tab.plot.canvas import ACCENT, FAINT, INK, canvas, draw_lines, draw_points
-from msrdc_tab.plot.captions import Caption, short, write_captions
+from msrdc_tab.report.pictures.canvas import ACCENT, FAINT, INK, canvas, draw_lines, draw_points
+from msrdc_tab.report.pictures.captions import Caption, short, write_captions
 from msrdc_tab.tables import Tables
 
 if TYPE_CHECKING:

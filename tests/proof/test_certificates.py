@@ -222,7 +222,7 @@ def test_a_malformed_certificate_is_refused(change, words, tmp_path):
 
 
 def test_the_core_imports_only_the_standard_library():
-    nodes = list(ast.walk(ast.parse((ROOT / "msrdc_tab/checker/core.py").read_text())))
+    nodes = list(ast.walk(ast.parse((ROOT / "msrdc_tab/proof/checker/core.py").read_text())))
     names = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     names |= {name.name for node in nodes if isinstance(node, ast.Import) for name in node.names}
     assert {name.split(".")[0] for name in names} <= sys.stdlib_module_names

@@ -8,9 +8,9 @@ from sys import float_info
 
 import numpy as np
 
-from msrdc_tab.checker.core import Roads, Task, unit_of
 from msrdc_tab.model.costs import CostFunction, Power
 from msrdc_tab.model.instance import Indexed
+from msrdc_tab.proof.checker.core import Roads, Task, unit_of
 
 _STEEPEST = 64
 """Whole powers up to this are worked out exactly."""

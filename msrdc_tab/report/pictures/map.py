@@ -9,13 +9,18 @@ from scipy.sparse.csgraph import dijkstra
 
 from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.network import Network
-from msrdc_tab.geo.coverage import Coverage
-from msrdc_tab.geo.nodes import vertex_degrees
-from msrdc_tab.geo.points import id_column
-from msrdc_tab.geo.sphere import STRAIGHT, flattened, middle
 from msrdc_tab.model.instance import Instance, indexed
-from msrdc_tab.plot.canvas import COLOURS, INK, canvas, colouring, draw_lines, draw_points
-from msrdc_tab.plot.captions import Caption, short, write_captions
+from msrdc_tab.report.coverage import Coverage
+from msrdc_tab.report.pictures.canvas import (
+    COLOURS,
+    INK,
+    canvas,
+    colouring,
+    draw_lines,
+    draw_points,
+)
+from msrdc_tab.report.pictures.captions import Caption, short, write_captions
+from msrdc_tab.report.places import STRAIGHT, flattened, id_column, middle, vertex_degrees
 from msrdc_tab.result import Result
 
 if TYPE_CHECKING:

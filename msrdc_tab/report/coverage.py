@@ -15,12 +15,10 @@ from msrdc_tab.base.extras import require
 from msrdc_tab.base.labels import spell
 from msrdc_tab.base.paths import user_path
 from msrdc_tab.base.places import Rows
-from msrdc_tab.geo.layer import whole
-from msrdc_tab.geo.nodes import vertex_degrees
-from msrdc_tab.geo.points import id_column
-from msrdc_tab.geo.writing import WRITERS
 from msrdc_tab.model.instance import Instance, indexed
 from msrdc_tab.model.outcome import Outcome
+from msrdc_tab.report.places import id_column, vertex_degrees, whole
+from msrdc_tab.report.writing import WRITERS
 
 
 class Coverage:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from msrdc_tab.base.arrays import Bools, Floats
-from msrdc_tab.plot.canvas import INK
+from msrdc_tab.report.pictures.canvas import INK
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,8 +4,8 @@ Each function returns a matplotlib Figure that pyplot does not know of: save it 
 or pass `ax=` to draw into a figure of your own.
 """
 
-from msrdc_tab.plot.costs import curve
-from msrdc_tab.plot.network import clusters
-from msrdc_tab.plot.tree import decomposition
+from msrdc_tab.report.pictures.costs import curve
+from msrdc_tab.report.pictures.network import clusters
+from msrdc_tab.report.pictures.tree import decomposition
 
 __all__ = ["clusters", "curve", "decomposition"]

@@ -1,1 +1,0 @@
-"""Making a certificate. This comes after the search, which knows nothing of it."""

@@ -1,0 +1,1 @@
+"""What a plan means for people: who is served, maps and pictures."""

@@ -1,0 +1,1 @@
+"""The drawing behind `msrdc_tab.plot`."""
