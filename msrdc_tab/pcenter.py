@@ -23,17 +23,19 @@ from scipy.sparse.csgraph import dijkstra
 from msrdc_tab.base.arrays import LARGEST, Floats, Ints, highest
 from msrdc_tab.base.errors import InputError, InputWarning
 from msrdc_tab.base.limits import Stopped
+from msrdc_tab.base.options import Options
 from msrdc_tab.model.ball_costs import ball_costs
 from msrdc_tab.model.costs import Power
 from msrdc_tab.model.instance import Instance, indexed
-from msrdc_tab.model.outcome import Progress, Prune, Stats
+from msrdc_tab.model.outcome import Progress, Prune
 from msrdc_tab.problem.problem import Solution
 from msrdc_tab.result import Result
 from msrdc_tab.search.driver import Driver, Infeasible
 from msrdc_tab.search.measure import measured
 from msrdc_tab.search.report import MEET, as_result
+from msrdc_tab.search.solving import started
 from msrdc_tab.search.state import State
-from msrdc_tab.solver import _prepare, _stop_of, solve
+from msrdc_tab.solver import solve
 
 _SAMPLE = 1 << 20
 """The vertices and edges to visit in collecting distances. A small network yields them all."""
@@ -76,10 +78,17 @@ def center(
         warnings.warn(message, InputWarning, stacklevel=2)
     # Quick solutions for a steep cost have balls of like sizes.
     steep = _restated(instance, Power(2))
-    problem, run = _prepare(steep, prune, time_limit, memory_limit, gap, progress)
-    search = _Bisection(instance, State(problem, replace(run, progress=None), gap=gap or 0))
+    options = Options(
+        prune=prune,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        gap=gap,
+        catch_interrupt=catch_interrupt,
+    )
+    state = started(steep, options)
+    search = _Bisection(instance, state)
     search.progress, search.memory_limit = progress, memory_limit
-    return search.result(_stop_of(search.settle, catch_interrupt))
+    return search.result(state.run.stop_of(search.settle))
 
 
 def _restated(
@@ -132,7 +141,7 @@ class _Bisection:
     def result(self, stop: str | None) -> Result:
         run = self._state.run
         result = self._best or as_result(self._state, None, "limit", None)
-        stats = Stats(run.width, run.passes, run.rows, self._limits.seconds())
+        stats = run.tally.stats(self._limits.seconds())
         result = replace(result, stats=stats)
         if self._refutation is not None:
             return replace(
@@ -247,9 +256,7 @@ class _Bisection:
                 # Only rounded lengths made that a cover. Left alone, `solve` tries finer ones.
                 seconds = max(self._limits.remaining, 0)
                 found = solve(counting, run.prune, seconds, self.memory_limit)
-        run.passes, run.rows = run.passes + found.stats.passes, run.rows + found.stats.rows
-        if found.stats.width is not None:
-            run.width = max(run.width or 0, found.stats.width)
+        run.tally.add(found.stats)
         return found
 
     def _add_missed(self, sites: Ints, radius: float) -> None:

@@ -3,27 +3,26 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from numbers import Real
 from os import PathLike
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from msrdc_tab.base.errors import InputError
-from msrdc_tab.base.limits import Limits, Stopped
+from msrdc_tab.base.options import Options
 from msrdc_tab.graph.given import check_decomposition
-from msrdc_tab.model.instance import Instance, indexed
+from msrdc_tab.model.instance import Instance
 from msrdc_tab.model.outcome import Progress, Prune
 from msrdc_tab.plans.start import Start
-from msrdc_tab.problem.problem import Problem
 from msrdc_tab.proof.checker.certificate import writable_file, write_certificate
 from msrdc_tab.proof.making import certificate_of
 from msrdc_tab.result import Result
 from msrdc_tab.search.curve import points_of, settle_all
-from msrdc_tab.search.driver import Driver, Infeasible
+from msrdc_tab.search.driver import Driver
 from msrdc_tab.search.precision import sharpened
-from msrdc_tab.search.report import make_result, prices_of
-from msrdc_tab.search.state import Run, State
+from msrdc_tab.search.report import prices_of
+from msrdc_tab.search.run import Run
+from msrdc_tab.search.solving import refuse_if_rounded_away, solved, started
+from msrdc_tab.search.state import State
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -67,22 +66,28 @@ def solve(
     Raises:
         InputError: If an argument cannot be used, or the cost turns out to decrease.
     """
-    problem, run = _prepare(instance, prune, time_limit, memory_limit, gap, progress)
+    options = Options(
+        prune=prune,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        gap=gap,
+        catch_interrupt=catch_interrupt,
+    )
+    state = started(instance, options, progress)
+    network = state.problem.instance.network
     if decomposition is not None:
-        run.given = check_decomposition(problem.instance.network, decomposition)
+        state.run.given = check_decomposition(network, decomposition)
     file = None if certificate is None else writable_file(certificate)
-    solved = partial(_solved, catch_interrupt=catch_interrupt)
+    search: Callable[[State], Result] = solved
     if start is not None:
-        solved = partial(Start(problem.instance, start).improved, solved)
-    state = State(problem, run, gap=gap or 0)
+        search = partial(Start(state.problem.instance, start).improved, solved)
     if keep_tables or tables_dir is not None:
-        state, result = _with_tables(state, solved, keep_tables, tables_dir)
+        state, result = _with_tables(state, search, keep_tables, tables_dir)
     else:
-        state, result = sharpened(state, solved)
-        _refuse_if_rounded_away(state, result)
+        state, result = sharpened(state, search)
+        refuse_if_rounded_away(state, result)
     if file is not None:
-        proved = certificate_of(state, result, partial(_stop_of, catch_interrupt=catch_interrupt))
-        write_certificate(proved, problem.instance.network, file)
+        write_certificate(certificate_of(state, result, state.run.stop_of), network, file)
     return replace(result, prices=prices_of(state))
 
 
@@ -100,33 +105,23 @@ def curve(
 
     The limits hold for the whole curve. The other arguments are those of `solve`.
     """
-    problem, run = _prepare(instance, prune, time_limit, memory_limit, gap, progress)
+    options = Options(
+        prune=prune,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        gap=gap,
+        catch_interrupt=catch_interrupt,
+    )
+    state = started(instance, options, progress)
+    problem, run = state.problem, state.run
     states = [State(problem.with_k(k), run) for k in range(1, instance.k + 1)]
-    _stop_of(lambda: settle_all(Driver(problem, run), states, gap or 0), catch_interrupt)
-    solved = partial(_solved, catch_interrupt=catch_interrupt)
+    run.stop_of(lambda: settle_all(Driver(problem, run), states, state.gap))
     rows = [
         (k, point.status, point.cost, point.lower_bound)
         for k, point in enumerate(points_of(states, solved), 1)
     ]
     schema = {"k": pl.Int64, "status": pl.String, "cost": pl.Float64, "lower_bound": pl.Float64}
     return pl.DataFrame(rows, schema, orient="row")
-
-
-def _prepare(
-    instance: Instance,
-    prune: Prune,
-    time_limit: float | None,
-    memory_limit: float | None,
-    gap: float | None,
-    progress: Callable[[Progress], None] | None,
-) -> tuple[Problem, Run]:
-    if prune not in get_args(Prune):
-        raise InputError(f"prune is {prune!r}: choose 'bounds', 'dominance' or 'none'")
-    if gap is not None and (isinstance(gap, bool) or not isinstance(gap, Real) or not 0 <= gap < 1):
-        raise InputError(f"gap is {gap!r}: give a share from 0 to below 1, such as 0.01 for 1%")
-    data, limits = indexed(instance), Limits(time_limit, memory_limit)
-    problem = Problem.of(data, limits)
-    return problem, Run(prune, progress=progress, k=data.k)
 
 
 def _with_tables(
@@ -136,40 +131,11 @@ def _with_tables(
 
     problem, run = state.problem, state.run
     if problem.metric.loss.max(initial=0) > _COARSE:  # Tables are filled once, in the best units.
-        problem = sharpened(State(problem, Run("bounds"), gap=state.gap), solved)[0].problem
+        problem = sharpened(
+            State(problem, Run(replace(run.options, prune="bounds")), gap=state.gap), solved
+        )[0].problem
         state = replace(state, problem=problem)
     with recording(problem, run.prune, keep=keep, folder=folder) as recorder:
         run.recorder = recorder
-        _refuse_if_rounded_away(state, result := solved(state))
+        refuse_if_rounded_away(state, result := solved(state))
         return state, replace(result, tables=recorder.finish(result, state.traced))
-
-
-def _solved(state: State, catch_interrupt: bool) -> Result:
-    try:
-        stop = _stop_of(lambda: Driver(state.problem, state.run).settle(state), catch_interrupt)
-    except Infeasible as proof:
-        return make_result(state, "infeasible", str(proof))
-    if stop is None and state.is_proved:
-        return make_result(state, "optimal", None)
-    return make_result(state, "limit", stop or f"the gap of {100 * state.gap:.6g}% was reached")
-
-
-def _refuse_if_rounded_away(state: State, result: Result) -> None:
-    """Refuses an instance if rounding, and no limit, has left it without a solution."""
-    if result.cost is None and state.incumbent is not None and state.is_settled:
-        raise InputError(result.reason)
-
-
-def _stop_of(work: Callable[[], None], catch_interrupt: bool) -> str | None:
-    """Does some work. Returns what stopped it, if anything did."""
-    try:
-        work()
-    except Stopped as limit:
-        return str(limit)
-    except MemoryError:
-        return "the machine ran out of memory"
-    except KeyboardInterrupt:
-        if not catch_interrupt:
-            raise
-        return "interrupted"
-    return None

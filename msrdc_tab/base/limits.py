@@ -5,14 +5,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
-from numbers import Real
 from time import perf_counter
 
 import psutil
 
-from msrdc_tab.base.arrays import as_float
 from msrdc_tab.base.cgroups import memory_allowed
-from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.forks import refuse_broken_fork
 
 _BLOCK = 1 << 20
@@ -39,8 +36,8 @@ class Limits:
 
     def __init__(self, time_limit: float | None = None, memory_limit: float | None = None) -> None:
         refuse_broken_fork()  # No limit could end that wait.
-        self._time_limit = _checked_limit(time_limit, "time_limit", "seconds", math.inf)
-        self._memory_limit = _checked_limit(memory_limit, "memory_limit", "bytes", safe_share())
+        self._time_limit = math.inf if time_limit is None else time_limit
+        self._memory_limit = safe_share() if memory_limit is None else memory_limit
         self._started = self._switched = self._measured = self._waited = perf_counter()
         self._process = psutil.Process()
         self._resident = self._process.memory_info().rss
@@ -145,14 +142,6 @@ class Limits:
         self._seconds[previous] += now - self._switched
         self._switched, self.current = now, name
         return previous
-
-
-def _checked_limit(value: object, name: str, unit: str, default: float) -> float:
-    if value is None:
-        return default
-    if isinstance(value, bool) or not isinstance(value, Real) or not as_float(value) >= 0:
-        raise InputError(f"{name} is {value!r}: give a number of {unit} of at least 0, or None")
-    return as_float(value)
 
 
 @cache

@@ -44,8 +44,8 @@ class Filled:
     """The share of all rows that stand in tables which reached the cap."""
 
 
-Report = Callable[[int, int], None]
-"""Is told after each wave how many nodes are done, and how many rows it kept."""
+Report = Callable[[int, Ints], None]
+"""Is told after each wave how many nodes are done, and how many rows each of its tables has."""
 
 
 def fill(
@@ -70,7 +70,7 @@ def fill(
         ledger.end(nodes, node, column(rows, "reduced"))
         counts = np.bincount(np.searchsorted(nodes, node), minlength=len(nodes))
         crowded += int(counts[counts >= (rules.cap or np.inf)].sum())
-        report(done := done + len(nodes), rows.height)
+        report(done := done + len(nodes), counts)
         if recorder:
             kept = put(rows[[*shown, *Ancestry.COLUMNS]], row=number)
             recorder.add(kept, waves.pruner.dropped(nodes, counts))

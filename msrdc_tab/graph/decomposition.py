@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from threading import Thread
 from typing import Any, TypeVar
@@ -32,10 +32,17 @@ class Bags:
 
     bags: list[frozenset[int]]
     parents: list[int]
+    of_forest: bool = False
+    """Whether the graph is known to have no cycle."""
 
     @property
     def width(self) -> int:
         return max([1, *map(len, self.bags)]) - 1
+
+    @property
+    def graph_width(self) -> int:
+        """The width of the graph, at most. A forest has 1, even in the wider bags of a low tree."""
+        return min(self.width, 1) if self.of_forest else self.width
 
 
 def decompose(edges: Edges, limits: Limits, *, low: bool, tries: int = 1) -> Bags:
@@ -55,7 +62,9 @@ def decompose(edges: Edges, limits: Limits, *, low: bool, tries: int = 1) -> Bag
     ]
     renamed = [frozenset(names[vertex] for vertex in bag) for bag in core.bags]
     limits.check()
-    return _hung_below(eliminated, Bags(renamed, core.parents))
+    forest = _hung_below(eliminated, Bags(renamed, core.parents))
+    components = edges.component.max(initial=-1) + 1
+    return replace(forest, of_forest=bool(len(edges.tails) == edges.size - components))
 
 
 def _hung_below(eliminated: list[frozenset[int]], core: Bags) -> Bags:

@@ -41,6 +41,8 @@ class NiceTree:
     """For each vertex, its forget node."""
     column: Ints
     """For each vertex, its column."""
+    graph_width: int
+    """As in `Bags`."""
 
     @property
     def root(self) -> int:
@@ -95,7 +97,7 @@ def make_nice(forest: Bags, size: int, limits: Limits, *, fused: bool) -> NiceTr
             node = _Node(Kind.FORGET, node.bag - {vertex}, (node,), vertex)
         below[parent].append(node)
     # Components share k, so they meet in joins like any other subtrees.
-    return _as_arrays(_join_all(below[-1], fused), size, forest.width + 1, limits)
+    return _as_arrays(_join_all(below[-1], fused), size, forest, limits)
 
 
 def _widen(node: _Node, bag: frozenset[int], fused: bool) -> _Node:
@@ -122,8 +124,9 @@ def _join_all(nodes: list[_Node], fused: bool) -> _Node:
     return heap[0][-1]
 
 
-def _as_arrays(root: _Node, size: int, columns: int, limits: Limits) -> NiceTree:
+def _as_arrays(root: _Node, size: int, forest: Bags, limits: Limits) -> NiceTree:
     """Walks down from the root, right child first, which gives the post-order backwards."""
+    columns = forest.width + 1
     nodes, bags, column = list[_Node](), list[list[int]](), [0] * size
     stack, above = [(root, [-1] * columns, -1)], list[int]()
     while stack:
@@ -161,4 +164,5 @@ def _as_arrays(root: _Node, size: int, columns: int, limits: Limits) -> NiceTree
         first=np.array(first),
         forgotten_at=forgets[np.argsort(vertex[forgets])],
         column=np.array(column, np.int64),
+        graph_width=forest.graph_width,
     )

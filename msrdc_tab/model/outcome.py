@@ -5,8 +5,9 @@ from typing import Literal
 
 import polars as pl
 
+from msrdc_tab.base.options import Prune as Prune
+
 Status = Literal["optimal", "infeasible", "limit", "valid", "invalid"]
-Prune = Literal["bounds", "dominance", "none"]
 
 
 @dataclass(frozen=True)
@@ -28,13 +29,16 @@ class Stats:
     """Where the work went."""
 
     width: int | None
-    """The largest width of a decomposition used. None if the bounds met with no tables."""
+    """The largest width of a graph that tables were filled on, which in the default mode is a
+    part of the network. None if the bounds met with no tables."""
     passes: int
     """How often the tables were filled."""
     rows: int
     """The rows kept, over all tables of all passes."""
     seconds: dict[str, float]
     """Wall time by phase, and under "total"."""
+    largest_table: int = 0
+    """The most rows in one table."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -16,7 +16,8 @@ from msrdc_tab.proof.checker.task import denominator_of, exact, exact_plan, task
 from msrdc_tab.proof.rounds import Refutation, refute
 from msrdc_tab.result import Result
 from msrdc_tab.search.root import price
-from msrdc_tab.search.state import TOLERANCE, Run, State
+from msrdc_tab.search.run import Run
+from msrdc_tab.search.state import TOLERANCE, State
 
 Attempt = Callable[[Callable[[], None]], object]
 """Does some work, until it ends or a limit stops it."""
@@ -58,7 +59,7 @@ def _of_bound(state: State, result: Result, attempt: Attempt) -> Certificate:
         # Floats cannot tell neighbouring costs apart, so the claim is one that they can prove.
         parts = 10 ** max(20 - math.floor(math.log10(lower or 1)), 0)
         target = exact(below := lower * (1 - 0.9 * TOLERANCE))
-    fresh = _ByDuals(problem, Run("bounds"), state.incumbent, gap=state.gap)
+    fresh = _ByDuals(problem, Run(), state.incumbent, gap=state.gap)
     shown = _refutation(fresh, state.duals, below - problem.base_cost, attempt)
     if shown.target < below - problem.base_cost:
         target = exact(shown.target + problem.base_cost)
@@ -90,7 +91,7 @@ def _of_infeasible(problem: Problem, attempt: Attempt) -> Proof:
     lost = needy[(problem.sites.home[0][needy] < 0) | (problem.k < 0)]
     if len(lost) or problem.k < 0:
         return Proof(None, 1, dict.fromkeys(lost[:1].tolist(), Fraction(1)), [])
-    count = _ByDuals(replace(problem, k=len(problem.clients), counting=True), Run("bounds"))
+    count = _ByDuals(replace(problem, k=len(problem.clients), counting=True), Run())
     attempt(lambda: count.offer(repaired(count.problem, needy[:0], np.zeros(0))))
     return _proof(None, 1, _refutation(count, None, problem.k + 0.001, attempt))
 

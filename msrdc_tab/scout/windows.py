@@ -13,7 +13,8 @@ from msrdc_tab.base.limits import Limits
 from msrdc_tab.heuristics.terrain import Terrain
 from msrdc_tab.scout.districts import Districts
 from msrdc_tab.search.bounded import search
-from msrdc_tab.search.state import Run, State
+from msrdc_tab.search.run import Run
+from msrdc_tab.search.state import State
 
 _RATION = 0.6
 """The work that a window may take. Its number of balls follows from what the last ones took."""
@@ -48,7 +49,7 @@ class Windows:
             return rest if terrain.paid(rest) < terrain.paid(plan) else None
         part = terrain.part(area, penalties, reach, terrain.k - terrain.uses[kept].sum())
         problem = replace(part.problem(), counting=terrain.counts_balls)
-        units, state = problem.metric.units, State(problem, Run("bounds"), gap=1e-4)
+        units, state = problem.metric.units, State(problem, Run(), gap=1e-4)
         radii = np.minimum(
             plan[freed] * units.scale, problem.sites.reach[np.searchsorted(area, freed)]
         )

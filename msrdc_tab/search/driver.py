@@ -14,8 +14,9 @@ from msrdc_tab.heuristics.sweep import swept
 from msrdc_tab.problem.problem import Problem
 from msrdc_tab.search.bounded import search
 from msrdc_tab.search.plain import PlainSearch
+from msrdc_tab.search.run import Run
 from msrdc_tab.search.scouting import scouting
-from msrdc_tab.search.state import Run, State
+from msrdc_tab.search.state import State
 
 
 class Infeasible(Exception):
@@ -80,9 +81,6 @@ class Driver:
             if count.lower > problem.k:
                 raise _refuted(state, "at least " + _too_few(problem, int(count.lower))) from None
             raise
-        finally:
-            run.passes, run.rows = run.passes + count.run.passes, run.rows + count.run.rows
-            run.width, count.run.passes, count.run.rows = count.run.width, 0, 0
         if count.incumbent is None or count.upper > problem.k:
             raise _refuted(state, _too_few(problem, int(count.upper)))
         state.offer(repaired(problem, count.incumbent.centres, count.incumbent.radii))

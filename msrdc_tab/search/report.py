@@ -8,7 +8,7 @@ import polars as pl
 
 from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.network import Network
-from msrdc_tab.model.outcome import Stats, Status
+from msrdc_tab.model.outcome import Status
 from msrdc_tab.problem.problem import DEAREST
 from msrdc_tab.result import Result
 from msrdc_tab.search.measure import Measured, measured
@@ -48,7 +48,7 @@ def as_result(state: State, found: Measured | None, status: Status, reason: str 
     ]
     unserved = pl.DataFrame([column("client", found.left), pl.Series("penalty", fines)])
     frames = pl.DataFrame(balls), pl.DataFrame(served)
-    stats = Stats(run.width, run.passes, run.rows, problem.limits.seconds())
+    stats = run.tally.stats(problem.limits.seconds())
     return Result(status, cost, 0, reason, *frames, stats, uncovered=unserved)
 
 

@@ -1,35 +1,19 @@
 """What a run knows so far: its incumbent, the best solution found, and its best lower bound."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from msrdc_tab.base.arrays import EXACT
+from msrdc_tab.base.arrays import EXACT, Ints
 from msrdc_tab.dp.pruning import Rules
-from msrdc_tab.dp.subproblem import Recorder, Subproblem
+from msrdc_tab.dp.subproblem import Subproblem
 from msrdc_tab.dp.waves import Filled, fill
 from msrdc_tab.duals.duals import Duals
-from msrdc_tab.graph.decomposition import Bags
-from msrdc_tab.model.outcome import Progress, Prune
+from msrdc_tab.model.outcome import Progress
 from msrdc_tab.problem.problem import Problem, Solution
+from msrdc_tab.search.run import Run, Tally
 
 TOLERANCE = 1e-12
 """Costs that are not whole numbers are sums of floats. This close, relatively, they are equal."""
-
-
-@dataclass(eq=False)
-class Run:
-    """The options of one call of `solve` or `curve`, and its tally of work."""
-
-    prune: Prune
-    given: Bags | None = None
-    recorder: Recorder | None = None
-    progress: Callable[[Progress], None] | None = None
-    k: int | None = None
-    """The k that progress is reported for."""
-    width: int | None = None
-    passes: int = 0
-    rows: int = 0
 
 
 @dataclass(eq=False)
@@ -128,14 +112,14 @@ class State:
     def fill(self, subproblem: Subproblem, rules: Rules) -> Filled:
         """One pass, with its work counted even if a limit ends it."""
         run, limits, self.traced = self.run, self.problem.limits, None
-        run.width, run.passes = max(run.width or 0, subproblem.tree.width), run.passes + 1
+        run.tally.add(Tally(subproblem.tree.graph_width, passes=1))
 
-        def count(nodes: int, rows: int) -> None:
-            run.rows += rows
+        def count(nodes: int, rows: Ints) -> None:
+            run.tally.add(Tally(rows=int(rows.sum()), largest_table=int(rows.max(initial=0))))
             self.report((nodes, len(subproblem.tree.kind)))
 
         with limits.phase("tables"):
-            count(0, 0)
+            self.report((0, len(subproblem.tree.kind)))
             return fill(subproblem, rules, limits, count, run.recorder)
 
     def report(self, nodes: tuple[int, int] | None = None) -> None:

@@ -13,7 +13,7 @@ from msrdc_tab.graph.paths import along_paths
 from msrdc_tab.graph.shrink import shrink
 from msrdc_tab.problem.pool import Pool
 from msrdc_tab.problem.problem import Problem
-from msrdc_tab.search.state import Run
+from msrdc_tab.search.run import Run
 
 
 def whole(problem: Problem, run: Run) -> Subproblem:

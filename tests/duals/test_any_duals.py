@@ -15,7 +15,8 @@ from msrdc_tab.duals.pricing import Best, promising
 from msrdc_tab.duals.relaxation import Relaxation
 from msrdc_tab.duals.rowbound import ReducedCosts
 from msrdc_tab.search import subproblems
-from msrdc_tab.search.state import Run, State
+from msrdc_tab.search.run import Run
+from msrdc_tab.search.state import State
 from tests.duals.problems import SEEDS, every_ball, problem_of, solvable_case, whole_pool
 from tests.oracles import gap_case
 from tests.solver.settings import apply
@@ -42,7 +43,7 @@ def test_a_pass_finds_the_optimum_or_admits_what_it_lost(seed, monkeypatch):
     problem, rng = problem_of(case), np.random.default_rng(seed)
     optimum -= problem.base_cost
     target = optimum * rng.choice([1 + 1e-12, 1.3]) + 1e-12
-    pool, run = whole_pool(problem, target), Run("bounds")
+    pool, run = whole_pool(problem, target), Run()
     duals, reduced = shaken_duals(problem, pool, rng)
     assert duals.proved <= optimum + 1e-12
     pool = pool.within(target, reduced, duals.room(target))

@@ -16,7 +16,8 @@ from msrdc_tab.scout import rounds
 from msrdc_tab.scout.windows import Windows
 from msrdc_tab.search.driver import Driver, Infeasible
 from msrdc_tab.search.report import make_result
-from msrdc_tab.search.state import Run, State
+from msrdc_tab.search.run import Run
+from msrdc_tab.search.state import State
 from tests.oracles import Case, by_milp, check_solution, with_penalties
 from tests.solver.settings import apply
 from tests.solver.test_random import fractional_case, local_case, mixed_case, one_way_case
@@ -27,7 +28,7 @@ SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "24")))
 def explored(case, work):
     """Checks each solution by the definition. Returns the costs, from the start's on."""
     problem = Problem.of(indexed(case.instance()), Limits())
-    state = State(problem, Run("bounds"))
+    state = State(problem, Run())
     try:
         Driver(problem, state.run).start(state)
     except Infeasible:
