@@ -5,7 +5,11 @@ inside its function, so that `--help` does not wait for polars.
 """
 
 import io
+import signal
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -22,6 +26,24 @@ class _BadInput(click.ClickException):
     exit_code = 2
 
 
+@contextmanager
+def _terminating_like_ctrl_c() -> Iterator[None]:
+    """Job schedulers stop a run with SIGTERM. Some send it twice, and only the first counts."""
+
+    def interrupt(*_: object) -> None:
+        signal.signal(signal.SIGTERM, lambda *_: None)
+        raise KeyboardInterrupt
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    usual = signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, usual)
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
@@ -34,7 +56,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with _terminating_like_ctrl_c():
+                return super().invoke(ctx)
         except InputError as error:
             raise _BadInput(printable(str(error))) from None
         except BrokenPipeError:

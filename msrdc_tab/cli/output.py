@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.writing import write_file
 
 if TYPE_CHECKING:
     import polars as pl
@@ -109,8 +110,7 @@ def _as_cells(series: "pl.Series") -> "pl.Series":
 
 def write_csv(frame: "pl.DataFrame", path: Path) -> None:
     """Writes `csv_text` in UTF-8, making the folder if need be."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(csv_text(frame).encode())
+    write_file(path, csv_text(frame).encode())
 
 
 def check_writable(path: Path, option: str, inputs: tuple[object, ...] = ()) -> None:
@@ -120,8 +120,10 @@ def check_writable(path: Path, option: str, inputs: tuple[object, ...] = ()) -> 
     nearest = next(place for place in (path, *path.absolute().parents) if place.exists())
     if nearest != path and not nearest.is_dir():
         raise InputError(f"{option}: {nearest} is a file, not a folder: choose another place")
-    if not os.access(nearest, os.W_OK):
-        raise InputError(f"{option}: there is no permission to write to {nearest}")
+    # A file is replaced by a draft that is written beside it.
+    for place in (nearest, nearest.resolve().parent) if nearest.is_file() else (nearest,):
+        if not os.access(place, os.W_OK):
+            raise InputError(f"{option}: there is no permission to write to {place}")
     for given in inputs:
         if nearest == path and isinstance(given, Path) and given.exists() and path.samefile(given):
             raise InputError(f"{option} would overwrite the input {given}: choose another place")

@@ -1,5 +1,6 @@
 """Saving the pictures that commands draw."""
 
+import io
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,6 +9,7 @@ import click
 
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.extras import require
+from msrdc_tab.base.writing import write_file
 from msrdc_tab.cli.output import check_writable
 
 if TYPE_CHECKING:
@@ -27,9 +29,10 @@ def check_picture(path: Path | None, option: str) -> None:
 
 
 def save_picture(figure: "Figure", path: Path) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
+    picture = io.BytesIO()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        figure.savefig(path, dpi=150)
+        figure.savefig(picture, format=path.suffix[1:].lower(), dpi=150)
+    write_file(path, picture.getvalue())
     if any("missing from font" in str(warning.message) for warning in caught):
         click.echo(f"The font lacks some letters of the labels in {path}: try .svg.", err=True)

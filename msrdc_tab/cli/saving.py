@@ -1,10 +1,12 @@
 """What `--out` writes: a folder of CSV files, or a map."""
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from msrdc_tab.cli.output import check_writable, write_csv
+from msrdc_tab.base.writing import drafting
+from msrdc_tab.cli.output import check_writable, csv_text
 
 if TYPE_CHECKING:
     import polars as pl
@@ -39,8 +41,15 @@ def save_result(instance: "Instance", result: "Result", out: Path) -> None:
     if _is_map(out):
         Coverage(instance, result).write(out)
     else:
-        for name, frame in result_frames(instance, result).items():
-            write_csv(frame, out / f"{name}.csv")
+        write_folder(result_frames(instance, result), out)
+
+
+def write_folder(frames: "Mapping[str, pl.DataFrame]", out: Path) -> None:
+    """A CSV file for each frame. The first is the last to arrive."""
+    with drafting(out) as draft:
+        for name, frame in frames.items():
+            draft.write(f"{name}.csv", csv_text(frame).encode())
+        draft.commit([f"{name}.csv" for name in frames][::-1])
 
 
 def has_own_rows(instance: "Instance") -> bool:

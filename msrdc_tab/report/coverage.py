@@ -106,7 +106,6 @@ class Coverage:
         file = user_path(path)
         check_map(file, self._instance)
         layers = {"facilities": ("facility", self.facilities), "clients": ("client", self.clients)}
-        file.parent.mkdir(parents=True, exist_ok=True)
         WRITERS[file.suffix.lower()](
             {name: _storable(*layer) for name, layer in layers.items()}, file
         )

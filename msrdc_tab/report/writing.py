@@ -1,15 +1,17 @@
 """Frames with the columns lon and lat, as the layers of a GeoJSON file or a GeoPackage."""
 
+import sqlite3
 import warnings
 from collections.abc import Mapping
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.extras import require
 from msrdc_tab.base.places import DEGREES
+from msrdc_tab.base.writing import replacing, write_file
 
 
 def write_geojson(layers: Mapping[str, pl.DataFrame], path: Path) -> None:
@@ -27,39 +29,56 @@ def write_geojson(layers: Mapping[str, pl.DataFrame], path: Path) -> None:
         parts = parts.with_columns(properties=frame.drop("lon", "lat").to_struct())
         lines += parts.select(feature.struct.json_encode()).to_series().to_list()
     features = ",\n".join(lines)
-    path.write_bytes(f'{{"type":"FeatureCollection","features":[\n{features}\n]}}\n'.encode())
+    write_file(path, f'{{"type":"FeatureCollection","features":[\n{features}\n]}}\n'.encode())
 
 
 def write_geopackage(layers: Mapping[str, pl.DataFrame], path: Path) -> None:
     """Other layers of a GeoPackage that is there already stay as they are."""
-    pyogrio, shapely = require("pyogrio", "geo"), require("shapely", "geo")
-    for name, frame in layers.items():
-        xy = frame.select("lon", "lat").to_numpy()
-        points = np.where(np.isnan(xy[:, 0]), None, shapely.points(xy))
-        fields = frame.drop("lon", "lat").get_columns()
-        taken = {field.name.casefold() for field in fields}
-        own = {"FID": "fid", "GEOMETRY_NAME": "geom"}
+    errors = require("pyogrio", "geo").errors
+    with replacing(path) as draft:
         try:
-            with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-                pyogrio.raw.write(
-                    str(path.absolute()),
-                    shapely.to_wkb(points),
-                    [
-                        field.fill_null(strategy="zero").to_numpy()
-                        if field.dtype != pl.String
-                        else field.to_numpy()
-                        for field in fields
-                    ],
-                    [field.name for field in fields],
-                    field_mask=[field.is_null().to_numpy() for field in fields],
-                    layer=name,
-                    driver="GPKG",
-                    geometry_type="Point",
-                    crs=DEGREES,
-                    layer_options={key: f"gpkg_{v}" if v in taken else v for key, v in own.items()},
-                )
-        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-            raise InputError(f"{path} cannot be written ({error}): choose another file") from None
+            if path.exists() and path.stat().st_size:
+                _copy_database(path, draft)
+            for name, frame in layers.items():
+                _write_layer(frame, name, draft)
+            # GDAL commits last of all, and does not raise if that fails.
+            with closing(sqlite3.connect(draft)) as written:
+                for name, frame in layers.items():
+                    if written.execute(f"SELECT count(*) FROM {name}").fetchone()[0] < len(frame):
+                        raise OSError("the disk did not take all of it")
+        except (sqlite3.Error, errors.DataSourceError, errors.DataLayerError) as error:
+            raise OSError(str(error)) from None
+
+
+def _copy_database(path: Path, draft: Path) -> None:
+    """SQLite may keep the latest changes in a log beside the file, until its last user leaves."""
+    with closing(sqlite3.connect(path.absolute())) as old, closing(sqlite3.connect(draft)) as new:
+        old.backup(new)
+    if Path(f"{path.resolve()}-wal").exists():
+        raise OSError("another program is editing it: close it there, or choose another file")
+
+
+def _write_layer(frame: pl.DataFrame, name: str, path: Path) -> None:
+    pyogrio, shapely = require("pyogrio", "geo"), require("shapely", "geo")
+    xy = frame.select("lon", "lat").to_numpy()
+    points = np.where(np.isnan(xy[:, 0]), None, shapely.points(xy))
+    fields = frame.drop("lon", "lat").get_columns()
+    filled = [f if f.dtype == pl.String else f.fill_null(strategy="zero") for f in fields]
+    taken = {field.name.casefold() for field in fields}
+    own = {"FID": "fid", "GEOMETRY_NAME": "geom"}
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        pyogrio.raw.write(
+            str(path),
+            shapely.to_wkb(points),
+            [field.to_numpy() for field in filled],
+            [field.name for field in fields],
+            field_mask=[field.is_null().to_numpy() for field in fields],
+            layer=name,
+            driver="GPKG",
+            geometry_type="Point",
+            crs=DEGREES,
+            layer_options={key: f"gpkg_{v}" if v in taken else v for key, v in own.items()},
+        )
 
 
 WRITERS = {".geojson": write_geojson, ".gpkg": write_geopackage}

@@ -14,6 +14,7 @@ from msrdc_tab.base.errors import InputError, naming
 from msrdc_tab.base.labels import distinct_reprs, spell
 from msrdc_tab.base.network import Network
 from msrdc_tab.base.paths import user_path
+from msrdc_tab.base.writing import write_file
 from msrdc_tab.proof.checker.core import Proof, Row
 from msrdc_tab.proof.checker.task import exact
 
@@ -62,7 +63,7 @@ def write_certificate(certificate: Certificate, network: Network, file: Path) ->
         "rounds": [list(map(entry, rows)) for rows in proof.rounds],
     }
     lines = (f'"{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in content.items())
-    file.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+    write_file(file, ("{\n" + ",\n".join(lines) + "\n}\n").encode())
 
 
 def read_certificate(path: str | PathLike[str], network: Network) -> Certificate:
