@@ -94,10 +94,10 @@ class Duals:
         return np.asarray(np.maximum(self.per_ball * uses + rebate[centres] - profit, 0))
 
     def of(self, clients: Ints) -> Floats:
-        """The values of some clients, ascending, which include all that have one."""
-        values, paying = np.zeros(len(clients)), self.values > 0
-        values[np.searchsorted(clients, self.clients[paying])] = self.values[paying]
-        return values
+        """The values of any clients, in their order. One that these duals lack has 0."""
+        values = np.zeros(max(clients.max(initial=0), self.clients.max(initial=0)) + 1)
+        values[self.clients] = self.values
+        return values[clients]
 
 
 def summable(

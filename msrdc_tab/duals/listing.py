@@ -26,6 +26,8 @@ def pool_of(
     columns to about so many entries.
     """
     values, (lowest, target) = duals.of(clients), targets
+    # The bound counts every value, so a column could be ruled out wrongly if one were missing.
+    assert np.count_nonzero(values) == np.count_nonzero(duals.values)
     fines = Columns.of_penalties(problem.penalties, clients, 0)
     profit = values[fines.covers.indices] - fines.costs
     parts = [replace(fines, reduced=duals.reduced(fines.centres, fines.uses, profit))]
