@@ -1,8 +1,8 @@
 """A covering LP on one warm HiGHS model. This is the only place that calls HiGHS."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from typing import Any
+from typing import Any, cast
 
 import highspy
 import numpy as np
@@ -37,6 +37,23 @@ def chained(problem: Problem, covers: Incidence, clients: Ints) -> "csr_array[np
     return differences if SPARSER * csr_array(sample @ differences).nnz < sample.nnz else None
 
 
+class _Checked:
+    """The methods of a model. HiGHS refuses a call only by the status that it returns."""
+
+    def __init__(self, model: highspy.Highs) -> None:
+        self._model = model
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        def call(*arguments: Any) -> Any:
+            answer = getattr(self._model, name)(*arguments)
+            if isinstance(answer, highspy.HighsStatus) and answer == highspy.HighsStatus.kError:
+                version = self._model.version()
+                raise AssertionError(f"internal error: HiGHS {version} refused {name}{arguments}")
+            return answer
+
+        return call
+
+
 class Program:
     """Minimises the cost of shares of columns that reach each row's bound and use at most k.
 
@@ -58,7 +75,8 @@ class Program:
 
         With `differences` they are equations instead, each with a column for its surplus.
         """
-        self._limits, self._model = problem.limits, highspy.Highs()  # type: ignore[no-untyped-call]
+        self._limits, self._highs = problem.limits, highspy.Highs()  # type: ignore[no-untyped-call]
+        self._model = cast(highspy.Highs, _Checked(self._highs))
         self._model.setOptionValue("output_flag", False)
         self._model.setOptionValue("presolve", "off")
         self._model.setOptionValue("simplex_scale_strategy", 0)
@@ -204,8 +222,8 @@ class Program:
         model.setOptionValue("time_limit", model.getRunTime() + max(self._limits.remaining, 0))
         before, self._pivot_work = self.pivots, 1e-5 + 1e-9 * model.getNumNz()
         with self._attended() if model.getNumRow() >= self._large else nullcontext():
-            model.run()
-        pivots = max(int(model.getInfoValue("simplex_iteration_count")[1]), 0)
+            self._highs.run()  # A run may fail, and the model's status then says so.
+        pivots = max(int(self._highs.getInfoValue("simplex_iteration_count")[1]), 0)
         self._count(before + pivots - self.pivots, _SETUP)
         is_solved = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
         if not is_solved:
@@ -232,7 +250,7 @@ class Program:
                 raised.append(error)
             event.interrupt(bool(raised))
 
-        callbacks = self._model.cbSimplexInterrupt, self._model.cbIpmInterrupt
+        callbacks = self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt
         for callback in callbacks:
             callback.subscribe(attend)
         try:
