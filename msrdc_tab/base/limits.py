@@ -37,7 +37,7 @@ class Limits:
     def __init__(self, time_limit: float | None = None, memory_limit: float | None = None) -> None:
         refuse_broken_fork()  # No limit could end that wait.
         self._time_limit = math.inf if time_limit is None else time_limit
-        self._memory_limit = safe_share() if memory_limit is None else memory_limit
+        self.memory = safe_share() if memory_limit is None else memory_limit
         self._started = self._switched = self._measured = self._waited = perf_counter()
         self._process = psutil.Process()
         self._resident = self._process.memory_info().rss
@@ -46,6 +46,7 @@ class Limits:
         self.current, self.work = "setup", 0.0
         self.helper: int | None = None
         """The id of a second process whose memory counts too."""
+        self.has_lost_helper = False
         self.meanwhile: Callable[[], None] | None = None
         """Is called now and then during a `wait`."""
         self._watchers: list[Callable[[], None]] = []
@@ -93,8 +94,8 @@ class Limits:
             self._measured, self._grown = now, self._process.memory_info().rss - self._resident
             with suppress(psutil.Error):
                 self._grown += psutil.Process(self.helper).memory_info().rss if self.helper else 0
-        if self._grown + about_to_allocate > self._memory_limit:
-            raise Stopped(f"the memory limit of {self._memory_limit / 1e6:,.4g} MB was reached")
+        if self._grown + about_to_allocate > self.memory:
+            raise Stopped(f"the memory limit of {self.memory / 1e6:,.4g} MB was reached")
 
     def blocks(self, count: int, breadth: int) -> Iterator[slice]:
         """Cuts `count` items of `breadth` elements each into pieces, checking before each."""

@@ -1,4 +1,4 @@
-"""Reads a task from stdin, and writes solutions to stdout for as long as stdin stays open.
+"""Greets, reads a task from stdin, and writes solutions to stdout while stdin stays open.
 
 After the task, a byte 0 on stdin asks it to rest, and a 1 to go on.
 """
@@ -12,12 +12,15 @@ from threading import Event, Thread
 from msrdc_tab.base import settings
 
 
-def serve() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the search.
+def serve(greeting: str) -> None:
+    for stop in signal.SIGINT, signal.SIGTERM:  # These are for the search, which ends the scout.
+        signal.signal(stop, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(5)  # A pass of the search can use every core.
     os.environ["POLARS_MAX_THREADS"] = "1"
-    pipe, sys.stdout = sys.stdout.buffer, sys.stderr
+    print(f"\n{greeting}", flush=True)
+    pipe = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # Whatever is printed from now on stays out of the pipe.
     try:
         terrain, start, settings.SETTINGS = pickle.load(sys.stdin.buffer)
         Thread(target=_obey, args=[awake := Event()], daemon=True).start()
@@ -41,4 +44,4 @@ def _obey(awake: Event) -> None:
 
 
 if __name__ == "__main__":
-    serve()
+    serve(sys.argv[1])

@@ -1,6 +1,7 @@
 """Compiling the inner loops of local search."""
 
 from collections.abc import Callable
+from functools import wraps
 from typing import TypeVar, cast
 
 from numba import njit
@@ -10,15 +11,28 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 
 def compiled(function: Function) -> Function:
-    """Compiles on first use, and keeps the result if there is a folder to write to.
+    """For a function that Python calls. Compiles on first use, and keeps the result if there is
+    a folder to write to.
 
     numba renews what it has kept only when this function's own file changes. After a change to an
     `inlined` function in another file, delete `__pycache__`.
     """
     try:
-        return cast(Function, njit(function, cache=True, nogil=True, error_model="numpy"))
+        kernel = njit(function, cache=True, nogil=True, error_model="numpy")
     except RuntimeError:
-        return cast(Function, njit(function, nogil=True, error_model="numpy"))
+        kernel = njit(function, nogil=True, error_model="numpy")
+
+    @wraps(kernel, updated=())
+    def call(*arguments: object) -> object:
+        try:
+            return kernel(*arguments)
+        except Exception:  # A kept file that is damaged can fail in any way.
+            if kernel.signatures:
+                raise
+            kernel.recompile()  # That forgets what was kept.
+            return kernel(*arguments)
+
+    return cast(Function, call)
 
 
 def inlined(function: Function) -> Function:

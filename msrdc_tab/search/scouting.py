@@ -5,15 +5,9 @@ when its own work has passed that stamp, and waits if need be. So what it knows 
 with that the solution that it proves, never depends on the clock.
 """
 
-import os
-import pickle
-import subprocess
-import sys
 import warnings
-from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from threading import Event, Thread
 
 import numpy as np
 
@@ -21,6 +15,7 @@ from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.limits import Stopped
 from msrdc_tab.heuristics.terrain import Terrain
 from msrdc_tab.problem.problem import Problem, Solution
+from msrdc_tab.search.link import Link
 from msrdc_tab.search.state import State
 
 _LEAD, _PACE = 2.5, 3.0
@@ -29,6 +24,8 @@ scout then has time to start and stay ahead, and the search seldom waits."""
 _WIDE, _LEAST = 0.02, 0.1
 """Below this gap less is due in proportion, down to this share, which is also that of a small
 network. The scout then rests whenever it is ahead, since the search gains more from the core."""
+_BYTES = 400
+"""A scout is sent only if the memory limit has this much for each edge. It takes about half."""
 
 
 class Settled(Exception):
@@ -51,32 +48,35 @@ def scouting(state: State) -> Iterator[None]:
 
 class Scout:
     def __init__(self, state: State) -> None:
-        self._state, self._limits = state, state.problem.limits
-        self._sent = self._limits.work + state.problem.settings.scout_after
-        self._process: subprocess.Popen[bytes] | None = None
-        self._news: deque[tuple[float, Solution | None]] = deque()
-        self._stamp, self._has_news = 0.0, Event()
-        self._due, self._seen, self._rests = -_LEAD / _PACE, 0.0, False
-        self._limits.meanwhile = state.report
+        problem = state.problem
+        self._state, self._limits = state, problem.limits
+        self._sent = self._limits.work + problem.settings.scout_after
+        if _BYTES * len(problem.metric.edges.tails) > self._limits.memory:
+            self._sent = np.inf
+        self._link: Link | None = None
+        self._due, self._seen = -_LEAD / _PACE, 0.0
 
     def watch(self) -> None:
         """At each check of the limits: sends the scout, waits for what is due, and takes it."""
-        if self._limits.work < self._sent or self._state.incumbent is None:
+        state, limits = self._state, self._limits
+        if limits.work < self._sent or state.incumbent is None or limits.has_lost_helper:
             return
-        if self._process is None:
-            self._send(self._state.incumbent)
+        if (link := self._link) is None:
+            self._send(state.incumbent)
             return
-        share, work = self._share(), self._limits.work
-        self._due = due = self._due + share * (work - self._seen) / _PACE
-        self._seen = work
+        share = self._share()
+        self._due += share * (limits.work - self._seen) / _PACE
+        self._seen, due = limits.work, self._due
         ahead = max(_PACE * due, due, 0) + _LEAD * share  # Never below what the search waits for.
-        self._rest(share < 1 and self._stamp > ahead)
-        self._limits.wait()  # That shows the scout's progress too.
-        while self._stamp <= due:
-            self._has_news.wait(0.05)
-            self._has_news.clear()
-            self._limits.wait()
-        if self.take(due) and self._state.is_done:
+        link.rest(share < 1 and link.stamp > ahead)
+        limits.wait()  # That shows the scout's progress too.
+        while link.stamp <= due and not link.failure:
+            link.wait()
+            limits.wait()
+        has_taken = self.take(np.inf if link.failure else due)
+        if link.failure:
+            self.recall()
+        if has_taken and state.is_done:
             raise Settled
 
     def _share(self) -> float:
@@ -86,64 +86,45 @@ class Scout:
             return _LEAST
         return min(max((1 - state.lower / (state.upper or 1)) / _WIDE, _LEAST), 1)
 
-    def _rest(self, rests: bool) -> None:
-        assert self._process
-        assert self._process.stdin
-        if rests != self._rests:
-            self._rests = rests
-            with suppress(OSError):
-                os.write(self._process.stdin.fileno(), b"0" if rests else b"1")
-
     def take(self, due: float) -> bool:
         """Offers the state the latest solution up to a stamp. Says whether there was one."""
-        latest = None
-        while self._news and self._news[0][0] <= due:
-            latest = self._news.popleft()[1] or latest
+        latest, link = None, self._link
+        while link and link.news and link.news[0][0] <= due:
+            latest = link.news.popleft()[1] or latest
         if latest:
             self._state.offer(_checked(self._state.problem, latest.centres, latest.radii))
         return latest is not None
 
     def recall(self) -> None:
-        self._sent, self._limits.helper, self._state.sighted = np.inf, None, np.inf
-        self._limits.meanwhile = None
-        if self._process:
-            self._process.kill()
-            self._listener.join()
-            with suppress(OSError):  # It may have ended before it read its task.
-                self._process.__exit__(None, None, None)
+        link, self._link = self._link, None
+        self._limits.helper = self._limits.meanwhile = None
+        self._sent = self._state.sighted = np.inf
+        if link:
+            failure = link.failure  # Closing makes one too.
+            link.close()
+            if failure:
+                self._give_up(failure)
 
     def _send(self, start: Solution) -> None:
         problem = self._state.problem
-        task = Terrain.of(problem, start), start, problem.settings
         try:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "msrdc_tab.scout"],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            )
+            self._link = Link((Terrain.of(problem, start), start, problem.settings))
         except OSError as error:
-            self._sent = np.inf
-            _warn(str(error))
+            self._give_up(str(error))
             return
-        self._seen, self._limits.helper = self._limits.work, self._process.pid
-        self._listener = Thread(target=self._listen, args=[self._process, task], daemon=True)
-        self._listener.start()
+        self._seen = self._limits.work
+        self._limits.helper, self._limits.meanwhile = self._link.pid, self._show
 
-    def _listen(self, process: "subprocess.Popen[bytes]", task: object) -> None:
-        assert process.stdin
-        assert process.stdout
-        with suppress(EOFError, OSError, pickle.UnpicklingError):
-            pickle.dump(task, process.stdin)
-            process.stdin.flush()
-            while not isinstance(news := pickle.load(process.stdout), str):
-                self._news.append(news)
-                self._stamp = news[0]
-                self._state.sighted = news[1].cost if news[1] else self._state.sighted
-                self._has_news.set()
-            _warn(news)
-        self._stamp = np.inf
+    def _show(self) -> None:
+        assert self._link
+        self._state.sighted = self._link.sighted
+        self._state.report()
+
+    def _give_up(self, cause: str) -> None:
+        """The rest of the run goes without a scout."""
+        self._limits.has_lost_helper = True
+        text = "the search for good solutions failed, so a stopped run may have a poor one"
+        warnings.warn(f"{text}: {cause}", RuntimeWarning, stacklevel=1)
 
 
 def _checked(problem: Problem, centres: Ints, radii: Floats) -> Solution | None:
@@ -151,8 +132,3 @@ def _checked(problem: Problem, centres: Ints, radii: Floats) -> Solution | None:
     left = problem.clients[problem.metric.nearest(centres, radii)[0][problem.clients] > 0]
     is_valid = problem.uses[centres].sum() <= problem.k and np.isfinite(problem.penalties[left])
     return problem.solution(centres, radii) if np.all(is_valid) else None
-
-
-def _warn(cause: str) -> None:
-    text = f"the search for good solutions failed, so a stopped run may have a poor one: {cause}"
-    warnings.warn(text, RuntimeWarning, stacklevel=1)

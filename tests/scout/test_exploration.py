@@ -117,6 +117,7 @@ def test_warming_compiles_all_that_a_scout_needs(local_search):
 
     warming.warm()
     kernels = annealing._sweeps, weighting._swaps, weighting._undominated, working._reaching
+    kernels = [kernel.__wrapped__ for kernel in kernels]
     assert all(kernel.signatures for kernel in kernels)
     for kind in TOWNS.values():
         explored(kind(), 0.05)

@@ -11,8 +11,8 @@ import msrdc_tab as mt
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.model.instance import indexed
 from msrdc_tab.problem.problem import Problem
-from msrdc_tab.search import scouting
-from tests.oracles import by_milp, check, check_solution
+from msrdc_tab.search import link, scouting
+from tests.oracles import by_milp, check, check_solution, gap_case
 from tests.scout.test_exploration import TOWNS
 from tests.solver.settings import apply
 
@@ -60,13 +60,70 @@ def test_ctrl_c_keeps_the_best_that_the_scout_has_seen():
     assert not scouts()
 
 
+FAULTY = {
+    "missing": (None, "No such file"),
+    "dead at once": ("exit 3", "ended with the code 3"),
+    "silent": ("exec sleep 60", "gave no answer"),
+    "silent after its greeting": ('echo "$4"; exec sleep 60', "gave no answer"),
+    "babbling": ('echo "$4"; echo nonsense; exec sleep 60', "Error"),
+}
+
+
+def check_one_warning(words):
+    """Along a whole curve, whose every k wants a scout."""
+    case = gap_case(1)
+    case.k = 3
+    with pytest.warns(RuntimeWarning, match=f"good solutions failed.*{words}") as caught:
+        frame = mt.curve(case.instance())
+    assert len(caught) == 1
+    assert frame.row(-1)[1:3] == ("optimal", pytest.approx(by_milp(case)))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-ins for Python are shell scripts")
 @pytest.mark.usefixtures("eager")
-def test_a_scout_that_cannot_start_costs_only_a_warning(monkeypatch, tmp_path):
-    case = TOWNS["fewest balls"]()
-    monkeypatch.setattr(sys, "executable", str(tmp_path / "missing"))
-    with pytest.warns(RuntimeWarning, match="search for good solutions failed"):
-        result = mt.solve(case.instance())
-    check(case, result, by_milp(case))
+@pytest.mark.parametrize("fault", FAULTY)
+def test_a_scout_that_fails_costs_only_one_warning(fault, monkeypatch, tmp_path):
+    (script, words), python = FAULTY[fault], tmp_path / "python"
+    if script:
+        python.write_text(f"#!/bin/sh\n{script}\n")
+        python.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(python))
+    if "silent" in fault:
+        monkeypatch.setattr(link, "_PATIENCE", (0.1, 0.2))
+    check_one_warning(words)
+    assert not [p for p in psutil.Process().children() if p.name() == "sleep"]
+
+
+@pytest.mark.usefixtures("eager")
+@pytest.mark.parametrize("executable", [None, "", "/Applications/QGIS"])
+def test_what_is_not_python_is_not_started(executable, monkeypatch):
+    monkeypatch.setattr(sys, "executable", executable)
+    check_one_warning("is not Python")
+
+
+@pytest.mark.usefixtures("eager")
+@pytest.mark.filterwarnings("error")
+def test_what_a_site_prints_at_start_up_does_no_harm(monkeypatch, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("print('Welcome\\nto the cluster', end='')")
+    monkeypatch.syspath_prepend(tmp_path)
+    case = gap_case(1)
+    check(case, mt.solve(case.instance()), by_milp(case))
+
+
+@pytest.mark.parametrize("kept", ["*.nbi", "*.nbc"])
+def test_an_emptied_file_of_the_compiler_is_made_anew(kept, monkeypatch, tmp_path):
+    numba = pytest.importorskip("numba")
+    from msrdc_tab.scout.compiled import compiled
+
+    def doubled(number):
+        return 2 * number
+
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    assert compiled(doubled)(2) == 4
+    (file,) = tmp_path.rglob(kept)
+    file.write_bytes(b"")
+    assert compiled(doubled)(3) == 6
+    assert file.read_bytes()
 
 
 def test_a_false_solution_is_not_taken():
