@@ -54,7 +54,7 @@ def measured(problem: Problem, solution: Solution) -> Measured | None:
     costs = instance.costs(centres, radii)
     fines = np.full(len(left), np.inf) if instance.penalties is None else instance.penalties[left]
     are_allowed = np.isin(centres, instance.facilities).all() and np.isfinite(costs).all()
-    if len(centres) > problem.k + len(instance.existing) or not are_allowed:
+    if len(centres) > instance.k or not are_allowed:
         raise AssertionError("internal error: the balls found break a rule. Please report this")
     if np.isinf(fines).any():
         if is_rounded or np.isinf(distance).any():
