@@ -29,7 +29,9 @@ class Summary:
 
 
 def summarise(
-    network: Network, decomposition: "nx.Graph[Any] | str | PathLike[str] | None" = None
+    network: Network,
+    decomposition: "nx.Graph[Any] | str | PathLike[str] | None" = None,
+    limits: Limits | None = None,
 ) -> Summary:
     """The number of components, and the width of the decomposition given or of one found."""
     edges = Edges(network.size, network.tails, network.heads, network.weights)
@@ -38,7 +40,7 @@ def summarise(
         return Summary(components, check_decomposition(network, decomposition).width)
     if len(edges.tails) == edges.size - components:
         return Summary(components, min(1, len(edges.tails)))
-    limits = Limits(PATIENCE)
+    limits = limits or Limits(PATIENCE)
     try:
         core = shrink(edges, np.zeros(0, np.int64), limits).edges
         return Summary(components, max(2, decompose(core, limits, low=False).width))
