@@ -1,8 +1,10 @@
 """The instance as the solver sees it: whole distances, and existing facilities already paid for."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,6 +17,19 @@ from msrdc_tab.problem.sites import Sites
 
 DEAREST = 2.0**1000
 """A cost or penalty above this counts as this much, so that their sums do not overflow."""
+
+Value = TypeVar("Value")
+
+
+def _for_every_k(compute: Callable[["Problem"], Value]) -> cached_property[Value]:
+    """A cached property whose value the problems that `with_k` makes all share."""
+
+    def shared(problem: "Problem") -> Any:
+        if compute not in problem._known:
+            problem._known[compute] = compute(problem)
+        return problem._known[compute]
+
+    return cached_property(shared)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +57,7 @@ class Problem:
     k: int = 0
     counting: bool = False
     """Count new facilities in place of their cost, and cover only the clients that must be."""
+    _known: dict[object, Any] = field(default_factory=dict, init=False)
 
     @staticmethod
     def of(instance: Indexed, limits: Limits, ceiling: float = np.inf) -> "Problem":
@@ -52,7 +68,9 @@ class Problem:
 
     def with_k(self, k: int) -> "Problem":
         """The same problem with at most k facilities in all."""
-        return replace(self, k=min(k - len(self.instance.existing), len(self.clients)))
+        other = replace(self, k=min(k - len(self.instance.existing), len(self.clients)))
+        object.__setattr__(other, "_known", self._known)
+        return other
 
     @property
     def clients(self) -> Ints:
@@ -62,7 +80,7 @@ class Problem:
     def facilities(self) -> Ints:
         return self.instance.facilities
 
-    @cached_property
+    @_for_every_k
     def penalties(self) -> Floats:
         """For each vertex, the cost of leaving it uncovered. Infinite if that is not allowed."""
         penalties = self.instance.penalties
@@ -71,30 +89,30 @@ class Problem:
         most = 0 if self.counting else DEAREST
         return np.where(penalties < np.inf, np.minimum(penalties, most), np.inf)
 
-    @cached_property
+    @_for_every_k
     def optional(self) -> Ints:
         """The clients that have a penalty."""
         return self.clients[self.penalties[self.clients] < np.inf]
 
-    @cached_property
+    @_for_every_k
     def uses(self) -> Ints:
         """For each vertex, how much of `k` a ball there takes."""
         uses = np.ones(self.instance.network.size, np.int32)
         uses[self.instance.existing] = 0
         return uses
 
-    @cached_property
+    @_for_every_k
     def base_cost(self) -> float:
         return math.fsum(self.paid[self.instance.existing])
 
-    @cached_property
+    @_for_every_k
     def paid(self) -> Floats:
         """For each vertex, g(0) if it is an existing facility, and otherwise 0."""
         existing, paid = self.instance.existing, np.zeros(self.instance.network.size)
         paid[existing] = self.instance.costs(existing, np.zeros(len(existing))).clip(max=DEAREST)
         return paid
 
-    @cached_property
+    @_for_every_k
     def has_whole_costs(self) -> bool:
         """Whether every cost is known to be a whole number, so that bounds round up."""
         powers = self.instance.costs.powers
@@ -104,13 +122,13 @@ class Problem:
             return False
         return self.metric.units.are_whole or not powers[[0, 2]].all(axis=0).any()
 
-    @cached_property
+    @_for_every_k
     def is_priced(self) -> bool:
         """Whether a larger ball is known to cost more, at every facility."""
         powers = self.instance.costs.powers
         return powers is not None and bool(powers[[0, 2]].all()) and not self.counting
 
-    @cached_property
+    @_for_every_k
     def _is_extreme(self) -> bool:
         """Whether a float may be too small for a cost, or too coarse for a radius."""
         units, sites = self.metric.units, self.sites.usable
@@ -118,7 +136,7 @@ class Problem:
         longest = units.given(np.array(units.longest))
         return len(units.tiers) > 1 or bool(dearest > DEAREST or longest > DEAREST)
 
-    @cached_property
+    @_for_every_k
     def is_thin(self) -> bool:
         """Whether the network is like a path, a cycle or a narrow strip."""
         thin, count = self.settings.thin, len(self.clients)

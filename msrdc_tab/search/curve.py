@@ -5,22 +5,43 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+import polars as pl
+
 from msrdc_tab.duals.duals import ROUNDING
+from msrdc_tab.heuristics.clusters import assigned, first_sites
 from msrdc_tab.model.outcome import Status
-from msrdc_tab.problem.problem import Solution
 from msrdc_tab.result import Result
 from msrdc_tab.search.driver import Driver, Infeasible
 from msrdc_tab.search.precision import sharpened
 from msrdc_tab.search.report import drift, judged, make_result
+from msrdc_tab.search.solving import solved
 from msrdc_tab.search.state import TOLERANCE, State
 
 _ROUGH = 0.02
 """Every k is proved to this gap before any is proved exactly."""
+_SCHEMA = {"status": pl.String, "cost": pl.Float64, "lower_bound": pl.Float64}
+
+
+def curve_of(whole: State) -> pl.DataFrame:
+    """A row for each k from 1 to that of a new run's state."""
+    problem, run, last = whole.problem, whole.run, whole.problem.instance.k
+    # More facilities than this cannot be of use, so the rows beyond are all the same.
+    useful = min(len(problem.instance.existing) + len(problem.clients), len(problem.facilities))
+    count = min(last, max(useful, 1))
+    states = [State(problem.with_k(k), run) for k in range(1, count + 1)]
+    if states:
+        run.stop_of(lambda: settle_all(Driver(problem, run), states, whole.gap))
+    rows = [(point.status, point.cost, point.lower_bound) for point in points_of(states, solved)]
+    frame = pl.DataFrame(rows, _SCHEMA, orient="row")
+    ks = pl.int_range(1, last + 1, eager=True).alias("k")
+    return frame[ks.clip(upper_bound=count) - 1].insert_column(0, ks)
 
 
 def settle_all(driver: Driver, states: list[State], gap: float) -> None:
     """The states are those of k = 1, 2, ... Every one gets a quick solution, then one that is
     proved close, and only then a proof. Each round starts with a few ks that lie far apart."""
+    _give_first_plan(states)
     # The last k comes first: if it leaves facilities unused, it settles all down to their number.
     order = sorted(range(1, len(states) + 1), key=lambda k: (k < len(states), -(k & -k)))
     useful = len(states)
@@ -43,18 +64,27 @@ def settle_all(driver: Driver, states: list[State], gap: float) -> None:
 
 
 def points_of(states: list[State], solved: Callable[[State], Result]) -> Iterator[Result]:
-    """The result for each k. Each solution is checked once, and a k is solved again by itself
-    only if rounding mattered to it."""
-    checked: dict[Solution | None, Result] = {}
+    """The result for each k. Neighbours that share a solution share its check, and a k is solved
+    again by itself only if rounding mattered to it."""
+    result, checked = None, None
     for state in states:
-        if state.incumbent not in checked:
-            checked[state.incumbent] = make_result(state, "limit", None)
-        result = checked[state.incumbent]
+        if result is None or state.incumbent is not checked:
+            result, checked = make_result(state, "limit", None), state.incumbent
         if state.is_settled and drift(result, state) > TOLERANCE:
             yield sharpened(state, solved)[1]
         else:
             proved: Status = "infeasible" if state.incumbent is None else "optimal"
             yield judged(replace(result, status=proved if state.is_proved else "limit"), state)
+
+
+def _give_first_plan(states: list[State]) -> None:
+    """Every k that has room for it gets the plan with the fewest balls, before any limit can
+    strike. A k below the number of existing facilities has no solution."""
+    last = states[-1]
+    last.inherit(assigned(last.problem, first_sites(last.problem)), 0)
+    _share(last, states)
+    for state in states[: max(len(last.problem.instance.existing) - 1, 0)]:
+        state.inherit(None, math.inf)
 
 
 def _work(step: Callable[[State], None], states: list[State], k: int, gap: float) -> None:
@@ -66,18 +96,22 @@ def _work(step: Callable[[State], None], states: list[State], k: int, gap: float
                 step(state)
         finally:
             _share(state, states)
+        state.problem.limits.enforce()
 
 
 def _share(source: State, states: list[State]) -> None:
     """Hands what one k has learnt to the others."""
-    duals, used = source.duals, _used(source)
-    # Each further ball saves no more than the duals' price of a ball.
-    bound, slope = (duals.proved, duals.per_ball) if duals else (0.0, 0.0)
-    for state in states:
-        more = state.problem.k - source.problem.k
-        tangent = bound - slope * more - ROUNDING * slope * abs(more)
-        fewer = min(source.lower, source.upper) if more <= 0 else 0
-        state.inherit(source.incumbent if used <= state.problem.k else None, max(tangent, fewer))
+    ks = np.array([state.problem.k for state in states])
+    more = ks - source.problem.k
+    bounds = np.where(more <= 0, min(source.lower, source.upper), 0.0)
+    if duals := source.duals:  # Each further ball saves no more than their price of a ball.
+        saved = duals.per_ball * (more + ROUNDING * abs(more))
+        bounds = np.maximum(bounds, duals.proved - saved)
+    has_room = ks >= _used(source)
+    gains = bounds > [state.lower for state in states]
+    gains |= has_room & (source.upper < np.array([state.upper for state in states]))
+    for place in np.flatnonzero(gains):
+        states[place].inherit(source.incumbent if has_room[place] else None, float(bounds[place]))
 
 
 def _used(state: State) -> float:

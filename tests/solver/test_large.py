@@ -9,9 +9,9 @@ import networkx as nx
 import pytest
 
 import msrdc_tab as mt
+from msrdc_tab import load_instance
 from msrdc_tab.base.limits import Stopped
 from msrdc_tab.generate.networks import spanning_tree
-from msrdc_tab.readers.instance import load_instance
 from msrdc_tab.search import generation
 from msrdc_tab.search.state import State
 from tests.oracles import Case, by_milp, check, weighted

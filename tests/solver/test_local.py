@@ -4,12 +4,12 @@ import networkx as nx
 import pytest
 
 import msrdc_tab as mt
+from msrdc_tab import load_instance
 from msrdc_tab.base.limits import Limits, Stopped
 from msrdc_tab.graph.nearby import Nearby
 from msrdc_tab.heuristics.clusters import grown
 from msrdc_tab.model.instance import indexed
 from msrdc_tab.problem.problem import Problem
-from msrdc_tab.readers import load_instance
 from tests.shared import SHARED, needs_shared
 
 

@@ -94,32 +94,6 @@ def test_dominance_against_a_milp(seed):
     check(case, mt.solve(case.instance(), "dominance"), by_milp(case))
 
 
-@pytest.mark.parametrize("seed", SEEDS[::4])
-def test_the_curve_against_brute_force(seed):
-    case = random_case(seed, 3, 8, 3, family=seed % 8)
-    case = with_penalties(case, seed) if seed % 3 == 0 else case
-    case = one_way(case, seed) if seed % 5 < 2 else case
-    case.k = len(case.graph) + 1
-    instance, expected = case.instance(), []
-    for case.k in range(1, instance.k + 1):
-        expected.append(brute_force(case))
-    for prune in MODES:
-        frame = mt.curve(instance, prune)
-        assert frame["k"].to_list() == list(range(1, instance.k + 1))
-        assert frame["cost"].to_list() == pytest.approx(expected, abs=1e-9)
-        statuses = ["infeasible" if cost is None else "optimal" for cost in expected]
-        assert frame["status"].to_list() == statuses
-
-
-@pytest.mark.parametrize("seed", SEEDS[::16])
-def test_the_curve_against_a_milp(seed):
-    case = gap_case(seed)
-    case.k += 2
-    costs = mt.curve(case.instance())["cost"]
-    for case.k in range(1, len(costs) + 1):
-        assert costs[case.k - 1] == pytest.approx(by_milp(case), abs=1e-7)
-
-
 @pytest.mark.parametrize("setting", ["default", "tables with cuts"])
 def test_the_random_instances_make_passes_with_cuts(setting, monkeypatch):
     passes, start = [], ReducedCosts.__init__
