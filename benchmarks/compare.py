@@ -13,12 +13,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import polars as pl
-from timing import OURS, Row, Runner, Timing
-
-from msrdc_tab.readers import read_network
+from timing import OURS, Row, Runner, Timing, instance_of
 
 BASELINES = ("textbook", "lazy", "priced", "local")
-EARLIER = "earlier"
 LARGE = 200
 OWN_PROCESS_FROM = 10_000
 """From this many vertices each run gets a new process, so that its peak memory is its own."""
@@ -26,11 +23,10 @@ OWN_PROCESS_FROM = 10_000
 
 def measure(folder: Path, rows: list[Row], options: argparse.Namespace) -> pl.DataFrame:
     runners = {solver: Runner(solver) for solver in (OURS, *options.baselines)}
-    if options.against:
-        runners[EARLIER] = Runner(OURS, options.against)
+    runners |= {checkout.name: Runner(OURS, checkout) for checkout in options.against}
     records = []
     for row in rows:
-        vertices, timings = read_network(folder / row["graph"]).size, {}
+        vertices, timings = size_of(folder, row), {}
         for solver, runner in runners.items():
             if solver in BASELINES and (solver == "local") != bool(row.get("max_radius")):
                 continue
@@ -50,6 +46,12 @@ def measure(folder: Path, rows: list[Row], options: argparse.Namespace) -> pl.Da
     return pl.DataFrame(
         [record | {"course": None} for record in records], infer_schema_length=None
     ).drop("course")
+
+
+def size_of(folder: Path, row: Row) -> int:
+    from msrdc_tab.model.instance import indexed
+
+    return indexed(instance_of(folder, row)).network.size
 
 
 def kind(row: Row, vertices: int) -> str:
@@ -104,13 +106,14 @@ def summarise(times: pl.DataFrame) -> None:
         slowest=pl.col("seconds").max().round(2),
         megabytes=pl.col("megabytes").max().round(),
         largest_gap=pl.col("gap").max(),
+        mean_gap=pl.col("gap").mean(),
     )
     means = (
         speed_ups(times)
         .group_by("kind", maintain_order=True)
         .agg(pl.len().alias("cases"), pl.exclude("name", "kind").log().mean().exp().round(2))
     )
-    with pl.Config(tbl_hide_column_data_types=True, tbl_hide_dataframe_shape=True):
+    with pl.Config(tbl_cols=-1, tbl_hide_column_data_types=True, tbl_hide_dataframe_shape=True):
         print(solved, "Speed-up over each baseline, as a geometric mean:", means, sep="\n")
     filled = times.filter(pl.col("passes") > 0, solver=OURS)
     print(f"The tables were filled in {filled.height} cases.")
@@ -142,7 +145,9 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=20, help="seconds for each baseline")
     parser.add_argument("--own-limit", type=float, default=30, help="seconds for this solver")
     parser.add_argument("--baselines", nargs="*", choices=BASELINES, default=BASELINES)
-    parser.add_argument("--against", type=Path, help="a checkout of an earlier release, to run too")
+    parser.add_argument(
+        "--against", nargs="+", type=Path, default=[], help="other checkouts to run"
+    )
     parser.add_argument("--only", default="", help="take the cases whose name has this pattern")
     parser.add_argument("--penalty", type=float, help="as a share of the largest ball's cost")
     parser.add_argument("--out", type=Path, help="write every timing to this CSV file")

@@ -6,6 +6,7 @@ import statistics
 import sys
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from importlib import import_module
 from multiprocessing.connection import Connection
 from pathlib import Path
 from time import perf_counter
@@ -133,11 +134,12 @@ def _solve(solver: str, folder: Path, row: Row, limit: float) -> Timing:
 
 
 def instance_of(folder: Path, row: Row) -> "Instance":
-    import msrdc_tab.readers
+    import msrdc_tab as mt
 
-    # Earlier releases have it among the readers.
-    load_instance = getattr(msrdc_tab, "load_instance", None) or msrdc_tab.readers.load_instance
-    lists = {role: folder / row[role] for role in ("clients", "facilities") if row.get(role)}
+    # The earliest releases have it only among their readers.
+    home = mt if hasattr(mt, "load_instance") else import_module("msrdc_tab.readers")
+    roles = "clients", "facilities", "existing", "nodes"
+    lists = {role: folder / row[role] for role in roles if row.get(role)}
     names = {
         "alpha": "alpha",
         "fixed": "fixed",
@@ -148,7 +150,8 @@ def instance_of(folder: Path, row: Row) -> "Instance":
     numbers = {name: float(row[column]) for name, column in names.items() if row.get(column)}
     words = {name: row[name] for name in ("weight", "travel", "penalty_column") if row.get(name)}
     flags = {name: True for name in ("hops", "points") if row.get(name) == "true"}
-    return load_instance(folder / row["graph"], int(row["k"]), **numbers, **lists, **words, **flags)
+    options = numbers | lists | words | flags
+    return home.load_instance(folder / row["graph"], int(row["k"]), **options)
 
 
 def peak() -> float:

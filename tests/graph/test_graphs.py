@@ -20,14 +20,14 @@ from msrdc_tab.graph.paths import along_paths
 from msrdc_tab.graph.shrink import shrink
 from msrdc_tab.graph.sweeps import Sweeps
 from msrdc_tab.graph.units import Units
-from msrdc_tab.inputs.convert import as_network
+from msrdc_tab.model.instance import indexed
 from tests.oracles import MODES, brute_force, check, random_case, random_graph, weighted
 
 
 def some_graph(seed):
     rng = random.Random(seed)
     graph = weighted(random_graph(rng, rng.randint(2, 60), 12), lambda: rng.randint(0, 9))
-    network = as_network(graph, "weight", False)
+    network = indexed(mt.Instance(graph, 1)).network
     return graph, Edges(network.size, network.tails, network.heads, network.weights)
 
 
@@ -77,7 +77,7 @@ def test_stored_rows_of_the_targets_give_sorted_lists(seed, monkeypatch):
     (graph, _), rng = some_graph(seed), np.random.default_rng(seed)
     sources, targets = (rng.permutation(len(graph))[: rng.integers(len(graph)) + 1] for _ in "st")
     radii = rng.choice([-1, 0, 5, 12, np.inf], len(sources))
-    metric = Metric(as_network(graph, "weight", False), Limits())
+    metric = Metric(indexed(mt.Instance(graph, 1)).network, Limits())
     metric.inward.remember(targets)
     near = Nearby.joined(list(metric.lists(sources, radii, targets)))
     far = all_distances(graph)[np.ix_(sources, targets)]
@@ -89,7 +89,7 @@ def test_stored_rows_of_the_targets_give_sorted_lists(seed, monkeypatch):
 
 def test_picking_out_near_pairs_announces_its_memory(monkeypatch):
     limits, everyone, announced = Limits(), np.arange(300), []
-    metric = Metric(as_network(nx.path_graph(300), None, False), limits)
+    metric = Metric(indexed(mt.Instance(nx.path_graph(300), 1, weight=None)).network, limits)
     metric.inward.remember(everyone)
     monkeypatch.setattr(limits, "blocks", lambda count, breadth: [slice(0, count)])
     monkeypatch.setattr(limits, "enforce", announced.append)
@@ -111,7 +111,10 @@ def test_a_full_store_replaces_only_rows_that_are_not_asked_for(monkeypatch):
     monkeypatch.setattr("msrdc_tab.graph.store._ROWS", (6, 6))
     monkeypatch.setattr("msrdc_tab.graph.store._ALL_PAIRS_UP_TO", 0)
     graph, rng = weighted(nx.cycle_graph(20), iter(range(1, 21)).__next__), np.random.default_rng(0)
-    metric, expected = Metric(as_network(graph, "weight", False), Limits()), all_distances(graph)
+    metric, expected = (
+        Metric(indexed(mt.Instance(graph, 1)).network, Limits()),
+        all_distances(graph),
+    )
     for _ in range(40):
         sources, radii = rng.permutation(20)[:4], np.full(4, 30.0)
         assert metric.inward.remember(sources) and metric.inward.knows(sources)
@@ -150,7 +153,7 @@ def test_a_nice_tree_is_a_nice_tree_decomposition(seed, fused):
 
 @pytest.mark.parametrize("graph", [nx.path_graph(5000), nx.star_graph(2000)])
 def test_paths_and_stars_get_low_trees(graph):
-    network = as_network(graph, None, False)
+    network = indexed(mt.Instance(graph, 1, weight=None)).network
     edges = Edges(network.size, network.tails, network.heads, network.weights)
     tree = make_nice(decompose(edges, Limits(), low=True), edges.size, Limits(), fused=True)
     assert tree.width <= 2
