@@ -42,6 +42,27 @@ def page_content(
         "nodes": _nodes(frames["nodes"], labels),
         **_rows(kept, labels),
         "trace": frames["trace"].sort("node")["row"].to_list(),
+        "alternatives": _alternatives(manifest, frames, labels) if "sites" in frames else None,
+    }
+
+
+def _alternatives(
+    manifest: Manifest, frames: Mapping[str, pl.DataFrame], labels: Labels
+) -> dict[str, Any]:
+    """The optimum, the numbered plans, and each site with the numbers of its two plans."""
+
+    def plan(cost: float, balls: pl.DataFrame) -> dict[str, Any]:
+        balls = balls.drop_nulls("facility").sort("radius", descending=True, maintain_order=True)
+        centres = pl.Series("vertex", labels.vertices(balls["facility"]))
+        return {"cost": cost, "balls": balls.select(centres, distance="radius").to_dicts()}
+
+    sites, plans = frames["sites"], frames["plans"].group_by("plan", "cost", maintain_order=True)
+    vertex = pl.Series("vertex", labels.vertices(sites["facility"]))
+    existing = frames["vertices"]["existing"].gather(vertex)
+    return {
+        "optimum": plan(manifest["result"]["cost"], frames["balls"]),
+        "plans": {number: plan(cost, balls) for (number, cost), balls in plans},
+        "sites": sites.select(vertex, existing, "plan_if_open", "plan_if_closed").rows(),
     }
 
 
@@ -68,12 +89,15 @@ def _excerpt(frames: Mapping[str, pl.DataFrame], rows: Rows, most: int) -> tuple
         quota = max(1, int(0.9 * quota * most / kept.height))
 
 
-def _network(vertices: pl.DataFrame, edges: pl.DataFrame, labels: Labels) -> dict[str, Columns]:
+def _network(vertices: pl.DataFrame, edges: pl.DataFrame, labels: Labels) -> dict[str, Any]:
     tails, heads = labels.vertices(edges["u"]), labels.vertices(edges["v"])
     known = vertices["x", "y"].to_numpy() if "x" in vertices.columns else None
     drawn = simple_edges(tails, heads, edges["weight"].to_numpy())
     network = Network(range(vertices.height), *drawn, known)
+    is_client, is_site = vertices["client"].to_numpy(), vertices["facility"].to_numpy()
+    has_detours = np.isin(heads, tails).any()
     return {
+        "two_sided": not (has_detours or is_client[tails].any() or is_site[heads].any()),
         "vertices": {
             "label": labels.stored.cast(pl.String).to_list(),
             "working": vertices["working_client"].cast(pl.Int8).to_list(),
@@ -95,6 +119,7 @@ def _nodes(nodes: pl.DataFrame, labels: Labels) -> Columns:
         "vertex": labels.vertices(nodes["vertex"]).tolist(),
         "bag": [[next(members) for _ in range(size)] for size in nodes["bag"].list.len()],
         "dropped": dropped.to_dict(as_series=False),
+        **_if_known(nodes, "paper_rows", "counts_exact"),
         **_points(tree_positions(nodes["parent"].fill_null(-1).to_numpy())),
     }
 
@@ -112,8 +137,19 @@ def _rows(rows: pl.DataFrame, labels: Labels) -> dict[str, Any]:
     plain = rows["row", "node", "k", "cost", "radius", "ball_cost", "left_row", "right_row"]
     facility = labels.vertices(rows["facility"]).tolist()
     columns = {**plain.to_dict(as_series=False), "facility": facility, "slot": chosen}
+    rounded = rows.with_columns(pl.col("^reduced$").round(9).round_sig_figs(6))
+    columns |= _if_known(rounded, "through", "reduced")
     paying = rows.select("row", "penalty").drop_nulls().rows()  # Few rows do, if any.
     return {"rows": columns, "penalties": paying, "slots": slots}
+
+
+def _if_known(frame: pl.DataFrame, *names: str) -> Columns:
+    """Those of some columns that this export has values for. JSON has no infinity."""
+    known = [column for column in frame if column.name in names and column.count()]
+    finite = pl.DataFrame(known).with_columns(
+        pl.col(pl.Float64).replace(np.inf, None).fill_nan(None)
+    )
+    return finite.to_dict(as_series=False)
 
 
 def _points(xy: Floats) -> Columns:

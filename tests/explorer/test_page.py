@@ -1,89 +1,21 @@
 """The page in real Chromium, used as a person would."""
 
-import os
 import re
-from importlib.util import find_spec
+from pathlib import Path
 
 import networkx as nx
+import numpy as np
+import polars as pl
 import pytest
 
 import msrdc_tab as mt
 from msrdc_tab.base.limits import Stopped
 from msrdc_tab.tables import recording
-from tests.browser import browser_tab, chromium_path, painted
-from tests.tables.support import edited_fixture, manual_tables, outlying, tables_of, village
-
-if not (os.environ.get("MSRDC_CHROMIUM") or (chromium_path() and find_spec("playwright"))):
-    pytest.skip(
-        "the explorer's tests need Chromium on the PATH (or in MSRDC_CHROMIUM), and playwright",
-        allow_module_level=True,
-    )
+from tests.browser import painted
+from tests.tables.support import edited_fixture, outlying, tables_of, village
 
 pytestmark = pytest.mark.xdist_group("one_browser")
 BAG, INSIDE, BALL = [255, 196, 0], [33, 102, 196], [138, 43, 184]
-
-
-class Page:
-    def __init__(self, tab, path):
-        self.tab, self.path = tab, path
-
-    def open(self, tables, **options):
-        tables.write_html(self.path, **options)
-        self.tab.goto(self.path.as_uri())
-        return self
-
-    def text(self, name):
-        return self.tab.text_content(f"#{name}")
-
-    def press(self, *keys):
-        for key in keys:
-            self.tab.keyboard.press(key)
-
-    def go(self, node):
-        self.tab.fill("#node-number", str(node))
-        self.press("Enter")
-
-    def place(self):
-        """The picked node and row."""
-        return tuple(int(re.search(r"\d+", self.text(f"{x}-title"))[0]) for x in ("node", "row"))
-
-    def cells(self):
-        read = "lines => lines.map(line => [...line.cells].map(cell => cell.textContent))"
-        return self.tab.eval_on_selector_all("#body tr", read)
-
-    def spot(self, canvas, point):
-        painted(self.tab)
-        return self.tab.evaluate(f"({{x: {canvas}.x[{point}], y: {canvas}.y[{point}]}})")
-
-    def colour(self, vertex):
-        pixel = "({x, y}) => [...network.pen.getImageData(x, y, 1, 1).data].slice(0, 3)"
-        return self.tab.evaluate(pixel, self.spot("network", vertex))
-
-
-@pytest.fixture(scope="module")
-def browser():
-    faults = []
-    with browser_tab() as tab:
-        tab.set_default_timeout(20_000)
-        tab.on("pageerror", faults.append)
-        tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        tab.on("request", lambda asked: asked.is_navigation_request() or faults.append(asked.url))
-        yield tab, faults
-
-
-@pytest.fixture
-def page(browser, tmp_path):
-    """Every test also shows that the page raises no error and loads nothing."""
-    tab, faults = browser
-    faults.clear()
-    yield Page(tab, tmp_path / "tables.html")
-    painted(tab)
-    assert faults == []
-
-
-@pytest.fixture(scope="module")
-def tables():
-    return manual_tables()
 
 
 def test_a_click_lights_up_a_node_and_explains_its_row(page, tables):
@@ -114,7 +46,7 @@ def test_a_table_is_sorted_and_filtered_under_its_bags_names(page, tables):
     assert [row[4] for row in page.cells()][:3] == ["down a (2)", "none", "up b (0)"]
     names.nth(2).dblclick()
     assert [row[2] for row in page.cells()] == ["64", "49", "9", "4", "0", "0"]
-    for typed, costs in [("<= 2", "9 4 0"), ("up <=2", "9 4"), ("=5", "49"), ("a (", "9 0")]:
+    for typed, costs in [("<= 2", "9 4 0"), ("up <=2", "9 4"), ("=5", "49"), ("a", "9 0")]:
         page.tab.get_by_label("Filter at b").fill(typed)
         assert [row[2] for row in page.cells()] == costs.split()
     page.tab.get_by_label("Filter at b").fill("up")
@@ -125,7 +57,7 @@ def test_a_table_is_sorted_and_filtered_under_its_bags_names(page, tables):
     assert page.text("meaning").startswith("This row pays 9 for 1 ball inside: a with radius 3")
     assert page.text("count") == "6 rows. The filters leave 3."
     page.tab.get_by_label("Filter k").fill("many")
-    assert "Filter k by a number" in page.text("count")
+    assert 'Filter k is off: "many" is not a number' in page.text("count")
 
 
 def test_keys_walk_along_the_optimum_and_down_to_a_rows_origins(page, tables):
@@ -236,7 +168,34 @@ def test_runs_without_a_solution_or_tables_say_why(page):
     page.open(tables_of(village(k=0), "bounds")).press("ArrowDown", "End")
     assert page.text("notes").startswith("There are no tables")
     assert (page.tab.is_visible("#network"), page.tab.is_visible("#tree")) == (True, False)
+    assert page.tab.locator("button:visible, input:visible, select:visible").count() == 0
     assert page.open(tables_of(mt.Instance(nx.Graph(), 1))).cells()[0][1:3] == ["0", "0"]
+
+
+def test_where_the_rows_end_it_says_why_and_leads_to_the_child(page):
+    islands = nx.Graph(["ab", "cd", "ef"])
+    tables = tables_of(mt.Instance(islands, 2, facilities=["a"], weight=None))
+    end = tables.nodes["rows"].arg_min()
+    page.open(tables)
+    vertex = tables.nodes["vertex"][end]
+    assert f"end here. Each row of the child leaves a demand at {vertex} " in page.text("meaning")
+    assert not page.tab.is_visible("#losses")
+    page.tab.get_by_text("Go to its child").click()
+    assert tables.nodes["parent"][page.place()[0]] == end < tables.root
+    page.press("End")
+    named = int(re.search(r"they end at node (\d+) below", page.text("meaning"))[1])
+    assert tables.nodes["rows"][named] == 0 < tables.nodes.filter(parent=named)["rows"].min()
+    page.open(tables_of(village(k=0)))
+    assert "rows that were dropped" in page.text("meaning")
+    assert "by budget" in page.text("dropped")
+
+
+def test_a_table_of_distances_has_no_direction_of_travel(page):
+    pairs = pl.DataFrame({"from_id": [0, 0, 1], "to_id": [0, 1, 0], "time": [3, 1, 2]})
+    page.open(tables_of(mt.Instance(pairs, 2, matrix="client-origins", weight="time"))).press("l")
+    assert not re.search("from-facility|one way|on the way", page.tab.inner_text("body"))
+    page.open(tables_of(mt.Instance(nx.DiGraph([(0, 1)]), 1, weight=None, travel="from-facility")))
+    assert "travel from-facility" in page.text("headline")
 
 
 def test_a_long_table_comes_in_pages_and_a_cut_one_says_so(page):
@@ -247,6 +206,8 @@ def test_a_long_table_comes_in_pages_and_a_cut_one_says_so(page):
     page.tab.click("th button")
     page.tab.click("#later")
     assert [row[0] for row in page.cells()] == numbers[100:200] != []
+    page.press("ArrowDown")
+    assert page.place() == (node, int(numbers[100]))
     page.open(tables, max_rows=200).go(node)
     assert "more than this page's limit of 200" in page.text("notes")
     assert f"{len(numbers):,} rows. This page keeps {len(page.cells())}." == page.text("count")
@@ -288,19 +249,16 @@ def test_picking_a_row_leaves_it_and_the_network_in_sight(page, tables, width):
         const wanted = document.querySelector(selector), box = wanted.getBoundingClientRect();
         return wanted.contains(document.elementFromPoint(200, box.y + box.height / 2));
     }"""
-    page.tab.set_viewport_size({"width": width, "height": 700})
-    try:
-        page.open(tables).press("Home", "n", "ArrowLeft")
-        page.tab.click("#body tr")
-        page.press(*["ArrowDown"] * 22)
-        assert page.tab.evaluate(on_top, "#network")
-        assert page.tab.evaluate(on_top, "[aria-selected=true]")
-    finally:
-        page.tab.set_viewport_size({"width": 1280, "height": 800})
+    page.resize(width, 700).open(tables).press("Home", "n", "ArrowLeft")
+    page.tab.click("#body tr")
+    page.tab.evaluate("byId('table').scrollIntoView({block: 'end'})")
+    page.press(*["ArrowDown"] * 22)
+    assert page.tab.evaluate(on_top, "#network")
+    assert page.tab.evaluate(on_top, "[aria-selected=true]")
 
 
 def test_captions_of_many_balls_cover_neither_each_other_nor_a_ball(page):
-    graph = nx.relabel_nodes(nx.random_labeled_tree(90, seed=1), "junction {}".format)
+    graph = nx.relabel_nodes(nx.random_labeled_tree(90, seed=1), "j{}".format)
     result = mt.solve(mt.Instance(graph, 25, cost=mt.Power(2), weight=None), keep_tables=True)
     painted(page.open(result.tables).tab)
     boxes = page.tab.evaluate("network.taken.filter(box => box.text)")
@@ -332,3 +290,30 @@ def test_the_caption_of_the_picked_node_covers_no_other_node(page):
         page.go(node)
         painted(page.tab)
         assert page.tab.evaluate(covered) == []
+
+
+@pytest.mark.parametrize("width", [1280, 400])
+def test_each_name_is_nearest_to_its_own_vertex_and_each_one_way_edge_has_an_arrow(page, width):
+    edges = pl.read_csv(Path(__file__).parents[2] / "examples" / "surfnet.csv").rows()
+    graph = nx.DiGraph()
+    graph.add_weighted_edges_from(edges + [(v, u, w) for u, v, w in edges[::2]])
+    instance = mt.Instance(graph, 5, clients=[0, 16, 28], travel="from-facility")
+    painted(page.resize(width).open(tables_of(instance, "bounds")).tab)
+    names, *xy = page.tab.evaluate("[vertices.label, network.x, network.y]")
+    spots = np.transpose(xy)
+    boxes = page.tab.evaluate("network.taken.filter(box => box.text)")
+    assert len(boxes) >= 20
+    for box in boxes:
+        low = np.array([box["x"], box["y"]])
+        high = low + np.array([box["width"], box["height"]])
+        for anchor in ((low + high) / 2, spots.clip(low, high)):
+            assert names[np.hypot(*(spots - anchor).T).argmin()] == box["text"].split()[0]
+    darkest = """oneWay.map(([u, v]) => {
+        const [x, y] = [network.x, network.y].map(at => (at[u] + at[v]) / 2 - 1.5);
+        const pixels = network.pen.getImageData(x, y, 4, 4).data;
+        const brightest = i => Math.max(...pixels.slice(4 * i, 4 * i + 3));
+        return Math.min(...[...Array(16).keys()].map(brightest));
+    })"""
+    shades = page.tab.evaluate(darkest)
+    assert len(shades) == len(edges) // 2
+    assert max(shades) < 60

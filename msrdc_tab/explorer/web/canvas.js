@@ -1,4 +1,4 @@
-// A canvas of numbered points that can be moved, zoomed and clicked. It knows nothing of tables.
+// A canvas of numbered points that can be moved and zoomed. It knows nothing of tables.
 
 const MARGIN = 26;
 
@@ -16,18 +16,25 @@ const SHAPES = {
   "★": polygon(10, 0, (i) => (i % 2 ? 0.55 : 1.3)),
 };
 
+/** Where a caption may stand, best first, as steps across and down from its point. */
+const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
+
+// A box is {x, y, width, height}. A spot is some way from its edge, and from its middle.
+const boxAround = (x, y, half) => ({ x: x - half, y: y - half, width: 2 * half, height: 2 * half });
+const outside = (start, length, at) => Math.max(start - at, at - start - length, 0);
+const fromEdge = (b, x, y) => Math.hypot(outside(b.x, b.width, x), outside(b.y, b.height, y));
+const fromMiddle = (b, x, y) => Math.hypot(b.x + b.width / 2 - x, b.y + b.height / 2 - y);
 const overlap = (a, b) =>
   a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
 
 class Canvas {
   /** `points` has the columns x and y, from 0 up. With `stretch` they may scale differently. */
-  constructor(id, points, { stretch, paint, pick, name }) {
+  constructor(id, points, paint, stretch = false) {
     Object.assign(this, { points, stretch, paint });
     this.element = document.getElementById(id);
     this.pen = this.element.getContext("2d");
     this.extent = [points.x, points.y].map((values) => values.reduce((a, b) => Math.max(a, b), 0));
     this.reset();
-    this.listen(pick, name);
     new ResizeObserver(() => this.redraw()).observe(this.element);
   }
 
@@ -35,38 +42,17 @@ class Canvas {
     Object.assign(this, { zoom: 1, shiftX: 0, shiftY: 0 });
   }
 
-  listen(pick, name) {
-    const on = (type, act) => this.element.addEventListener(type, act, { passive: false });
-    let travelled = 0;
-    on("pointerdown", () => (travelled = 0));
-    on("pointermove", (event) => {
-      if (event.buttons) {
-        travelled += Math.hypot(event.movementX, event.movementY);
-        this.shiftX += event.movementX;
-        this.shiftY += event.movementY;
-        this.redraw();
-      } else {
-        const point = this.nearest(event);
-        this.element.title = point < 0 ? "" : name(point);
-      }
-    });
-    on("click", (event) => {
-      const point = this.nearest(event);
-      if (travelled < 5 && point >= 0) pick(point);
-    });
-    on("dblclick", () => {
-      this.reset();
-      this.redraw();
-    });
-    on("wheel", (event) => {
-      event.preventDefault();
-      const factor = Math.max(Math.exp(-event.deltaY / 400), 1 / this.zoom);
-      this.zoom *= factor;
-      this.shiftX = event.offsetX + (this.shiftX - event.offsetX) * factor;
-      this.shiftY = event.offsetY + (this.shiftY - event.offsetY) * factor;
-      if (this.zoom < 1.001) this.reset();
-      this.redraw();
-    });
+  shift(across, down) {
+    this.shiftX += across;
+    this.shiftY += down;
+    this.redraw();
+  }
+
+  /** Zooms about a spot of the screen, but never out beyond the whole picture. */
+  magnify(factor, x, y) {
+    this.zoom *= factor;
+    this.shift((this.shiftX - x) * (factor - 1), (this.shiftY - y) * (factor - 1));
+    if (this.zoom <= 1) this.reset();
   }
 
   nearest({ offsetX, offsetY }) {
@@ -81,8 +67,7 @@ class Canvas {
   /** Moves a zoomed picture so that a point is in sight. */
   reveal(point) {
     if (!this.x || this.shows(point)) return;
-    this.shiftX += this.width / 2 - this.x[point];
-    this.shiftY += this.height / 2 - this.y[point];
+    this.shift(this.width / 2 - this.x[point], this.height / 2 - this.y[point]);
     this.project();
   }
 
@@ -96,9 +81,7 @@ class Canvas {
     });
     const fit = 0.75 * Math.min(this.width / across.span, this.height / up.span);
     this.zoom = Math.min(Math.max(fit, 1), Math.sqrt(this.x.length));
-    this.shiftX = this.width / 2 - across.middle * this.zoom;
-    this.shiftY = this.height / 2 - up.middle * this.zoom;
-    this.redraw();
+    this.shift(this.width / 2 - across.middle * this.zoom, this.height / 2 - up.middle * this.zoom);
   }
 
   shows(point) {
@@ -152,19 +135,26 @@ class Canvas {
     }
   }
 
-  /** Draws an arrowhead on each line between two points that is long enough for one. */
-  arrows(pairs, colour) {
+  /** Draws an arrowhead on each line of at least some length that has an end in sight. */
+  arrows(pairs, colour, shortest) {
     const { pen, x, y } = this;
-    const size = Math.max(this.size, 3);
-    Object.assign(pen, { strokeStyle: colour, lineWidth: 1 });
-    for (const [a, b] of pairs) {
+    Object.assign(pen, { fillStyle: colour, strokeStyle: "white", lineWidth: 1.5 });
+    for (const [a, b] of pairs.filter((pair) => pair.some((end) => this.shows(end)))) {
       const [across, down] = [x[b] - x[a], y[b] - y[a]];
-      if (Math.hypot(across, down) < 6 * size || !(this.shows(a) || this.shows(b))) continue;
-      const [tipX, tipY, angle] = [x[a] + 0.6 * across, y[a] + 0.6 * down, Math.atan2(down, across)];
-      const barb = (turn) => [tipX - size * Math.cos(turn), tipY - size * Math.sin(turn)];
+      const [length, angle] = [Math.hypot(across, down), Math.atan2(down, across)];
+      if (length < shortest) continue;
+      const near = Math.min(0.5, 40 / length);
+      const share = !this.shows(b) ? near : !this.shows(a) ? 1 - near : 0.5;
+      const [midX, midY] = [x[a] + share * across, y[a] + share * down];
+      const size = Math.min(Math.max(length / 5, 3.5), Math.max(this.size, 4));
       pen.beginPath();
-      for (const point of [barb(angle - 0.5), [tipX, tipY], barb(angle + 0.5)]) pen.lineTo(...point);
+      for (const turn of [angle, angle + 2.5, angle - 2.5]) {
+        pen.lineTo(midX + size * Math.cos(turn), midY + size * Math.sin(turn));
+      }
+      pen.closePath();
       pen.stroke();
+      pen.fill();
+      this.taken.push(boxAround(midX, midY, size));
     }
   }
 
@@ -189,33 +179,36 @@ class Canvas {
 
   /** Keeps captions off the marks of some points. */
   reserve(points, size) {
-    for (const point of points) {
-      const [x, y] = [this.x[point] - size, this.y[point] - size];
-      this.taken.push({ x, y, width: 2 * size, height: 2 * size });
-    }
+    for (const point of points) this.taken.push(boxAround(this.x[point], this.y[point], size));
   }
 
-  /** Writes a text beside each point in sight, where there is room. With `level` it never stands
-   * at a corner, where it would seem to name the next point of a column. */
-  captions(points, textOf, { weight = "normal", level = false } = {}) {
-    const { pen, taken } = this;
+  /** Writes a text beside a point, and says whether there was room. It stands nearer to its point
+   * than to any of the `rivals`. With `level` it stands only to the left or right. */
+  caption(point, whole, { weight = "normal", level = false, rivals = [] }) {
+    if (!this.shows(point)) return false;
+    const { pen, taken, x, y } = this;
     Object.assign(pen, { font: `${weight} 12px system-ui, sans-serif`, textBaseline: "top" });
     Object.assign(pen, { fillStyle: "#222", strokeStyle: "white", lineWidth: 3 });
+    const text = whole.length > 32 ? `${whole.slice(0, 31)}…` : whole;
+    const [width, height] = [pen.measureText(text).width + 4, 14];
+    const gap = this.size + (level ? 7 : weight === "bold" ? 3.5 : 1);
+    const boxAt = ([across, down]) => {
+      const left = x[point] + across * (gap + width / 2) - width / 2;
+      return { x: left, y: y[point] + down * (gap + height / 2) - height / 2, width, height, text };
+    };
     const isFree = (box) =>
-      box.x >= 0 && box.x + box.width <= this.width && !taken.some((other) => overlap(box, other));
-    for (const point of points.filter((each) => this.shows(each))) {
-      const whole = textOf(point);
-      const text = whole.length > 32 ? `${whole.slice(0, 31)}…` : whole;
-      const [width, height, gap] = [pen.measureText(text).width + 6, 15, this.size + (level ? 7 : 4)];
-      const [x, y] = [this.x[point], this.y[point]];
-      const box = (level ? [y - height / 2] : [y - gap - height + 3, y + gap - 3])
-        .flatMap((top) => [x + gap, x - gap - width].map((left) => ({ x: left, y: top })))
-        .map((corner) => ({ ...corner, width, height }))
-        .find(isFree);
-      if (!box) continue;
-      taken.push({ ...box, text });
-      pen.strokeText(text, box.x + 3, box.y + 2);
-      pen.fillText(text, box.x + 3, box.y + 2);
-    }
+      box.x >= 0 && box.x + width <= this.width && box.y >= 0 && box.y + height <= this.height &&
+      !taken.some((other) => overlap(box, other));
+    const isClear = (box) =>
+      [fromMiddle, fromEdge].every((distance) => {
+        const doubtful = 1.15 * distance(box, x[point], y[point]);
+        return rivals.every((each) => each === point || distance(box, x[each], y[each]) > doubtful);
+      });
+    const box = (level ? SIDES.slice(0, 2) : SIDES).map(boxAt).find((b) => isFree(b) && isClear(b));
+    if (!box) return false;
+    taken.push(box);
+    pen.strokeText(text, box.x + 2, box.y + 2);
+    pen.fillText(text, box.x + 2, box.y + 2);
+    return true;
   }
 }

@@ -1,8 +1,11 @@
 // The content, which tables/browsing.py wrote, and the questions that the page asks of it.
 // A frame is an object of columns. A "row" is a position in `rows`; `rows.row` has its number.
 
-const { manifest, notes, vertices, edges, nodes, rows, penalties, slots, trace, proved, digits } =
-  JSON.parse(document.getElementById("content").textContent);
+const content = JSON.parse(document.getElementById("content").textContent);
+const { manifest, notes, vertices, edges, nodes, rows, penalties, slots, trace } = content;
+const { proved, digits, alternatives } = content;
+/** The most that a solution of the pass may cost. Older exports do not say. */
+const target = (manifest.margin ?? manifest.pass)?.target;
 const root = nodes.kind.length - 1;
 
 /** For each key from 0 to count - 1, the positions in `keys` that hold it. */
@@ -14,10 +17,10 @@ function groups(count, keys) {
 
 const childrenOf = groups(root + 1, nodes.parent);
 const rowsOf = groups(root + 1, rows.node);
-/** Undefined in an undirected network. In a directed one, each edge is an arc from u to v. */
-const { travel } = manifest.instance;
-/** The ends from which a ball spreads along each edge. */
-const starts = { "from-facility": edges.u, "to-facility": edges.v }[travel];
+/** The ends from which a ball spreads along each edge, if each is an arc from u to v. */
+const starts = { "from-facility": edges.u, "to-facility": edges.v }[manifest.instance.travel];
+/** Which way one travels. A table of distances does not say, whichever way its arcs are stored. */
+const travel = content.two_sided ? undefined : manifest.instance.travel;
 const edgesAt = groups(vertices.label.length, starts ?? edges.u.concat(edges.v));
 const rowByNumber = new Map(rows.row.map((number, row) => [number, row]));
 /** The penalty of each row that pays one for the vertex that its node forgets. */

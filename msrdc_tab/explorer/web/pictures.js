@@ -16,6 +16,8 @@ const SHADES = ["#b5dd8a", "#5cc07a", "#26968e", "#33628d", "#2b0f54"];
 const NAMED_UP_TO = 60;
 /** With this many square pixels for each ball in sight, its radius is written too. */
 const ROOM_FOR_RADIUS = 16_000;
+/** With more points in sight they are mere dots, and only a long edge gets an arrow. */
+const DISTINCT_UP_TO = 400;
 
 const links = edges.u.map((u, edge) => [u, edges.v[edge]]);
 const arcs = new Set(travel ? links.map(String) : []);
@@ -25,16 +27,24 @@ const branches = nodes.parent.map((_, node) => branch(node));
 const working = [...vertices.working.keys()].filter((vertex) => vertices.working[vertex]);
 const opening = [...traced.keys()].filter((node) => rows.facility[traced[node]] >= 0);
 const mostRows = nodes.rows.reduce((a, b) => Math.max(a, b), 1);
+const largest = nodes.rows.indexOf(mostRows);
 
-function paintNetwork(canvas, { bag, inside, balls, uncovered, covered, offered, demanded }) {
+function paintNetwork(canvas, scene) {
   const { size } = canvas;
+  const { covered } = scene;
   const tint = (ball) => `hsl(${(280 + 137.5 * ball) % 360} 70% 88%)`;
   const held = links.filter(([u, v]) => covered.has(u) && covered.get(u) === covered.get(v));
   for (const link of held) canvas.lines([link], tint(covered.get(link[0])), 3 * size + 3);
   for (const [vertex, ball] of covered) canvas.marks([vertex], "●", 2.4 * size + 2, tint(ball));
   canvas.lines(links, COLOURS.faint, Math.min(size / 2, 1.5));
-  canvas.arrows(oneWay, COLOURS.client);
   canvas.marks(canvas.visible, "●", 0.6 * size, COLOURS.faint);
+  (scene.showsSites ? paintSites : paintRow)(canvas, scene);
+  canvas.arrows(oneWay, COLOURS.ink, canvas.visible.length <= DISTINCT_UP_TO ? 0 : 16);
+  nameVertices(canvas, scene);
+}
+
+function paintRow(canvas, { bag, inside, balls, uncovered, offered, demanded }) {
+  const { size } = canvas;
   canvas.marks(working, "●", size, COLOURS.client);
   canvas.marks(bag, "■", size + 3, COLOURS.bag, COLOURS.ink);
   canvas.marks(inside.filter((vertex) => vertices.working[vertex]), "●", size, COLOURS.inside);
@@ -42,18 +52,28 @@ function paintNetwork(canvas, { bag, inside, balls, uncovered, covered, offered,
   canvas.marks(uncovered.map(({ vertex }) => vertex), "■", size + 3, null, COLOURS.ink);
   canvas.marks(offered, "▲", 2 * size + 2, null, COLOURS.offer);
   canvas.marks(demanded, "▼", 2 * size + 2, null, COLOURS.demand);
-  const radius = new Map(balls.map((ball) => [ball.vertex, ball.distance]));
-  const centres = [...radius.keys()].filter((vertex) => canvas.shows(vertex));
+  const centres = balls.map((ball) => ball.vertex).filter((vertex) => canvas.shows(vertex));
   const few = centres.length <= NAMED_UP_TO;
   canvas.marks(centres, "★", size + (few ? 4 : 1.5), COLOURS.ball, "white");
-  canvas.reserve([...bag, ...(few ? centres : [])], size + 3);
-  canvas.captions(bag, label, { weight: "bold" });
-  if (centres.length * ROOM_FOR_RADIUS <= canvas.width * canvas.height) {
-    const text = (v) => `${label(v)} (r = ${number(radius.get(v))})`;
-    canvas.captions(centres, text, { weight: "bold" });
-  } else if (few) canvas.captions(centres.filter((v) => !bag.includes(v)), label);
-  if (canvas.visible.length <= NAMED_UP_TO) {
-    canvas.captions(canvas.visible.filter((v) => !bag.includes(v) && !radius.has(v)), label);
+}
+
+/** Names the marked vertices first, and the others if they are few. */
+function nameVertices(canvas, { bag, balls, site }) {
+  const { visible } = canvas;
+  const shown = balls.filter((ball) => canvas.shows(ball.vertex));
+  const radius = new Map(shown.map((ball) => [ball.vertex, number(ball.distance)]));
+  const centres = shown.length <= NAMED_UP_TO ? [...radius.keys()] : [];
+  const marked = [...new Set([site ?? [], bag, centres].flat())];
+  const rivals = visible.length <= DISTINCT_UP_TO ? visible : marked;
+  const hasRoom = radius.size * ROOM_FOR_RADIUS <= canvas.width * canvas.height;
+  canvas.reserve(marked, canvas.size + 3);
+  for (const vertex of marked) {
+    const write = (text) => canvas.caption(vertex, text, { weight: "bold", rivals });
+    const full = hasRoom && radius.has(vertex) && `${label(vertex)} (r = ${radius.get(vertex)})`;
+    if (!full || !write(full)) write(label(vertex));
+  }
+  for (const vertex of visible.length <= NAMED_UP_TO ? visible : []) {
+    if (!marked.includes(vertex)) canvas.caption(vertex, label(vertex), { rivals });
   }
 }
 
@@ -73,13 +93,12 @@ function paintTree(canvas, { node, below }) {
   const text = (each) => `${each}: ${stepOf(each)}`;
   const named = canvas.visible.length <= NAMED_UP_TO ? canvas.visible : [];
   canvas.reserve(named, size);
-  canvas.captions([node], text, { weight: "bold", level: true });
-  canvas.captions(named.filter((each) => each !== node), text, { level: true });
+  canvas.caption(node, text(node), { weight: "bold", level: true });
+  for (const each of named) if (each !== node) canvas.caption(each, text(each), { level: true });
 }
 
 /** The key to each picture, as [sign, colour, text]. */
 function networkKey({ bag, inside, balls, uncovered, offered, demanded }) {
-  if (root < 0) return [];
   return [
     ["■", COLOURS.bag, `bag: ${number(bag.length)}`],
     ["●", COLOURS.inside, `inside: ${number(inside.length)}`],
@@ -87,7 +106,7 @@ function networkKey({ bag, inside, balls, uncovered, offered, demanded }) {
     penaltyOf.size && ["□", COLOURS.ink, `uncovered: ${number(uncovered.length)}`],
     ["△", COLOURS.offer, `offered: ${number(offered.length)}`],
     ["▽", COLOURS.demand, `demanded: ${number(demanded.length)}`],
-    oneWay.length && ["→", COLOURS.client, "one way"],
+    oneWay.length && ["➤", COLOURS.ink, "one way"],
     ["●", COLOURS.client, `clients of the tables: ${number(working.length)}`],
   ].filter(Boolean);
 }

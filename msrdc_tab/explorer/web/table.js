@@ -1,119 +1,155 @@
 // One node's table, sorted and filtered. Only a page of its rows is in the document at a time.
 
 const PAGE = 100;
-const COMPARISONS = {
-  "<=": (a, b) => a <= b,
-  ">=": (a, b) => a >= b,
-  "<": (a, b) => a < b,
-  ">": (a, b) => a > b,
-  "=": (a, b) => a === b,
-};
 
-// A column has a name, a row's text, a row's value to sort by, and a `test` that turns what the
-// user typed into a filter on rows, or into null if that makes no sense.
+// A column has a name, and for each row a text and a value to sort by. Its `test` reads what the
+// user typed, and is applied to each row's `tested`, or else its value.
 
-/** What was typed, such as "<= 5", as a test of a number as it is shown; or null. */
-function comparison(typed) {
-  const [, sign = "=", wanted] = typed.replaceAll(",", "").match(/^(<=|>=|<|>|=)?(.*)$/);
-  if (!wanted.trim() || Number.isNaN(Number(wanted))) return null;
-  const shown = (value) => (Number.isInteger(value) ? value : Number(value.toPrecision(15)));
-  return (value) => value !== null && COMPARISONS[sign](shown(value), Number(wanted));
-}
-
-function numberColumn(name, values, text = number) {
+function numberColumn(name, values, format = number) {
   const value = (row) => values[row];
-  const test = (typed) => {
-    const holds = comparison(typed);
-    return holds && ((row) => holds(value(row)));
-  };
-  return { name, hint: "<= 5", text: (row) => text(value(row)), value, test };
+  const text = (row) => (value(row) === null ? "" : format(value(row)));
+  return { name, hint: "<= 5", text, value, test: numberTest };
 }
 
-function textColumn(name, hint, text) {
-  return { name, hint, text, value: text, test: (typed) => (row) => text(row).includes(typed) };
+function answerColumn(name, value, no = "") {
+  return { name, hint: "yes", text: (row) => (value(row) ? "yes" : no), value, test: answerTest };
 }
 
 /** Slots sort from the largest demand to the largest offer, which is from worst to best. */
 function slotColumn(vertex, place) {
   const worth = ({ dir, distance }) => ({ up: 1, down: -1, none: 0 })[dir] * (distance + 1);
-  const text = (row) => slotText(slotAt(row, place));
-  // Some text that the slot holds, a comparison of its distance, or both.
-  const test = (typed) => {
-    const [, words, compared] = typed.match(/^(.*?)\s*((?:[<>]=?|=)[^<>=]*)?$/);
-    const holds = comparison(compared ?? "");
-    if (!holds) return (row) => text(row).includes(typed);
-    return (row) => text(row).includes(words) && holds(slotAt(row, place).distance);
+  const slot = (row) => slotAt(row, place);
+  return {
+    name: `at ${label(vertex)}`,
+    hint: `up, down ${label(vertex)} or down <= 5`,
+    text: (row) => slotText(slot(row)),
+    value: (row) => worth(slot(row)),
+    style: (row) => slot(row).dir,
+    test: slotTest,
+    tested: slot,
   };
-  const [value, style] = [(row) => worth(slotAt(row, place)), (row) => slotAt(row, place).dir];
-  return { name: `at ${label(vertex)}`, hint: "up <= 5", text, value, test, style };
+}
+
+function anySlotFilter() {
+  const test = (typed) => {
+    const holds = slotTest(typed);
+    return (own) => own.some(holds);
+  };
+  return { name: "any slot", hint: "down or up >= 5", test, tested: slotsOf };
 }
 
 function columnsOf(node) {
-  const pays = (row) => (penaltyOf.has(row) ? "yes" : "");
-  const isProved = (row) => (proved.includes(rows.k[row]) ? "yes" : "no");
+  const some = (holds) => rowsOf[node].some(holds);
+  const pays = (row) => penaltyOf.has(row);
   return [
     numberColumn("row", rows.row, String),
     numberColumn("k", rows.k),
     numberColumn("cost", rows.cost),
-    rowsOf[node].some((row) => penaltiesIn[row]) && numberColumn("penalties", penaltiesIn),
-    rowsOf[node].some((row) => penaltyOf.has(row)) && textColumn("pays penalty", "yes", pays),
-    node === root && textColumn("proved", "yes", isProved),
-    traced.length && textColumn("result", "yes", (row) => (row === traced[node] ? "yes" : "")),
+    rows.through && numberColumn("through", rows.through),
+    rows.reduced && numberColumn("reduced", rows.reduced),
+    some((row) => penaltiesIn[row]) && numberColumn("penalties", penaltiesIn),
+    some(pays) && answerColumn("pays penalty", pays),
+    node === root && answerColumn("proved", (row) => proved.includes(rows.k[row]), "no"),
+    traced.length && answerColumn("result", (row) => row === traced[node]),
     ...nodes.bag[node].map(slotColumn), // Last, since a wide bag runs off the screen.
   ].filter(Boolean);
 }
 
+const firstView = () => (rows.through ? { sort: "through" } : {});
+
 class Table {
-  constructor(pick) {
-    this.pick = pick;
-    byId("earlier").onclick = () => this.turnTo(this.page - 1);
-    byId("later").onclick = () => this.turnTo(this.page + 1);
+  /** Each visited node's `sort` and `order`, and the text of its filters under their names. */
+  views = new Map();
+
+  constructor(pick, changed) {
+    Object.assign(this, { pick, changed });
   }
 
-  /** Shows a node with a row picked. Sorting and filters last while the row is among those left. */
   show(node, row) {
     this.row = row;
-    if (node !== this.node || !this.listed.includes(row)) {
-      Object.assign(this, { node, columns: columnsOf(node), sorted: null, sign: 1 });
-      this.listed = rowsOf[node];
-      byId("head").replaceChildren(element("tr", {}, ...this.columns.map((c) => this.heading(c))));
-    }
+    this.rearranged = false;
+    if (!this.views.has(node)) this.views.set(node, firstView());
+    if (this.view !== this.views.get(node)) this.open(node);
     this.turnTo(Math.floor(Math.max(this.listed.indexOf(row), 0) / PAGE));
-    byId("body").querySelector("[aria-selected=true]")?.scrollIntoView({ block: "nearest" });
+    this.reveal(byId("body").querySelector("[aria-selected=true]"));
+  }
+
+  open(node) {
+    Object.assign(this, { node, view: this.views.get(node), columns: columnsOf(node) });
+    const any = anySlotFilter();
+    this.filters = [...this.columns, any];
+    byId("head").replaceChildren(element("tr", {}, ...this.columns.map((c) => this.heading(c))));
+    byId("any-slot").replaceChildren("Any slot ", this.input(any));
+    byId("any-slot").hidden = !nodes.bag[node].length;
+    this.arrange();
+  }
+
+  /** Scrolls a line into sight. `scrollIntoView` would move the page as well. */
+  reveal(line) {
+    const scroller = byId("scroller");
+    const top = line?.offsetTop ?? 0;
+    const least = top + (line?.offsetHeight ?? 0) - scroller.clientHeight;
+    const most = top - byId("head").offsetHeight;
+    scroller.scrollTop = Math.min(Math.max(scroller.scrollTop, least), most);
   }
 
   heading(column) {
-    const sort = () => {
-      this.sign = this.sorted === column ? -this.sign : 1;
-      this.sorted = column;
-      for (const other of this.columns) other.cell.ariaSort = null;
-      column.cell.ariaSort = this.sign > 0 ? "ascending" : "descending";
-      this.arrange();
+    const onclick = () => {
+      const turns = this.view.sort === column.name && this.view.order !== "descending";
+      this.change({ sort: column.name, order: turns ? "descending" : "" });
     };
-    column.input = element("input", { size: 4, placeholder: "filter" });
-    column.input.title = column.input.ariaLabel = `Filter ${column.name}, such as: ${column.hint}`;
-    column.input.oninput = () => this.arrange();
-    const button = element("button", { onclick: sort }, column.name);
-    column.cell = element("th", {}, button, column.input);
+    const button = element("button", { onclick }, column.name);
+    column.cell = element("th", {}, button, this.input(column));
     return column.cell;
+  }
+
+  input(filter) {
+    const input = element("input", { size: 4, placeholder: "filter", autocapitalize: "off" });
+    input.value = this.view[filter.name] ?? "";
+    input.title = input.ariaLabel = `Filter ${filter.name}, such as: ${filter.hint}`;
+    input.oninput = () => this.change({ [filter.name]: input.value.trim() });
+    filter.input = input;
+    return input;
+  }
+
+  change(view) {
+    Object.assign(this.view, view);
+    this.arrange();
+    this.browse(0);
+    this.changed();
   }
 
   arrange() {
     this.listed = [...rowsOf[this.node]];
-    for (const { input, test, name, hint } of this.columns) {
-      const keeps = input.value.trim() ? test(input.value.trim()) : () => true;
-      input.setCustomValidity(keeps ? "" : `Filter ${name} by a number, or as in ${hint}`);
-      if (keeps) this.listed = this.listed.filter(keeps);
+    for (const { input, name, hint, test, value, tested = value } of this.filters) {
+      input.setCustomValidity("");
+      try {
+        const holds = this.view[name] && test(this.view[name]);
+        if (holds) this.listed = this.listed.filter((row) => holds(tested(row)));
+      } catch (doubt) {
+        if (!(doubt instanceof Doubt)) throw doubt;
+        input.setCustomValidity(`Filter ${name} is off: ${doubt.message}. Try ${hint}.`);
+      }
     }
-    const value = this.sorted?.value;
-    const order = (a, b) => (value(a) > value(b)) - (value(a) < value(b));
-    if (value) this.listed.sort((a, b) => this.sign * order(a, b));
-    this.turnTo(0);
+    const sign = this.view.order === "descending" ? -1 : 1;
+    for (const { cell, name, value } of this.columns) {
+      cell.ariaSort = name === this.view.sort ? (sign > 0 ? "ascending" : "descending") : null;
+      const order = (a, b) => (value(a) > value(b)) - (value(a) < value(b));
+      if (cell.ariaSort) this.listed.sort((a, b) => sign * order(a, b));
+    }
   }
 
-  /** Picks the row some steps down from the picked one, in the order shown. */
+  /** Shows a page from its top, wherever the picked row is. */
+  browse(page) {
+    this.rearranged = true;
+    this.turnTo(page);
+    this.reveal(null);
+  }
+
+  /** Picks the row some steps down in the order shown. After `browse` it starts at the top. */
   move(steps) {
-    const row = this.listed[Math.max(this.listed.indexOf(this.row) + steps, 0)];
+    const [at, top] = [this.listed.indexOf(this.row), this.page * PAGE];
+    const row = this.listed[at < 0 || (this.rearranged && at !== top) ? top : at + steps];
     if (row !== undefined) this.pick(row);
   }
 
@@ -126,10 +162,10 @@ class Table {
       return element("tr", { ariaSelected, onclick: () => this.pick(row) }, ...cells);
     };
     byId("body").replaceChildren(...shown.map(line));
-    if (page !== this.page) byId("scroller").scrollTop = 0;
     this.page = page;
-    byId("earlier").hidden = page === 0;
-    byId("later").hidden = (page + 1) * PAGE >= this.listed.length;
+    byId("pages").hidden = this.listed.length <= PAGE;
+    offer("earlier", page > 0, () => this.browse(page - 1));
+    offer("later", (page + 1) * PAGE < this.listed.length, () => this.browse(page + 1));
     byId("count").textContent = this.count(page * PAGE, shown.length);
   }
 
@@ -137,12 +173,13 @@ class Table {
     const [all, kept] = [nodes.rows[this.node], rowsOf[this.node].length];
     const listed = this.listed.length;
     if (all === null) return "This node has no table, since the run stopped before it.";
+    const hidden = this.listed.includes(this.row) ? "" : ", and hide the picked row";
     const parts = [
       `${plural(all, "row")}.`,
       kept < all && `This page keeps ${number(kept)}.`,
-      listed < kept && `The filters leave ${number(listed)}.`,
+      listed < kept && `The filters leave ${number(listed)}${hidden}.`,
       shown < listed && `Showing ${number(before + 1)} to ${number(before + shown)}.`,
-      ...this.columns.map((column) => column.input.validationMessage),
+      ...this.filters.map((filter) => filter.input.validationMessage),
     ];
     return parts.filter(Boolean).join(" ");
   }

@@ -1,14 +1,5 @@
 // What the page says. It all reaches the document as text, never as markup.
 
-const TOO_DEAR = ", or their two parts are too dear together for the target";
-const RULES = {
-  budget: `they need more than k balls${manifest.prune === "bounds" ? TOO_DEAR : ""}`,
-  duplicate: "another row has the same slots and the same k, and costs no more",
-  supplier: "they make a demand that no ball outside can meet",
-  bound: "any solution that uses them costs more than the target of the pass",
-  dominance: "another row is at least as good in every slot, in k and in cost",
-  cap: "the table was full, so they were not formed or gave way to rows with lower bounds",
-};
 const WAY =
   { "from-facility": "on the way from vertex", "to-facility": "on the way to vertex" }[travel] ??
   "of vertex";
@@ -19,6 +10,17 @@ const byId = (id) => document.getElementById(id);
 const plural = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 const label = (vertex) => vertices.label[vertex];
 const theResult = manifest.result.status === "optimal" ? "the optimum" : "the best solution found";
+const theTarget = `the target of ${Number.isFinite(target) ? number(target) : "the pass"}`;
+
+const TOO_DEAR = `, or their two parts are too dear together for ${theTarget}`;
+const RULES = {
+  budget: `they need more than k balls${manifest.prune === "bounds" ? TOO_DEAR : ""}`,
+  duplicate: "another row has the same slots and the same k, and costs no more",
+  supplier: "they make a demand that no ball outside can meet",
+  bound: `any solution that uses them costs more than ${theTarget}`,
+  dominance: "another row is at least as good in every slot, in k and in cost",
+  cap: "the table was full, so they were not formed or gave way to rows with lower bounds",
+};
 
 /** A whole number keeps all its digits, unless it is too long to read. */
 function number(value) {
@@ -32,14 +34,24 @@ function element(tag, properties, ...children) {
   return made;
 }
 
+/** Gives a button its action. Without one it keeps the focus, which `disabled` would drop. */
+function offer(id, possible, act) {
+  Object.assign(byId(id), { ariaDisabled: !possible, onclick: possible ? act : null });
+}
+
 function headline() {
   const { instance, prune, result } = manifest;
   const exact = digits && BigInt(digits).toLocaleString("en");
   const found = result.cost === null ? "no solution" : `cost ${exact ?? number(result.cost)}`;
   const total = manifest.parts.reduce((a, b) => a + b, 0);
   const size = `${plural(root + 1, "node")}, ${plural(total, "row")}`;
-  const options = `prune ${prune}${travel ? ` · travel ${travel}` : ""}`;
-  return `${result.status}: ${found} with k = ${instance.k} · ${size} · ${options}`;
+  const parts = [
+    `${result.status}: ${found} with k = ${instance.k}`,
+    root >= 0 && size,
+    alternatives ? `plans up to ${number(target)}` : `prune ${prune}`,
+    travel && `travel ${travel}`,
+  ];
+  return parts.filter(Boolean).join(" · ");
 }
 
 function stepOf(node) {
@@ -48,6 +60,14 @@ function stepOf(node) {
 
 function nodeTitle(node) {
   return `Node ${node}: ${stepOf(node)}, bag {${nodes.bag[node].map(label).join(", ")}}`;
+}
+
+function sizeOf(node) {
+  return nodes.rows[node] === null ? "unfinished" : plural(nodes.rows[node], "row");
+}
+
+function ballText({ vertex, distance }) {
+  return `${label(vertex)} with radius ${number(distance)}`;
 }
 
 function slotText({ dir, c, distance }) {
@@ -66,11 +86,11 @@ function listed(texts) {
   return texts.slice(0, NAMED_ITEMS).join("; ") + more;
 }
 
-function payment({ row, balls, uncovered }) {
+function payment(row) {
+  const [balls, uncovered] = [ballsOf(row), uncoveredOf(row)];
   const cost = number(rows.cost[row]);
-  const ball = ({ vertex, distance }) => `${label(vertex)} with radius ${number(distance)}`;
   const client = ({ vertex, penalty }) => `${label(vertex)} at ${number(penalty)}`;
-  const opened = `${plural(balls.length, "ball")} inside: ${listed(balls.map(ball))}`;
+  const opened = `${plural(balls.length, "ball")} inside: ${listed(balls.map(ballText))}`;
   const clients = plural(uncovered.length, "uncovered client");
   const left = uncovered.length ? `for ${clients}: ${listed(uncovered.map(client))}` : "";
   if (!balls.length) return `This row has no balls, and pays ${cost}${left && ` ${left}`}.`;
@@ -80,9 +100,8 @@ function payment({ row, balls, uncovered }) {
   return `This row pays ${cost}. That is ${forBalls} for ${opened}, and ${forClients}.`;
 }
 
-function meaning(scene) {
-  const { node, row } = scene;
-  const sentences = [payment(scene)];
+function meaning(node, row) {
+  const sentences = [payment(row)];
   if (rows.facility[row] >= 0) sentences.push(`It opens ${label(rows.facility[row])} here.`);
   if (penaltyOf.has(row)) {
     sentences.push(`It pays the penalty of ${label(nodes.vertex[node])} here.`);
@@ -99,14 +118,36 @@ function meaning(scene) {
     const claim = `the least cost with at most ${plural(rows.k[row], "ball")}`;
     sentences.push(`That is ${proved.includes(rows.k[row]) ? "" : "not "}proved to be ${claim}.`);
   }
+  if (rows.through) {
+    sentences.push(`The cheapest whole plan through it costs ${costText(rows.through[row])}.`);
+  }
   return sentences.join(" ");
 }
 
+function whyNoRows(node) {
+  if (nodes.rows[node] === null) return "The run stopped before it finished this node.";
+  const end = descend(node, (each) => childrenOf[each].filter((c) => nodes.rows[c] === 0)).at(-1);
+  if (end !== node) return `No rows reach this node, since they end at node ${end} below it.`;
+  if (nodes.kind[node] !== "forget") return "The rows end here: all that were made were dropped.";
+  const vertex = label(nodes.vertex[node]);
+  const other = droppedAt(node).length ? ", or else leads only to rows that were dropped" : "";
+  return (
+    `The rows end here. Each row of the child leaves a demand at ${vertex} that no ball ` +
+    `allowed there meets and no vertex of the bag can take over${other}.`
+  );
+}
+
 function droppedAt(node) {
-  if (nodes.rows[node] === null) return ["The run stopped before it finished this node."];
   const lines = Object.entries(nodes.dropped)
     .filter(([, counts]) => counts[node])
     .map(([rule, counts]) => [`${number(counts[node])} by ${rule}`, RULES[rule] ?? []].flat())
     .map((parts) => parts.join(": "));
-  return lines.length ? lines : ["None."];
+  const doubt = "Some duplicates are counted under another rule here. The sum is exact.";
+  return lines.length && nodes.counts_exact?.[node] === false ? [...lines, doubt] : lines;
+}
+
+function paperSize(node) {
+  const size = nodes.paper_rows?.[node];
+  const rounded = size >= 1e15 ? size.toPrecision(3) : size && number(size);
+  return size ? `The paper's table would have ${rounded} entries at this node.` : "";
 }
