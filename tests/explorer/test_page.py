@@ -185,7 +185,7 @@ def test_where_the_rows_end_it_says_why_and_leads_to_the_child(page):
     page.press("End")
     named = int(re.search(r"they end at node (\d+) below", page.text("meaning"))[1])
     assert tables.nodes["rows"][named] == 0 < tables.nodes.filter(parent=named)["rows"].min()
-    page.open(tables_of(village(k=0)))
+    page.open(tables_of(mt.Instance(village().graph, 2, max_radius=1)))
     assert "rows that were dropped" in page.text("meaning")
     assert "by budget" in page.text("dropped")
 
