@@ -7,9 +7,26 @@ from typing import Any
 import click
 
 from msrdc_tab.base.paths import user_path
-from msrdc_tab.cli.sweep import alpha_list, k_list
+from msrdc_tab.cli.sweep import alpha_list, k_list, list_of
 
 _DEFAULT_K = 5
+
+
+def _sizes(name: str) -> Callable[[Any], Any]:
+    return click.argument(name, callback=list_of(click.INT))
+
+
+def _sweep(name: str, item: Callable[..., Any], default: str, text: str) -> Callable[[Any], Any]:
+    return click.option(
+        name,
+        metavar="LIST",
+        multiple=True,
+        default=[default],
+        show_default=True,
+        callback=list_of(item),
+        help=text,
+    )
+
 
 _out = click.option(
     "--out",
@@ -18,14 +35,16 @@ _out = click.option(
     required=True,
     help="The folder for cases.csv and the graphs. No file in it is changed.",
 )
-_max_weight = click.option(
-    "--max-weight", default=100, show_default=True, help="Weights are uniform from 1 to this."
-)
+_max_weight = _sweep("--max-weight", click.INT, "100", "Weights are uniform from 1 to this.")
 _count = click.option(
-    "--count", type=click.IntRange(min=1), default=1, show_default=True, help="How many graphs."
+    "--count",
+    type=click.IntRange(min=1),
+    default=1,
+    show_default=True,
+    help="Graphs of each shape.",
 )
-_seed = click.option("--seed", default=0, show_default=True, help="The first graph's seed.")
-_n = click.argument("n", type=int)
+_seed = _sweep("--seed", click.INT, "0", "The first graph's seed.")
+_n = _sizes("n")
 
 
 def _family(function: Callable[..., None]) -> Callable[..., None]:
@@ -38,7 +57,8 @@ def _family(function: Callable[..., None]) -> Callable[..., None]:
 def command() -> None:
     """Write generated instances for the batch command.
 
-    A family gets a case for each seed, k and alpha. By default k is 5.
+    Each argument of a family may be a list, as in `partial-k-tree 10,20 1,2`. There is a case for
+    each combination of them, and each seed, k and alpha. By default k is 5.
     """
 
 
@@ -53,8 +73,8 @@ def tree(**options: Any) -> None:
 
 @command.command()
 @_n
-@click.argument("width", type=int)
-@click.option("--keep", default=0.7, show_default=True, help="The share of optional edges kept.")
+@_sizes("width")
+@_sweep("--keep", click.FLOAT, "0.7", "The share of optional edges kept.")
 @_max_weight
 @_family
 def partial_k_tree(**options: Any) -> None:
@@ -63,8 +83,8 @@ def partial_k_tree(**options: Any) -> None:
 
 
 @command.command()
-@click.argument("rows", type=int)
-@click.argument("columns", type=int)
+@_sizes("rows")
+@_sizes("columns")
 @_max_weight
 @_family
 def grid(**options: Any) -> None:
@@ -74,7 +94,7 @@ def grid(**options: Any) -> None:
 
 @command.command()
 @_n
-@click.option("--loops", default=0.0, show_default=True, help="Short loops to add, a vertex.")
+@_sweep("--loops", click.FLOAT, "0", "Short loops to add, a vertex.")
 @_family
 def spanning_tree(**options: Any) -> None:
     """Spanning trees of N random points, with short loops if asked."""
@@ -98,14 +118,18 @@ def sat(formulas: tuple[str, ...], out: Path) -> None:
 
 
 def _write(
-    family: str, count: int, seed: int, ks: list[int], alphas: list[float], out: Path, **shape: Any
+    family: str,
+    count: int,
+    seed: list[int],
+    ks: list[int],
+    alphas: list[float],
+    out: Path,
+    **shape: list[float],
 ) -> None:
-    from msrdc_tab.generate import networks
     from msrdc_tab.generate.collection import write_family
 
-    build = getattr(networks, family)
-    named = ((f"{family}-{each}", build(**shape, seed=each)) for each in range(seed, seed + count))
-    _report(write_family(out, named, ks or [_DEFAULT_K], alphas or [1]), out)
+    seeds = list(dict.fromkeys(first + step for first in seed for step in range(count)))
+    _report(write_family(out, family, shape, seeds, ks or [_DEFAULT_K], alphas or [1]), out)
 
 
 def _report(count: int, out: Path) -> None:

@@ -2,7 +2,8 @@
 
 Variable i has the vertices `xi` and `not_xi`, both joined to a vertex `yi`, and clause j has a
 vertex `cj`, joined to its literals. Every edge at a literal of variable i has length 2^(i-1).
-The literals are open facilities, and a ball costs its radius.
+Every vertex is a client, the literals are open facilities, and a ball costs its radius. The true
+literals of a solution are those whose ball has a radius above 0.
 
 Covering `yi` from one of its own literals costs 2^(i-1). Reaching it from another variable costs
 2^i on top, more than the variables 1 to i cost together. So no solution is below 2^n - 1, and
@@ -33,7 +34,9 @@ def from_3sat(clauses: Iterable[Iterable[int]]) -> Instance:
 
     Args:
         clauses: Each a list of any number of literals: i for variable i, -i for its negation.
-            n is the largest variable named. An empty clause makes the instance infeasible.
+            n is the largest variable named, and a smaller one that never occurs gets a value too.
+            A clause may repeat a literal, or hold a variable together with its negation. An empty
+            clause makes the instance infeasible.
 
     Raises:
         InputError: If a literal is no such number, or n is too large for exact weights.

@@ -1,6 +1,7 @@
 """`msrdc-tab generate` writes collections that a batch solves, and changes no file."""
 
 import gzip
+from itertools import product
 
 import networkx as nx
 import polars as pl
@@ -8,6 +9,8 @@ import pytest
 from click.testing import CliRunner
 
 import msrdc_tab as mt
+from msrdc_tab.batch.casefile import read_cases
+from msrdc_tab.batch.jobs import Settings
 from msrdc_tab.cli import main
 from msrdc_tab.generate.cnf import read_clauses
 
@@ -37,6 +40,39 @@ def test_the_files_hold_the_librarys_graphs(words, name, graph, tmp_path):
     read = mt.read_graph(tmp_path / f"{name}-4.csv")
     assert set(read) == set(graph)
     assert nx.utils.edges_equal(read.edges(data="weight"), graph.edges(data="weight"))
+
+
+def test_each_argument_is_swept_and_has_a_column(tmp_path):
+    words = "partial-k-tree 10,20 1,2 --keep 0.5,1 --max-weight 9 --seed 0,7 --count 2 -k 3"
+    assert "32 cases" in generate(f"{words} --out", tmp_path).output
+    cases = pl.read_csv(tmp_path / "cases.csv")
+    shapes = cases.select("n", "width", "keep", "max_weight", "seed")
+    assert shapes.rows() == list(product([10, 20], [1, 2], [0.5, 1], [9], [0, 1, 7, 8]))
+    assert cases["name"][-1] == "partial_k_tree-n20-width2-keep1.0-8-k3-alpha1"
+    for file, shape in zip(cases["graph"], shapes.iter_rows(named=True), strict=True):
+        edges = mt.generate.partial_k_tree(**shape).edges(data="weight")
+        assert nx.utils.edges_equal(pl.read_csv(tmp_path / file).rows(), edges)
+
+
+@pytest.mark.parametrize("words", ["partial-k-tree 5 2", "grid 2,3 2", "spanning-tree 5"])
+def test_a_batch_takes_no_argument_for_an_option(words, tmp_path):
+    generate(f"{words} --out", tmp_path)
+    collection = read_cases(tmp_path / "cases.csv")
+    assert next(collection.cases()).prepare(Settings())[1].source.options == {"k": 5}
+
+
+@pytest.mark.parametrize(("words", "cause"), [("tree 5,x", "'x'"), ("grid 2,0 2", "rows is 0")])
+def test_one_bad_value_of_a_sweep_writes_nothing(words, cause, tmp_path):
+    run = generate(f"{words} --out", tmp_path / "out")
+    assert run.exit_code == 2 and cause in run.output
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_command_may_run_again_on_a_cases_file_without_the_arguments(tmp_path):
+    earlier = b"name,graph,k,alpha\ntree-0-k5-alpha1,tree-0.csv,5,1\n"
+    (tmp_path / "cases.csv").write_bytes(earlier)
+    assert generate("tree 5 --out", tmp_path).exit_code == 0
+    assert (tmp_path / "cases.csv").read_bytes() == earlier
 
 
 def test_a_batch_solves_a_family(tmp_path):
@@ -104,4 +140,4 @@ def test_a_bad_formula_is_refused_with_its_file_and_cause(text, cause, tmp_path)
     (tmp_path / "f.cnf").write_text(text)
     run = generate("sat --out", tmp_path / "out", tmp_path / "f.cnf")
     assert run.exit_code == 2 and "f.cnf" in run.output and cause in run.output
-    assert not any((tmp_path / "out").iterdir())
+    assert not (tmp_path / "out").exists()
