@@ -6,5 +6,6 @@ A `Collection` yields cases. `run` turns each unfinished one into a `Job` and su
 """
 
 from msrdc_tab.batch.many import solve_many
+from msrdc_tab.batch.querying import query
 
-__all__ = ["solve_many"]
+__all__ = ["query", "solve_many"]

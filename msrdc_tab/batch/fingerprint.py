@@ -17,6 +17,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 from uuid import uuid4
 
+from msrdc_tab.graph.decomposition import Bags
 from msrdc_tab.model.costs import Power
 from msrdc_tab.model.instance import Instance, indexed
 
@@ -42,6 +43,13 @@ def fingerprint(instance: Instance) -> str:
     except Exception:  # Users' objects can fail to pickle in any way.
         return uuid4().hex
     return digest.hexdigest()
+
+
+def tree_fingerprint(tree: Bags) -> str:
+    """The digest of a decomposition, whatever its root and the order of its bags."""
+    bags = [sorted(bag) for bag in tree.bags]
+    links = [sorted([bags[at], bags[above]]) for at, above in enumerate(tree.parents) if above >= 0]
+    return hashlib.sha256(repr(sorted(links) or bags).encode()).hexdigest()
 
 
 def _describe(value: object, entered: list[object]) -> bytes:

@@ -1,4 +1,4 @@
-"""A batch's folder: whose it is, who may write to it, and how files get there whole."""
+"""A batch's folder: whose it is, who may write to it, and what it holds."""
 
 import hashlib
 import json
@@ -9,6 +9,7 @@ import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
+from io import BytesIO
 from pathlib import Path
 
 import polars as pl
@@ -16,21 +17,25 @@ from filelock import FileLock, Timeout
 
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.paths import is_device
+from msrdc_tab.base.writing import WriteError, drafting, replacing, write_file
 from msrdc_tab.batch.journal import RESULTS, SOLUTIONS, Journal
+from msrdc_tab.tables.manifest import MANIFEST
 
 _FORMAT = "msrdc-tab batch"
-_VERSION = 2
-"""Version 2 added warnings, gaps and uncovered clients. The journal upgrades older records."""
+_VERSION = 3
+"""The journal upgrades the records of older versions."""
+_SINCE = {"results": 1, "balls": 1, "uncovered": 2, "stats": 3, "sites": 3}
+"""The parquet files, each with the version that brought it."""
 _MARKER = "batch.json"
 _JOURNAL = "journal.sqlite"
 _LOCK = ".batch-lock"
 _STAGING = ".batch-staging"
-"""Drafts, and what belongs to one run. If it is there and nobody holds the lock, one was killed."""
+"""What belongs to one run. If it is there and nobody holds the lock, a run was left unpublished."""
 _WANTED = f"{_STAGING}/wanted.sqlite"
 _CARRIED = f"{_STAGING}/carried.parquet"
+_RESUME = "mend that and run the batch again, which resumes"
 _RESULTS = "results.parquet"
-_UNCOVERED = "uncovered.parquet"
-_CONTENTS = (_JOURNAL, _RESULTS, "balls.parquet", _UNCOVERED, "tables")
+_CONTENTS = (_JOURNAL, *(f"{name}.parquet" for name in _SINCE), "tables")
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,8 @@ class Folder:
 
     def begin(self, carried: pl.DataFrame | None) -> None:
         """Notes the cases' own columns, so that `wind_up` can publish if the run is killed."""
-        self._write_frame(_CARRIED, pl.DataFrame() if carried is None else carried)
+        if self.path is not None:
+            write_file(self.path / _CARRIED, _parquet(pl.DataFrame(carried)))
 
     def publish(self, carried: pl.DataFrame | None, *, tables: bool | None) -> pl.DataFrame:
         """Writes the parquet files from the journal, and returns the results.
@@ -53,41 +59,37 @@ class Folder:
             results = results.drop("tables")
         if carried is not None and carried.width:
             results = _beside(results, carried)
-        for part in SOLUTIONS if self.path else ():
-            self._write_frame(f"{part}.parquet", self.journal.solutions(part))
-        self._write_frame(_RESULTS, results)
+        if self.path is None:
+            return results
+        frames = {"results": results, "stats": self.journal.stats()}
+        frames |= {part: self.journal.solutions(part) for part in SOLUTIONS}
+        # All are drafted before the first moves in, and none is missing even for a moment.
+        with ExitStack() as stack:
+            for name, frame in frames.items():
+                draft = stack.enter_context(replacing(self.path / f"{name}.parquet"))
+                draft.write_bytes(_parquet(frame))
         return results
 
     def write_tables(self, name: str, files: Mapping[str, bytes]) -> str:
         """Replaces the instance's export, and returns its path within the folder."""
         assert self.path is not None
         place = f"tables/{_file_name(name)}"
-        draft, old = self.path / _STAGING / "new", self.path / _STAGING / "old"
-        draft.mkdir()
-        for inner, content in files.items():
-            (draft / inner).parent.mkdir(parents=True, exist_ok=True)
-            _write_durably(draft / inner, content)
-        self.journal.forget_tables(name)
-        (self.path / "tables").mkdir(exist_ok=True)
-        if (self.path / place).exists():
-            (self.path / place).rename(old)
-        draft.rename(self.path / place)
-        shutil.rmtree(old, ignore_errors=True)
+        export = self.path / place
+        with drafting(export) as draft:
+            for inner, content in files.items():
+                draft.write(inner, content)
+            earlier = [*export.glob("*.parquet"), *export.glob("rows/*.parquet")]
+            obsolete = [path.relative_to(export).as_posix() for path in earlier]
+            self.journal.forget_tables(name)
+            draft.commit(sorted(files, key=lambda inner: inner == MANIFEST), obsolete)
         return place
 
     def has(self, place: str | None) -> bool:
         return self.path is not None and place is not None and (self.path / place).is_dir()
 
-    def _write_frame(self, name: str, frame: pl.DataFrame) -> None:
-        if self.path is not None:
-            draft = self.path / _STAGING / "draft.parquet"
-            with draft.open("wb") as file:
-                frame.write_parquet(file)
-            draft.replace(self.path / name)
-
 
 def wind_up(path: Path) -> str | None:
-    """Publishes the results of a batch that was killed. Says so, or what stood in the way."""
+    """Publishes the results of a batch that could not do so. Says so, or what stood in the way."""
     if not ((path / _MARKER).is_file() and (path / _STAGING).is_dir()):
         return None
     try:
@@ -104,7 +106,10 @@ def wind_up(path: Path) -> str | None:
         if not (path / _RESULTS).exists():
             raise InputError(f"{path} has no {_RESULTS} yet, and {error}") from None
         return f"The latest results may be missing, since {error}."
-    return f"The batch was killed with {count:,} of its cases finished. Run it again for the rest."
+    return (
+        f"The batch failed or was killed with {count:,} of its cases finished. "
+        "Run it again for the rest."
+    )
 
 
 @contextmanager
@@ -112,12 +117,19 @@ def open_folder(path: Path | None, *, afresh: bool = True) -> Iterator[Folder]:
     """The folder, made if need be, and locked against other runs until the block ends."""
     # SQLite and polars would take a relative path such as "file:x" for an address.
     path = path and path.absolute()
+    was_unpublished = path is not None and (path / _STAGING).exists()
+    tidying = ExitStack()  # `wind_up` needs the staging folder until the results are published.
     with ExitStack() as stack:
         try:
             if path is not None:
-                _claim(path, stack, afresh)
+                _claim(path, stack)
+                stack.enter_context(tidying)
+                tidying.callback(shutil.rmtree, path / _STAGING, ignore_errors=True)
             journal = Journal(path and path / _JOURNAL, path and path / _WANTED)
             stack.enter_context(closing(journal))
+            if afresh and path is not None:
+                (path / _CARRIED).unlink(missing_ok=True)
+                journal.want_none()
         except Timeout:
             raise InputError(
                 f"another batch is running in {path}: wait for it to end, or use another folder"
@@ -125,11 +137,25 @@ def open_folder(path: Path | None, *, afresh: bool = True) -> Iterator[Folder]:
         except OSError as error:
             raise InputError(f"cannot use {path} as a folder: {error.strerror}") from None
         except sqlite3.Error as error:
-            raise InputError(
-                f"cannot open {_JOURNAL} in {path} ({error}): "
-                "restore it, or delete it to solve everything again"
-            ) from None
-        yield Folder(path, journal)
+            if was_unpublished:
+                tidying.pop_all()
+            raise _journal_error("open", path, error) from None
+        try:
+            yield Folder(path, journal)
+        except WriteError as error:
+            tidying.pop_all()
+            error.strerror = f"{error.strerror}. {_JOURNAL} keeps the results: {_RESUME}"
+            raise
+        except sqlite3.Error as error:
+            tidying.pop_all()
+            raise _journal_error("keep results in", path, error) from error
+
+
+def own_frames(path: Path) -> list[str]:
+    """The parquet files that are the batch's own. An older folder may hold a user's beside them."""
+    version = _stated_version(path / _MARKER) if (path / _MARKER).exists() else _VERSION
+    known = (name for name, since in _SINCE.items() if since <= version)
+    return [name for name in known if (path / f"{name}.parquet").exists()]
 
 
 def own_files(path: Path) -> tuple[str, ...]:
@@ -137,7 +163,20 @@ def own_files(path: Path) -> tuple[str, ...]:
     return (_MARKER, f"{_JOURNAL}-wal", *_CONTENTS) if (path / _MARKER).exists() else ()
 
 
-def _claim(path: Path, stack: ExitStack, afresh: bool) -> None:
+def _journal_error(action: str, path: Path | None, error: sqlite3.Error) -> InputError:
+    """Only a journal that is damaged is worth deleting."""
+    match getattr(error, "sqlite_errorcode", 0) & 0xFF:
+        case sqlite3.SQLITE_BUSY | sqlite3.SQLITE_LOCKED:
+            remedy = "another program has it open. Close that, and try again. No result is lost"
+        case sqlite3.SQLITE_CORRUPT | sqlite3.SQLITE_NOTADB:
+            remedy = "restore it, or delete it to solve everything again"
+        case _:
+            remedy = f"see if the disk is full or read-only, {_RESUME}"
+    place = f"{_JOURNAL} in {path}" if path else "a temporary file"
+    return InputError(f"cannot {action} {place} ({error}): {remedy}")
+
+
+def _claim(path: Path, stack: ExitStack) -> None:
     path.mkdir(parents=True, exist_ok=True)
     # The marker is written first and looked for last, so a run that is starting is no stranger.
     present = [name for name in _CONTENTS if os.path.lexists(path / name)]
@@ -147,21 +186,18 @@ def _claim(path: Path, stack: ExitStack, afresh: bool) -> None:
             f"{path} holds {present[0]}, but no {_MARKER} to show that a batch wrote it: "
             "use another folder, or move that away"
         )
-    if version == 1 and _UNCOVERED in present:
-        raise InputError(
-            f"{path} holds an {_UNCOVERED} that no batch wrote, and batches now write a file of "
-            "that name: move it away"
-        )
+    for name, since in _SINCE.items():
+        if f"{name}.parquet" in present and since > (version or 0):
+            raise InputError(
+                f"{path} holds {name}.parquet, which no batch wrote, and batches now write a file "
+                "of that name: move it away"
+            )
     stack.enter_context(FileLock(path / _LOCK, timeout=0))
-    if afresh:
-        shutil.rmtree(path / _STAGING, ignore_errors=True)
     (path / _STAGING).mkdir(exist_ok=True)
-    stack.callback(shutil.rmtree, path / _STAGING, ignore_errors=True)
     # The marker changes before the journal, so an older release never meets a newer journal.
     if version != _VERSION:
-        draft = path / _STAGING / _MARKER
-        _write_durably(draft, json.dumps({"format": _FORMAT, "version": _VERSION}).encode() + b"\n")
-        draft.replace(path / _MARKER)
+        marker = json.dumps({"format": _FORMAT, "version": _VERSION})
+        write_file(path / _MARKER, f"{marker}\n".encode())
 
 
 def _stated_version(marker: Path) -> int:
@@ -179,11 +215,10 @@ def _stated_version(marker: Path) -> int:
     return int(stated["version"])
 
 
-def _write_durably(path: Path, content: bytes) -> None:
-    with path.open("wb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
+def _parquet(frame: pl.DataFrame) -> bytes:
+    file = BytesIO()
+    frame.write_parquet(file)
+    return file.getvalue()
 
 
 def _file_name(name: str) -> str:

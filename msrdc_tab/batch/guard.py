@@ -20,7 +20,7 @@ from msrdc_tab.batch.jobs import Job, Outcome, Settings
 
 # The solver keeps its own limits and then has a solution to show, so it gets room to act first.
 _MARGIN = 1.1
-_SPARE_SECONDS = {"starting": 120.0, "loading": 10.0, "solving": 2.0}
+_SPARE_SECONDS = {"starting": 120.0, "loading": 10.0, "solving": 2.0, "measuring": 2.0}
 _SPARE_BYTES = 128e6
 
 _LOOK_SECONDS = 0.05
@@ -104,35 +104,39 @@ class Worker:
                 file.close()
 
     def _converse(self, job: Job, scratch: Path) -> Outcome:
-        sent, began, warnings = monotonic(), None, None
+        sent = monotonic()
+        began = warnings = None
+        outcome: Outcome | None = None
         self._allowance = _Allowance("starting", job.settings, sent, math.inf)
         try:
             self._log.truncate(0)
             pickle.dump((job, scratch, self._process.pid), self._jobs)
             self._jobs.flush()
-            while True:
-                news, resident, warnings = pickle.load(self._reports)
+            while self._allowance.phase != "idle":
+                phase, outcome, resident, warnings = pickle.load(self._reports)
                 began = began or monotonic()
                 self._first_size = min(self._first_size, resident)
-                if isinstance(news, Outcome):
-                    break
-                self._allowance = _Allowance(news, job.settings, monotonic(), resident)
+                self._allowance = _Allowance(phase, job.settings, monotonic(), resident)
+            if resident > self._first_size + _BLOAT_BYTES:
+                self._doomed.set()
         except (OSError, EOFError, pickle.UnpicklingError):
             # A process that is on its way out should end with its own code, not by our kill.
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(1)
             self.kill()
-            # A kill for idling, or for the job before, can land after this job was taken up.
-            if began is None or self._breach_since < sent:
-                raise NeverBegan(self._cause_of_death()) from None
-            lost = Outcome("error", seconds=monotonic() - began, warnings=warnings)
-            if self._breach is None:
-                return replace(lost, reason=self._cause_of_death())
-            return replace(lost, status="limit", lower_bound=0.0, reason=self._breach)
-        self._allowance = _Allowance("idle", job.settings, monotonic(), resident)
-        if resident > self._first_size + _BLOAT_BYTES:
-            self._doomed.set()
-        return replace(news, warnings=warnings)
+            outcome = outcome or self._lost(sent, began)
+        assert outcome is not None
+        return replace(outcome, warnings=warnings)
+
+    def _lost(self, sent: float, began: float | None) -> Outcome:
+        """The row of a job over which the process died."""
+        # A kill for idling, or for the job before, can land after this job was taken up.
+        if began is None or self._breach_since < sent:
+            raise NeverBegan(self._cause_of_death()) from None
+        seconds = monotonic() - began
+        if self._breach is None:
+            return Outcome("error", seconds=seconds, reason=self._cause_of_death())
+        return Outcome("limit", lower_bound=0.0, seconds=seconds, reason=self._breach)
 
     def _keep(self, threads: int, started: "Future[subprocess.Popen[bytes]]") -> None:
         """Linux ends a worker with the thread that started it, so this one sees it through."""

@@ -1,40 +1,47 @@
 """What travels to a worker and back. It holds no path, so the two need share no file system."""
 
+import re
 from dataclasses import dataclass, field
-from numbers import Real
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple
 
-from msrdc_tab.base.errors import InputError, listing
-from msrdc_tab.model.outcome import Prune
+from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.options import Options, amount_of
 
 RowStatus = Literal["optimal", "infeasible", "limit", "error"]
 
 
-@dataclass(frozen=True)
-class Settings:
-    """How to solve an instance."""
+@dataclass(frozen=True, kw_only=True)
+class Settings(Options):
+    """The options of a case's run, and what to ask of it besides the optimum."""
 
-    prune: Prune = "bounds"
-    time_limit: float | None = None
-    memory_limit: float | None = None
     tables: bool = False
-    gap: float | None = None
+    margin: float | None = None
+    margin_amount: float | None = None
+    """The margin as a cost. It takes the place of `margin`."""
 
     def __post_init__(self) -> None:
-        if self.prune not in get_args(Prune):
-            raise InputError(f"prune is {self.prune!r}: give one of {listing(get_args(Prune))}")
-        for name, unit in (("time_limit", "seconds"), ("memory_limit", "bytes")):
-            value = getattr(self, name)
-            if value is None:
-                continue
-            if isinstance(value, bool) or not isinstance(value, Real) or not float(value) >= 0:
-                raise InputError(f"{name} is {value!r}: give a number of {unit} of at least 0")
-            object.__setattr__(self, name, float(value))  # SQLite takes no numpy scalars.
-        gap: object = self.gap
-        if gap is not None:
-            if isinstance(gap, bool) or not isinstance(gap, Real) or not 0 <= float(gap) < 1:
-                raise InputError(f"gap is {gap!r}: give a share from 0 to below 1, such as 0.01")
-            object.__setattr__(self, "gap", float(gap) or None)
+        if isinstance(self.without, str):  # A cell lists its rules in one text.
+            object.__setattr__(self, "without", re.findall(r"[^\s,;]+", self.without))
+        super().__post_init__()
+        for name, wanted in (("margin", "a share"), ("margin_amount", "a cost")):
+            object.__setattr__(self, name, amount_of(getattr(self, name), name, wanted))
+        if self.margin_amount is not None:
+            object.__setattr__(self, "margin", None)
+        if self.has_margin and (self.prune != "bounds" or self.gap or self.without):
+            raise InputError(
+                "a margin needs the optimum, and chooses its own rules: "
+                "leave out either the margin, or prune, gap and without"
+            )
+
+    @property
+    def has_margin(self) -> bool:
+        return self.margin is not None or self.margin_amount is not None
+
+    @property
+    def variant(self) -> str:
+        """What these add to a case's key. It is empty by default, as in the keys of old folders."""
+        margin = f":{self.margin}:{self.margin_amount}" if self.has_margin else ""
+        return margin + "".join(f":-{rule}" for rule in self.without)
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,7 @@ class Files:
 @dataclass(frozen=True)
 class Job:
     source: bytes | Files
-    """A pickled `Instance`, or the files to read one from."""
+    """A pickled `Instance` with its decomposition or None, or the files to read them from."""
     settings: Settings
 
 
@@ -79,6 +86,16 @@ class Uncovered(NamedTuple):
     penalty: float
 
 
+class Site(NamedTuple):
+    """A row of sites.parquet, without the instance's name."""
+
+    facility: str
+    facility_type: str
+    vertex: int
+    cost_if_open: float | None
+    cost_if_closed: float | None
+
+
 @dataclass(frozen=True)
 class Outcome:
     """An instance's row and solution."""
@@ -95,12 +112,17 @@ class Outcome:
     warnings: str | None = None
     """The doubts about how the input was read, one a line."""
     uncovered: list[Uncovered] = field(default_factory=list)
+    sites: list[Site] = field(default_factory=list)
+    stats: dict[str, Any] = field(default_factory=dict)
+    """What the worker measured, by the columns of stats.parquet."""
 
 
 class Report(NamedTuple):
-    """What a worker tells its guard: the phase that it enters, or at last the outcome."""
+    """What a worker tells its guard: the phase that it enters, which is "idle" at last."""
 
-    news: str | Outcome
+    phase: str
+    outcome: Outcome | None
+    """It comes as soon as it is known, so that measuring the graph's width cannot cost it."""
     resident: int
     """The bytes that the worker's processes hold."""
     warnings: str | None

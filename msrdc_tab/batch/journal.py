@@ -16,29 +16,51 @@ from typing import Any
 import polars as pl
 
 from msrdc_tab.base.labels import storable
-from msrdc_tab.batch.jobs import Ball, Outcome, RowStatus, Settings, Uncovered
+from msrdc_tab.batch.jobs import Ball, Outcome, RowStatus, Settings, Site, Uncovered
 
+_TEXT, _WHOLE, _REAL = pl.String(), pl.Int64(), pl.Float64()
 RESULTS = pl.Schema(
     {
-        "name": pl.String(),
-        "status": pl.String(),
-        "cost": pl.Float64(),
-        "lower_bound": pl.Float64(),
-        "seconds": pl.Float64(),
-        "width": pl.Int64(),
-        "reason": pl.String(),
-        "warnings": pl.String(),
-        "tables": pl.String(),
+        "name": _TEXT,
+        "status": _TEXT,
+        "cost": _REAL,
+        "lower_bound": _REAL,
+        "seconds": _REAL,
+        "width": _WHOLE,
+        "reason": _TEXT,
+        "warnings": _TEXT,
+        "tables": _TEXT,
     }
 )
-_TEXT, _WHOLE, _REAL = pl.String(), pl.Int64(), pl.Float64()
+_USED = {
+    "prune": _TEXT,
+    **dict.fromkeys(("time_limit", "memory_limit", "gap", "margin", "margin_amount"), _REAL),
+}
+"""The settings that the statistics show as they are."""
+STATS = pl.Schema(
+    {
+        "name": _TEXT,
+        **dict.fromkeys(("vertices", "edges", "k", "graph_width", "width"), _WHOLE),
+        **dict.fromkeys(("rows", "largest_table", "passes"), _WHOLE),
+        **_USED,
+        "without": _TEXT,
+        **dict.fromkeys(("completed_margin", "target"), _REAL),
+        **dict.fromkeys(("seconds_reading", "seconds_total", "seconds_tables"), _REAL),
+    }
+)
+"""Each other phase that some case went through adds a column of seconds."""
+
+
+def _named(row: type[Ball | Uncovered | Site], *figures: pl.DataType) -> pl.Schema:
+    """The schema of a row that begins with a label, its type and its vertex."""
+    kinds = (_TEXT, _TEXT, _TEXT, _WHOLE, *figures)
+    return pl.Schema(zip(("name", *row._fields), kinds, strict=True))
+
+
 SOLUTIONS = {
-    "balls": pl.Schema(
-        zip(("name", *Ball._fields), (_TEXT, _TEXT, _TEXT, _WHOLE, _REAL, _REAL), strict=True)
-    ),
-    "uncovered": pl.Schema(
-        zip(("name", *Uncovered._fields), (_TEXT, _TEXT, _TEXT, _WHOLE, _REAL), strict=True)
-    ),
+    "balls": _named(Ball, _REAL, _REAL),
+    "uncovered": _named(Uncovered, _REAL),
+    "sites": _named(Site, _REAL, _REAL),
 }
 """The parts of a solution. Each is a list in an `Outcome`, JSON in a record, and a parquet file."""
 
@@ -58,8 +80,9 @@ PRAGMA run.synchronous = NORMAL;
 PRAGMA run.cache_size = 64;
 CREATE TABLE IF NOT EXISTS run.wanted (position INTEGER PRIMARY KEY, name TEXT, key TEXT);
 """
-_ADDED = {"warnings": "TEXT", "gap": "REAL", "uncovered": "TEXT"}
+_ADDED = {"warnings": "TEXT", "gap": "REAL", "uncovered": "TEXT", "sites": "TEXT", "stats": "TEXT"}
 """The columns that came after format 1. A journal gets those that it lacks, null in its rows."""
+_WANTED_RECORDS = "FROM wanted JOIN records USING (name, key) ORDER BY position"
 _CHUNK = 1000
 
 
@@ -94,6 +117,9 @@ class Journal:
         """Gives a result its place in this run's frames, for when it is on file."""
         self._execute("REPLACE INTO wanted VALUES (?, ?, ?)", position, name, key)
 
+    def want_none(self) -> None:
+        self._execute("DELETE FROM wanted")
+
     def want_latest(self) -> None:
         """Wants the latest result of each name."""
         self._execute("REPLACE INTO wanted SELECT MAX(rowid), name, key FROM records GROUP BY name")
@@ -114,6 +140,8 @@ class Journal:
     def record(
         self, name: str, key: str, settings: Settings, outcome: Outcome, tables: str | None
     ) -> None:
+        used = {option: getattr(settings, option) for option in _USED}
+        used["without"] = ",".join(settings.without) or None
         row = {
             **vars(outcome),
             "name": name,
@@ -122,6 +150,7 @@ class Journal:
             "memory_limit": settings.memory_limit,
             "gap": settings.gap,
             "tables": tables,
+            "stats": json.dumps(used | outcome.stats),
             **{part: json.dumps(getattr(outcome, part)) for part in SOLUTIONS},
         }
         self._execute(
@@ -143,6 +172,22 @@ class Journal:
             lambda row: ((row[0], *item) for item in json.loads(row[1])),
         )
 
+    def stats(self) -> pl.DataFrame:
+        """A row for each wanted result. One from before format 3 has only its name."""
+        measured: dict[str, None] = {}
+        with self._lock:
+            for (stats,) in self._database.execute(f"SELECT stats {_WANTED_RECORDS}"):
+                measured |= dict.fromkeys(json.loads(stats or "{}"))
+        schema = pl.Schema(STATS | dict.fromkeys(sorted(measured.keys() - STATS), _REAL))
+        frame = self._frame(
+            schema,
+            "name, COALESCE(stats, '{}')",
+            lambda row: [(row[0], *map(json.loads(row[1]).get, list(schema)[1:]))],
+        )
+        phases = pl.col("^seconds_.*$")
+        was_solved = pl.col("seconds_total").is_not_null()
+        return frame.with_columns(phases.fill_null(pl.when(was_solved).then(0.0)))
+
     def _execute(self, statement: str, *values: object) -> Any:
         with self._lock:
             found = self._database.execute(statement, values).fetchall()
@@ -154,9 +199,7 @@ class Journal:
         """The wanted records in order, built in pieces, as rows take far more room in Python."""
         pieces = [pl.DataFrame(schema=schema)]
         with self._lock:
-            records = self._database.execute(
-                f"SELECT {columns} FROM wanted JOIN records USING (name, key) ORDER BY position"
-            )
+            records = self._database.execute(f"SELECT {columns} {_WANTED_RECORDS}")
             rows = (row for record in records for row in expand(record))
             while chunk := list(islice(rows, _CHUNK)):
                 pieces.append(pl.DataFrame(chunk, schema, orient="row"))

@@ -1,6 +1,5 @@
 """One run of a batch: skip what is finished, keep the workers fed, and file what they send."""
 
-import sqlite3
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -12,7 +11,6 @@ from time import monotonic
 
 import polars as pl
 
-from msrdc_tab.base.errors import InputError
 from msrdc_tab.batch.collection import Case, Collection
 from msrdc_tab.batch.folder import Folder
 from msrdc_tab.batch.jobs import Job, Outcome, RowStatus, Settings, failure
@@ -66,18 +64,17 @@ class Run:
 
     def complete(self, venue: Venue) -> pl.DataFrame:
         """The results. If this raises, the folder still shows all that had finished."""
-        with self._reporting_disk_errors():
-            finished = self._survey()
-            self._folder.begin(self._collection.columns)
-            try:
-                with self._filing():
-                    for position, case in enumerate(self._collection.cases()):
-                        if position not in finished:
-                            self._begin(position, case, venue)
-                        self._wait_until(_AHEAD * venue.slots - 1, venue)
-                    self._wait_until(0, venue)
-            finally:
-                results = self._publish()
+        finished = self._survey()
+        self._folder.begin(self._collection.columns)
+        try:
+            with self._filing():
+                for position, case in enumerate(self._collection.cases()):
+                    if position not in finished:
+                        self._begin(position, case, venue)
+                    self._wait_until(_AHEAD * venue.slots - 1, venue)
+                self._wait_until(0, venue)
+        finally:
+            results = self._publish()
         return results
 
     def _survey(self) -> set[int]:
@@ -91,7 +88,7 @@ class Run:
         work: Job | Outcome
         try:
             key, work = case.prepare(self._settings)
-            ticket = _Ticket(case.name, key, work.settings)
+            ticket = _Ticket(case.name, key + work.settings.variant, work.settings)
         except Exception as error:
             ticket, work = _Ticket(case.name, "", self._settings), failure(error)
         self._folder.journal.want(position, ticket.name, ticket.key)
@@ -156,11 +153,13 @@ class Run:
             for future in iter(self._arrived.get, None):
                 ticket, outcome = self._pending[future], _outcome_of(future)
                 tables = None
-                if outcome.tables and outcome.status != "error":
-                    tables = self._folder.write_tables(ticket.name, outcome.tables)
-                self._folder.journal.record(
-                    ticket.name, ticket.key, ticket.settings, outcome, tables
-                )
+                try:
+                    if outcome.tables and outcome.status != "error":
+                        tables = self._folder.write_tables(ticket.name, outcome.tables)
+                finally:  # A result is kept even if its tables cannot be.
+                    self._folder.journal.record(
+                        ticket.name, ticket.key, ticket.settings, outcome, tables
+                    )
                 self._filed.put((future, outcome.status))
         except Exception as error:
             self._filed.put(error)
@@ -171,16 +170,6 @@ class Run:
         spent = monotonic() - began
         self._publish_at = began + max(_PUBLISH_SECONDS, spent / _PUBLISH_SHARE)
         return results
-
-    @contextmanager
-    def _reporting_disk_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except sqlite3.Error as error:
-            raise InputError(
-                f"cannot keep results in {self._folder.path or 'a temporary file'} ({error}): "
-                "mend that and run the batch again, which resumes"
-            ) from error
 
 
 def _outcome_of(future: Future[Outcome]) -> Outcome:

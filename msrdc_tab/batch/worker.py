@@ -12,34 +12,33 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path, PurePath
-from typing import IO, cast
+from typing import IO, Any
 
 import highspy
 import psutil
 
-from msrdc_tab import load_instance
+from msrdc_tab import Instance, load_instance
 from msrdc_tab.base.errors import InputWarning
-from msrdc_tab.base.labels import spell
+from msrdc_tab.batch import solving
 from msrdc_tab.batch.family import Family, is_alive
-from msrdc_tab.batch.jobs import Ball, Files, Job, Outcome, Report, RowStatus, Uncovered, failure
-from msrdc_tab.model.instance import Instance, indexed
-from msrdc_tab.solver import solve
+from msrdc_tab.batch.jobs import Files, Job, Outcome, Report, failure
 
 _PR_SET_PDEATHSIG = 1
 
 
 def serve(parent: int) -> None:
-    """Answers each job with three reports: "loading", "solving" and the outcome."""
+    """Answers each job with a report for each phase, and then the outcome."""
     jobs, reports = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # A cost function that prints or reads must not touch the two pipes.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     _die_with(parent)
+    # A job scheduler signals every process, and a case that it stops has not crashed.
+    signal.signal(signal.SIGTERM, lambda *_: None)
     _pin_highs()
     family = cache(Family)
 
@@ -52,21 +51,31 @@ def serve(parent: int) -> None:
 def _answer(job: Job, scratch: Path, family: Family, reports: IO[bytes]) -> None:
     began = time.monotonic()
 
-    def report(news: str | Outcome) -> None:
+    def report(phase: str, outcome: Outcome | None = None) -> None:
         doubts = (str(each.message) for each in caught if issubclass(each.category, InputWarning))
         lines = _with_own_names("\n".join(dict.fromkeys(doubts)), job, scratch)
-        pickle.dump(Report(news, family.resident(), lines or None), reports)
+        pickle.dump(Report(phase, outcome, family.resident(), lines or None), reports)
         reports.flush()
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         report("loading")
         try:
-            outcome = _solve(job, scratch, report)
+            instance, decomposition = _load(job.source, scratch)
+            reading = time.monotonic() - began
+            report("solving")
+            outcome = solving.solved(instance, decomposition, job.settings, scratch / "tables")
         except BaseException as error:  # A panic in polars and a call of exit() are no Exception.
             outcome = failure(error)
-            outcome = replace(outcome, reason=_with_own_names(outcome.reason or "", job, scratch))
-        report(replace(outcome, seconds=time.monotonic() - began))
+            reason = _with_own_names(outcome.reason or "", job, scratch)
+            report("idle", replace(outcome, reason=reason, seconds=time.monotonic() - began))
+            return
+        outcome = replace(outcome, seconds=time.monotonic() - began)
+        outcome.stats["seconds_reading"] = reading
+        report("measuring", outcome)
+        width = solving.graph_width(instance, decomposition, job.settings, outcome)
+        outcome.stats["graph_width"] = width
+        report("idle", outcome)
 
 
 def _with_own_names(message: str, job: Job, scratch: Path) -> str:
@@ -78,36 +87,11 @@ def _with_own_names(message: str, job: Job, scratch: Path) -> str:
     return message
 
 
-def _solve(job: Job, scratch: Path, report: Callable[[str], None]) -> Outcome:
-    instance, decomposition = _load(job.source, scratch)
-    report("solving")
-    settings = job.settings
-    result = solve(
-        instance,
-        settings.prune,
-        settings.time_limit,
-        settings.memory_limit,
-        gap=settings.gap,
-        decomposition=decomposition,
-        tables_dir=scratch / "tables" if settings.tables else None,
-    )
-    sites, homes = map(indexed(instance).network.index_of, ("facilities", "clients"))
-    columns = (result.balls[name].to_list() for name in ("facility", "radius", "cost"))
-    return Outcome(
-        cast(RowStatus, result.status),
-        result.cost,
-        result.lower_bound,
-        width=result.stats.width,
-        reason=result.reason,
-        balls=[Ball(*spell(f), sites[f], r, c) for f, r, c in zip(*columns, strict=True)],
-        uncovered=[Uncovered(*spell(c), homes[c], p) for c, p in result.uncovered.iter_rows()],
-    )
-
-
-def _load(source: bytes | Files, scratch: Path) -> tuple[Instance, Path | None]:
-    """The instance, and the file of its decomposition if it has one."""
+def _load(source: bytes | Files, scratch: Path) -> tuple[Instance, Any]:
+    """The instance, and its decomposition if it has one."""
     if isinstance(source, bytes):
-        return pickle.loads(source), None
+        instance, decomposition = pickle.loads(source)
+        return instance, decomposition
     options = dict(source.options)
     for option, attachment in source.attachments.items():
         options[option] = path = _place(scratch, option, attachment.name)

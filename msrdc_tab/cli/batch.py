@@ -18,8 +18,8 @@ from msrdc_tab.cli.sweep import alpha_list, k_list
 if TYPE_CHECKING:
     import polars as pl
 
+    from msrdc_tab.base.options import Prune
     from msrdc_tab.batch.run import Tally
-    from msrdc_tab.model.outcome import Prune
 
 _MOST_SHOWN = 10
 
@@ -63,7 +63,10 @@ def command(
     from msrdc_tab.batch.jobs import Settings
     from msrdc_tab.batch.run import Run
 
-    settings, began = Settings(prune, time_limit, memory_limit, tables, gap), monotonic()
+    began = monotonic()
+    settings = Settings(
+        prune=prune, time_limit=time_limit, memory_limit=memory_limit, gap=gap, tables=tables
+    )
     cases = user_path(cases)
     if not cases.exists():
         raise InputError(f"{cases} does not exist: name a cases file or a folder of graphs")
@@ -125,6 +128,7 @@ def _summarise(results: "pl.DataFrame", tally: "Tally", seconds: float, out: Pat
             "seconds": f"{seconds:.1f}",
             "results": out / "results.parquet",
             "solutions": out / "balls.parquet",
+            "statistics": out / "stats.parquet",
         }
     )
     doubted = results.select("name", "warnings").drop_nulls().iter_rows()

@@ -31,11 +31,13 @@ def command(
 
     NAME-OR-SQL is a ready query, a .sql file or SQL text. Without it, the ready queries are
     listed. An export has the tables nodes, rows, dropped, trace, balls, vertices, edges and
-    manifest. A batch folder has results, balls and uncovered.
+    manifest. A batch folder has results, stats, balls, uncovered and sites, and with --tables
+    those of an export too, for all cases together and with their name.
     """
     from msrdc_tab.batch.folder import wind_up
+    from msrdc_tab.batch.querying import answer, is_batch
     from msrdc_tab.tables import read_tables
-    from msrdc_tab.tables.sql import is_batch, ready_queries, run_query
+    from msrdc_tab.tables.sql import ready_queries
 
     if folder is None or query is None:
         print_facts({name: sql.splitlines()[0][3:] for name, sql in ready_queries().items()})
@@ -47,16 +49,17 @@ def command(
         name, equals, parameters[name] = given.partition("=")
         if not equals:
             raise InputError(f"--param is {given!r}: give NAME=VALUE, such as node=3")
-    for place in (folder, other):
-        if place is not None and (note := wind_up(user_path(place))):
-            click.echo(printable(note), err=True)
-    answer = run_query(folder, query, other, parameters)
-    for place in (folder, other):
-        if place is not None and not is_batch(place):
+    folder, other = user_path(folder), other and user_path(other)
+    places = [place for place in (folder, other) if place is not None]
+    for note in filter(None, map(wind_up, places)):
+        click.echo(printable(note), err=True)
+    found = answer(folder, query, other, parameters)
+    for place in places:
+        if not is_batch(place):
             print_notes(read_tables(place), "" if other is None else f"{place}: ")
     if as_json:
-        print_json(answer.to_dicts())
+        print_json(found.to_dicts())
     elif as_csv:
-        click.echo(csv_text(answer).encode(), nl=False)
+        click.echo(csv_text(found).encode(), nl=False)
     else:
-        print_frame(answer, most=1000)
+        print_frame(found, most=1000)

@@ -1,7 +1,7 @@
-"""SQL over an export or a batch folder, and the ready queries."""
+"""SQL over frames, the frames of an export, and the ready queries."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import polars as pl
@@ -9,8 +9,8 @@ import polars as pl
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.paths import user_path
 from msrdc_tab.tables.folder import existing_export
-from msrdc_tab.tables.manifest import FRAMES, MANIFEST, Manifest
-from msrdc_tab.tables.rows import part_paths, rows_in, scan, scan_export
+from msrdc_tab.tables.manifest import FRAMES, Manifest
+from msrdc_tab.tables.rows import part_paths, rows_in, scan_export
 
 _PARAMETER = re.compile(r"""--[^\n]*|/\*.*?\*/|'[^']*'|"[^"]*"|\$([A-Za-z_]\w*)""", re.DOTALL)
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?")
@@ -23,26 +23,30 @@ def ready_queries() -> dict[str, str]:
     return {path.stem: path.read_text("utf-8") for path in sorted(home.glob("*.sql"))}
 
 
+class NoSuchTable(InputError):
+    """A query names a table that its folder lacks."""
+
+
 def run_query(
-    folder: Path, query: str, other: Path | None = None, parameters: Mapping[str, str] | None = None
+    folder: Path,
+    query: str,
+    other: Path | None = None,
+    parameters: Mapping[str, object] | None = None,
+    frames_of: Callable[[Path], dict[str, pl.LazyFrame]] | None = None,
 ) -> pl.DataFrame:
     """Runs a ready query, a .sql file or SQL text. The frames of `other` are `other_<name>`."""
-    sql, frames = _bound(_text(query), parameters or {}), _frames(folder)
+    frames_of = frames_of or export_frames
+    sql, frames = _bound(sql_of(query), parameters or {}), frames_of(folder)
     if other is not None:
-        frames |= {f"other_{name}": frame for name, frame in _frames(other).items()}
+        frames |= {f"other_{name}": frame for name, frame in frames_of(other).items()}
     try:
         return pl.SQLContext(frames).execute(sql, eager=True)
     except pl.exceptions.PolarsError as error:
         cause = str(error).partition("\n")[0]
         if other is None and "'other_" in cause:
             raise InputError("this query compares two folders: give --other DIR") from None
-        raise InputError(f"the query failed: {cause}. The tables are {', '.join(frames)}") from None
-
-
-def is_batch(folder: Path) -> bool:
-    """Whether a folder holds a batch's results rather than tables."""
-    folder = user_path(folder)
-    return (folder / "results.parquet").is_file() and not (folder / MANIFEST).exists()
+        fault = NoSuchTable if cause.startswith("relation ") else InputError
+        raise fault(f"the query failed: {cause}. The tables are {', '.join(frames)}") from None
 
 
 def proved_counts(
@@ -58,9 +62,7 @@ def _manifest_frame(manifest: Manifest) -> pl.DataFrame:
     return pl.DataFrame([manifest])
 
 
-def _frames(folder: Path) -> dict[str, pl.LazyFrame]:
-    if is_batch(folder):
-        return _batch_frames(user_path(folder).absolute())
+def export_frames(folder: Path) -> dict[str, pl.LazyFrame]:
     folder, manifest = existing_export(folder)
     rows = rows_in(folder, manifest)
     small = {name: scan_export(folder / f"{name}.parquet", name) for name in FRAMES}
@@ -72,16 +74,8 @@ def _frames(folder: Path) -> dict[str, pl.LazyFrame]:
     }
 
 
-def _batch_frames(folder: Path) -> dict[str, pl.LazyFrame]:
-    frames = {name: scan(folder / f"{name}.parquet") for name in ("results", "balls")}
-    if (path := folder / "uncovered.parquet").exists():
-        return frames | {"uncovered": scan(path)}
-    # A folder of version 1 has no such file, and no uncovered clients.
-    names = {"facility": "client", "facility_type": "client_type", "cost": "penalty"}
-    return frames | {"uncovered": frames["balls"].head(0).drop("radius").rename(names)}
-
-
-def _text(query: str) -> str:
+def sql_of(query: str) -> str:
+    """The text of a ready query, of a .sql file, or of SQL that is given as such."""
     ready = ready_queries()
     if query.endswith(".sql") and user_path(query).is_file():
         try:
@@ -96,7 +90,7 @@ def _text(query: str) -> str:
     return ready[name]
 
 
-def _bound(sql: str, parameters: Mapping[str, str]) -> str:
+def _bound(sql: str, parameters: Mapping[str, object]) -> str:
     """The SQL with a literal for each `$name` outside its comments and quotes."""
     unused = set(parameters)
 
@@ -106,7 +100,7 @@ def _bound(sql: str, parameters: Mapping[str, str]) -> str:
         if name not in parameters:
             raise InputError(f"this query needs ${name}: give --param {name}=VALUE")
         unused.discard(name)
-        value = parameters[name]
+        value = str(parameters[name])
         return f" {value}" if _NUMBER.fullmatch(value) else "'" + value.replace("'", "''") + "'"
 
     bound = _PARAMETER.sub(literal, sql)

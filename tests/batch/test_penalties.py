@@ -7,11 +7,11 @@ import polars as pl
 import pytest
 
 import msrdc_tab as mt
+from msrdc_tab import batch
 from msrdc_tab.batch.casefile import read_cases
 from msrdc_tab.batch.fingerprint import fingerprint
 from msrdc_tab.batch.jobs import Outcome, Settings
 from msrdc_tab.batch.journal import Journal
-from msrdc_tab.tables.sql import run_query
 from tests.batch.support import PATH_CSV
 from tests.shared import ROOT
 
@@ -81,9 +81,11 @@ def test_the_fingerprint_follows_the_penalties():
     assert len({digest(None), digest(2), digest(3), digest({0: 2})}) == 4
 
 
-def test_a_folder_of_format_1_has_no_uncovered_clients_and_keeps_a_file_of_that_name(tmp_path):
-    shutil.copytree(Path(__file__).parent / "format_1/out", tmp_path, dirs_exist_ok=True)
-    assert run_query(tmp_path, "batch_uncovered").is_empty()
-    (tmp_path / "uncovered.parquet").write_text("mine")
+@pytest.mark.parametrize(("version", "table"), [(1, "uncovered"), (2, "sites"), (2, "stats")])
+def test_an_older_folder_keeps_a_users_file_with_the_name_of_a_later_one(version, table, tmp_path):
+    shutil.copytree(Path(__file__).parent / f"format_{version}/out", tmp_path, dirs_exist_ok=True)
+    (tmp_path / f"{table}.parquet").write_text("mine")
+    assert batch.query(tmp_path, f"SELECT name FROM {table}").height == 5 * (table == "stats")
     with pytest.raises(mt.InputError, match="move it away"):
         mt.solve_many([], out=tmp_path)
+    assert (tmp_path / f"{table}.parquet").read_text() == "mine"

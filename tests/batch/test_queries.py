@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from msrdc_tab.batch.folder import open_folder
-from msrdc_tab.batch.jobs import Ball, Outcome, Settings, Uncovered
+from msrdc_tab.batch.jobs import Ball, Outcome, Settings, Site, Uncovered
 from msrdc_tab.batch.journal import SOLUTIONS
 from tests.shared import ROOT
 
@@ -19,16 +19,26 @@ OUTCOMES = {
     "e": Outcome("limit", None, 0, 12, None, "memory"),
     "f": Outcome("error", reason="no file"),
 }
+_SIZES = ("vertices", "graph_width", "k", "rows", "largest_table")
+_SITES = [Site("7", "int", 0, 5, None), Site("7", "str", 1, 5, 5.5), Site("8", "int", 2, None, 5)]
+OUTCOMES["g"] = Outcome("optimal", 1, 1, 0.25, 4)  # It has no statistics, as in an older folder.
+for name, sizes in {"a": (9, 3, 2, 10, 4), "b": (9, 3, 2, 30, 7), "c": (9, 1, 2, 0, 0)}.items():
+    OUTCOMES[name].stats.update(zip(_SIZES, sizes, strict=True))
+OUTCOMES["d"].stats.update(OUTCOMES["a"].stats)
+OUTCOMES["a"].stats.update(completed_margin=0.1, target=5.5)
+OUTCOMES["a"].sites.extend(_SITES)
 ANSWERS = {
-    "batch_statuses": [("optimal", 3, 4.5, 3), ("limit", 2, 22, 12), ("error", 1, 0, 0)],
+    "batch_statuses": [("optimal", 4, 4.75, 3), ("limit", 2, 22, 12), ("error", 1, 0, 0)],
     "batch_slowest": [
         (name, OUTCOMES[name].status, OUTCOMES[name].seconds, OUTCOMES[name].width)
-        for name in "edbacf"
+        for name in "edbacgf"
     ],
     "batch_uncovered": [("c", 2, 3)],
     "batch_errors": [("f", "no file")],
     "batch_gaps": [("e", None, 0, None, "memory"), ("d", 16, 12, 0.25, "time")],
-    "batch_time_by_width": [(None, 1, 0.5, 0.5), (2, 2, 2, 3)],
+    "batch_time_by_width": [(None, 1, 0.25, 0.25, 4), (1, 1, 0.5, 0.5, None), (3, 2, 2, 3, 2)],
+    "batch_table_sizes": [(9, 1, 2, 1, 0, 0), (9, 3, 2, 2, 20, 7)],
+    "batch_sites": [("a", 0.1, 5.5, 1, 2, 3)],
     "batch_solutions": [("a", 2, 1, 2, 5), ("b", 1, 3, 3, 9), ("d", 1, 4, 4, 16)],
     "batch_facilities": [("7", "int", 2, 2), ("7", "str", 1, 2), ("x", "str", 1, 4)],
 }
@@ -42,7 +52,7 @@ def files(tmp_path_factory):
             folder.journal.want(position, name, "key")
             folder.journal.record(name, "key", Settings(), outcome, None)
         folder.publish(None, tables=True)
-    return {name: path / f"{name}.parquet" for name in ("results", *SOLUTIONS)}
+    return {name: path / f"{name}.parquet" for name in ("results", "stats", *SOLUTIONS)}
 
 
 @pytest.mark.parametrize("query", sorted(ROOT.glob("queries/batch_*.sql")), ids=lambda p: p.stem)

@@ -1,10 +1,12 @@
 """A folder keeps what had finished, and a later run solves only the rest."""
 
+import errno
 import json
 import shutil
 import signal
 import sqlite3
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -12,6 +14,7 @@ import pytest
 from click.testing import CliRunner
 
 import msrdc_tab as mt
+from msrdc_tab import batch
 from msrdc_tab.batch.folder import open_folder
 from msrdc_tab.batch.jobs import Outcome, Settings
 from msrdc_tab.cli import main
@@ -30,6 +33,7 @@ SCRIPT = """
 import ctypes, os, pathlib
 import networkx as nx
 import msrdc_tab as mt
+from msrdc_tab import batch
 
 def cost(radius):
     if radius == 6 and os.path.exists("stall"):
@@ -196,10 +200,47 @@ def test_a_foreign_folder_is_left_as_it_is(name, content, cause, tmp_path):
     assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {name: content}
 
 
+def test_a_journal_that_another_program_holds_is_not_called_damaged(tmp_path, monkeypatch):
+    monkeypatch.setattr(sqlite3, "connect", partial(sqlite3.connect, timeout=0))
+    with open_folder(tmp_path / "out") as folder:
+        folder.begin(None)
+        folder.journal.want(0, "new", "key")
+        folder.journal.record("new", "key", Settings(), Outcome("optimal", 7), None)
+        folder.journal.record("dropped", "key", Settings(), Outcome("optimal", 8), None)
+        killed = shutil.copytree(tmp_path / "out", tmp_path / "killed")
+    with closing(sqlite3.connect(killed / "journal.sqlite")) as viewer:
+        viewer.execute("SELECT * FROM records").fetchall()
+        with pytest.raises(mt.InputError, match="another program has it open") as refusal:
+            mt.solve_many([], out=killed)
+        assert "delete" not in str(refusal.value)
+        assert "another program" in query(killed, "batch_statuses").stderr
+    assert query(killed, "SELECT name FROM results").stdout.split() == ["name", "new"]
+
+
+def test_a_write_that_fails_leaves_the_old_files_and_loses_no_result(tmp_path, monkeypatch):
+    shutil.copytree(Path(__file__).parent / "format_2", tmp_path, dirs_exist_ok=True)
+    shutil.copy(tmp_path / "path.csv", tmp_path / "late.csv")
+    out, write = tmp_path / "out", Path.write_bytes
+    before = {path: path.read_bytes() for path in out.glob("*.parquet")}
+
+    def write_until_full(path, content):
+        if path.name == "uncovered.parquet":
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return write(path, content)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "write_bytes", write_until_full)
+        with pytest.raises(mt.InputError, match=r"uncovered\.parquet: No space.*resumes"):
+            mt.solve_many(tmp_path / "cases.csv", out=out)
+    assert {path: path.read_bytes() for path in out.glob("*.parquet")} == before
+    with pytest.warns(mt.InputWarning, match="5 of its cases finished"):
+        assert batch.query(out, "SELECT cost FROM results WHERE name = 'late'").item() == 4
+
+
 def test_a_damaged_journal_is_named(tmp_path):
     mt.solve_many([], out=tmp_path)
     (tmp_path / "journal.sqlite").write_text("damaged" * 1000)
-    with pytest.raises(mt.InputError, match=r"cannot open journal\.sqlite"):
+    with pytest.raises(mt.InputError, match=r"cannot open journal\.sqlite.*delete it"):
         mt.solve_many([], out=tmp_path)
 
 
@@ -212,6 +253,7 @@ def test_a_folder_of_each_format_opens_and_resumes(version, tmp_path):
     balls = pl.read_parquet(out / "balls.parquet")
     assert json.loads((out / "batch.json").read_text())["version"] == version
     assert before["status"].to_list() == ["optimal", "optimal", "infeasible", "limit", "error"]
+    unmeasured = batch.query(out, "SELECT name, vertices FROM stats")
     # The command passes its own defaults, none of which may count as a change.
     assert "4 kept" in CliRunner().invoke(main, ["batch", str(cases), "--out", str(out)]).output
     shutil.copy(tmp_path / "path.csv", tmp_path / "late.csv")
@@ -220,9 +262,11 @@ def test_a_folder_of_each_format_opens_and_resumes(version, tmp_path):
     assert after["warnings"].is_not_null().to_list() == [version > 1, False, False, False, False]
     assert after.row(4)[:3] == ("late", "optimal", 4)
     assert pl.read_parquet(out / "balls.parquet").head(balls.height).equals(balls)
+    measured = batch.query(out, "SELECT name, vertices FROM stats")
+    assert measured.rows() == [*unmeasured.rows()[:4], ("late", 4)]
     left = pl.read_parquet(out / "uncovered.parquet").rows()
     assert left == [("ends", "d", "str", 3, 2.5)] * (version > 1)
-    assert json.loads((out / "batch.json").read_text())["version"] == 2
+    assert json.loads((out / "batch.json").read_text())["version"] == 3
 
 
 def test_an_upgrade_that_was_cut_short_after_the_marker_is_completed(tmp_path):

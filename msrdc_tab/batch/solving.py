@@ -1,0 +1,77 @@
+"""What a worker does with an instance: it solves it, and puts the result into plain values."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, cast
+
+import msrdc_tab as mt
+from msrdc_tab.base.labels import spell
+from msrdc_tab.base.limits import Limits
+from msrdc_tab.batch.jobs import Ball, Outcome, RowStatus, Settings, Site, Uncovered
+from msrdc_tab.graph.summary import summarise
+from msrdc_tab.model.instance import Instance, indexed
+from msrdc_tab.result import Result
+from msrdc_tab.solver import solve
+
+_GRACE_SECONDS = 1.0
+"""What the search for the graph's width gets in any case. A city's streets take a tenth of it."""
+
+
+def solved(instance: Instance, decomposition: Any, settings: Settings, tables: Path) -> Outcome:
+    """`tables` is the folder for the export, if the settings ask for one."""
+    shared = {
+        "time_limit": settings.time_limit,
+        "memory_limit": settings.memory_limit,
+        "decomposition": decomposition,
+        "tables_dir": tables if settings.tables else None,
+    }
+    if settings.has_margin:
+        return _with_sites(instance, settings, shared)
+    result = solve(instance, settings.prune, gap=settings.gap, **shared)
+    return _outcome(instance, result)
+
+
+def graph_width(
+    instance: Instance, decomposition: Any, settings: Settings, outcome: Outcome
+) -> int | None:
+    """None if finding it takes much longer than the case did, or than its time limit has left."""
+    limit = math.inf if settings.time_limit is None else settings.time_limit
+    left = max(0.0, limit - outcome.stats["seconds_total"])
+    limits = Limits(min(outcome.seconds, left) + _GRACE_SECONDS, settings.memory_limit)
+    return summarise(indexed(instance).network, decomposition, limits).width
+
+
+def _with_sites(instance: Instance, settings: Settings, shared: dict[str, Any]) -> Outcome:
+    found = mt.alternatives(instance, settings.margin or 0, amount=settings.margin_amount, **shared)
+    outcome = _outcome(instance, found.result)
+    vertex_of = indexed(instance).network.index_of("facilities")
+    rows = found.sites.select("facility", "cost_if_open", "cost_if_closed").iter_rows()
+    sites = [Site(*spell(site), vertex_of[site], *costs) for site, *costs in rows]
+    stats = outcome.stats | {"completed_margin": found.margin, "target": found.target}
+    return replace(outcome, sites=sites, stats=stats)
+
+
+def _outcome(instance: Instance, result: Result) -> Outcome:
+    network, stats = indexed(instance).network, result.stats
+    sites, homes = map(network.index_of, ("facilities", "clients"))
+    columns = (result.balls[name].to_list() for name in ("facility", "radius", "cost"))
+    return Outcome(
+        cast(RowStatus, result.status),
+        result.cost,
+        result.lower_bound,
+        width=stats.width,
+        reason=result.reason,
+        balls=[Ball(*spell(f), sites[f], r, c) for f, r, c in zip(*columns, strict=True)],
+        uncovered=[Uncovered(*spell(c), homes[c], p) for c, p in result.uncovered.iter_rows()],
+        stats={
+            "vertices": network.size,
+            "edges": len(network.tails),
+            "k": instance.k,
+            "width": stats.width,
+            "rows": stats.rows,
+            "largest_table": stats.largest_table,
+            "passes": stats.passes,
+            **{f"seconds_{phase}": seconds for phase, seconds in stats.seconds.items()},
+        },
+    )
