@@ -42,27 +42,26 @@ def page_content(
         "nodes": _nodes(frames["nodes"], labels),
         **_rows(kept, labels),
         "trace": frames["trace"].sort("node")["row"].to_list(),
-        "alternatives": _alternatives(manifest, frames, labels) if "sites" in frames else None,
+        "alternatives": _alternatives(frames, labels) if "sites" in frames else None,
     }
 
 
-def _alternatives(
-    manifest: Manifest, frames: Mapping[str, pl.DataFrame], labels: Labels
-) -> dict[str, Any]:
-    """The optimum, the numbered plans, and each site with the numbers of its two plans."""
+def _alternatives(frames: Mapping[str, pl.DataFrame], labels: Labels) -> dict[str, Any]:
+    """The sites with their figures, and the balls of the optimum and of each numbered plan."""
 
-    def plan(cost: float, balls: pl.DataFrame) -> dict[str, Any]:
-        balls = balls.drop_nulls("facility").sort("radius", descending=True, maintain_order=True)
-        centres = pl.Series("vertex", labels.vertices(balls["facility"]))
-        return {"cost": cost, "balls": balls.select(centres, distance="radius").to_dicts()}
+    def by_vertex(frame: pl.DataFrame) -> pl.DataFrame:
+        return frame.with_columns(vertex=labels.vertices(frame["facility"])).drop("facility")
 
-    sites, plans = frames["sites"], frames["plans"].group_by("plan", "cost", maintain_order=True)
-    vertex = pl.Series("vertex", labels.vertices(sites["facility"]))
-    existing = frames["vertices"]["existing"].gather(vertex)
+    def balls(plan: pl.DataFrame) -> list[Columns]:
+        largest_first = by_vertex(plan).sort("radius", descending=True, maintain_order=True)
+        return largest_first.select("vertex", distance="radius").to_dicts()
+
+    sites, plans = by_vertex(frames["sites"]), frames["plans"].drop_nulls("facility")
+    existing = frames["vertices"]["existing"].gather(sites["vertex"])
     return {
-        "optimum": plan(manifest["result"]["cost"], frames["balls"]),
-        "plans": {number: plan(cost, balls) for (number, cost), balls in plans},
-        "sites": sites.select(vertex, existing, "plan_if_open", "plan_if_closed").rows(),
+        "sites": sites.with_columns(existing).to_dicts(),
+        "optimum": balls(frames["balls"]),
+        "plans": {n: balls(plan) for (n,), plan in plans.group_by("plan", maintain_order=True)},
     }
 
 

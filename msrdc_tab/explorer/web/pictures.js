@@ -22,6 +22,7 @@ const DISTINCT_UP_TO = 400;
 const links = edges.u.map((u, edge) => [u, edges.v[edge]]);
 const arcs = new Set(travel ? links.map(String) : []);
 const oneWay = travel ? links.filter(([u, v]) => !arcs.has(`${v},${u}`)) : [];
+const ONE_WAY_KEY = oneWay.length ? [["➤", COLOURS.ink, "one way"]] : [];
 const branch = (node) => [node, nodes.parent[node] ?? node];
 const branches = nodes.parent.map((_, node) => branch(node));
 const working = [...vertices.working.keys()].filter((vertex) => vertices.working[vertex]);
@@ -38,7 +39,7 @@ function paintNetwork(canvas, scene) {
   for (const [vertex, ball] of covered) canvas.marks([vertex], "●", 2.4 * size + 2, tint(ball));
   canvas.lines(links, COLOURS.faint, Math.min(size / 2, 1.5));
   canvas.marks(canvas.visible, "●", 0.6 * size, COLOURS.faint);
-  (scene.showsSites ? paintSites : paintRow)(canvas, scene);
+  (scene.coloured ? paintSites : paintRow)(canvas, scene);
   canvas.arrows(oneWay, COLOURS.ink, canvas.visible.length <= DISTINCT_UP_TO ? 0 : 16);
   nameVertices(canvas, scene);
 }
@@ -58,7 +59,7 @@ function paintRow(canvas, { bag, inside, balls, uncovered, offered, demanded }) 
 }
 
 /** Names the marked vertices first, and the others if they are few. */
-function nameVertices(canvas, { bag, balls, site }) {
+function nameVertices(canvas, { bag, balls, site, coloured = [] }) {
   const { visible } = canvas;
   const shown = balls.filter((ball) => canvas.shows(ball.vertex));
   const radius = new Map(shown.map((ball) => [ball.vertex, number(ball.distance)]));
@@ -72,7 +73,8 @@ function nameVertices(canvas, { bag, balls, site }) {
     const full = hasRoom && radius.has(vertex) && `${label(vertex)} (r = ${radius.get(vertex)})`;
     if (!full || !write(full)) write(label(vertex));
   }
-  for (const vertex of visible.length <= NAMED_UP_TO ? visible : []) {
+  const others = [visible, coloured.filter((vertex) => canvas.shows(vertex))];
+  for (const vertex of others.find((some) => some.length <= NAMED_UP_TO) ?? []) {
     if (!marked.includes(vertex)) canvas.caption(vertex, label(vertex), { rivals });
   }
 }
@@ -106,7 +108,7 @@ function networkKey({ bag, inside, balls, uncovered, offered, demanded }) {
     penaltyOf.size && ["□", COLOURS.ink, `uncovered: ${number(uncovered.length)}`],
     ["△", COLOURS.offer, `offered: ${number(offered.length)}`],
     ["▽", COLOURS.demand, `demanded: ${number(demanded.length)}`],
-    oneWay.length && ["➤", COLOURS.ink, "one way"],
+    ...ONE_WAY_KEY,
     ["●", COLOURS.client, `clients of the tables: ${number(working.length)}`],
   ].filter(Boolean);
 }

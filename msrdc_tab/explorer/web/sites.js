@@ -4,18 +4,18 @@
 const PLANS = ["optimum", "with", "without"];
 const EXTRA_SHADES = ["#ffe14d", "#fba238", "#e8603c", "#b52f7a", "#5c1a8e"];
 
-/** Each site's {existing, with, without}. The last two are plans, or null above the target. */
-const sites = new Map(
-  alternatives?.sites.map(([vertex, existing, open, closed]) => {
-    const [opened, shut] = [open, closed].map((plan) => alternatives.plans[plan] ?? null);
-    return [vertex, { existing, with: opened, without: shut }];
-  }),
-);
-const optimum = alternatives?.optimum;
+const planFrom = (cost, n) => (cost === null ? null : { cost, balls: alternatives.plans[n] ?? [] });
+/** Each site's plans `with` and `without` it, as {cost, balls}. Above the target they are null. */
+const sites = new Map();
+for (const { vertex, existing, ...site } of alternatives?.sites ?? []) {
+  const without = planFrom(site.cost_if_closed, site.plan_if_closed);
+  sites.set(vertex, { existing, with: planFrom(site.cost_if_open, site.plan_if_open), without });
+}
+const optimum = { cost: manifest.result.cost, balls: alternatives?.optimum ?? [] };
 const centresOf = (plan) => plan.balls.map((ball) => ball.vertex);
-const inOptimum = new Set(optimum && centresOf(optimum));
+const inOptimum = new Set(centresOf(optimum));
 const otherPlanOf = (site) => (inOptimum.has(site) ? "without" : "with");
-const planOf = (site, which) => (which === "optimum" ? optimum : sites.get(site)[which]);
+const planOf = (site, which) => (which === "optimum" ? optimum : sites.get(site)?.[which]);
 
 /** How much more than the optimum a cost is, without the noise of a difference of floats. */
 function excess(cost) {
@@ -25,12 +25,12 @@ function excess(cost) {
 }
 
 /** The extra cost of opening a site, or of closing one of the optimum. */
-const extraOf = (site) => excess(planOf(site, otherPlanOf(site))?.cost ?? Number.MAX_VALUE);
-const isWithin = (site) => planOf(site, otherPlanOf(site)) !== null;
+const extraOf = (site) => excess(planOf(site, otherPlanOf(site))?.cost ?? Infinity);
+const isWithin = (site) => extraOf(site) < Infinity;
 const sitesByExtra = [...sites.keys()].sort((a, b) => extraOf(a) - extraOf(b));
 
 function siteColour(site) {
-  if (!isWithin(site)) return inOptimum.has(site) ? COLOURS.ink : COLOURS.faint;
+  if (!isWithin(site)) return COLOURS.ink;
   const share = extraOf(site) / (excess(target) || 1);
   return EXTRA_SHADES[Math.min(Math.ceil(4 * share), 4)];
 }
@@ -38,19 +38,19 @@ function siteColour(site) {
 /** A scene with a whole plan. Where there is none within the target, the optimum stays. */
 function planScene({ node, site, plan }) {
   const { balls } = planOf(site, plan) ?? optimum;
-  const whole = { bag: [], inside: [], balls, covered: ownersIn(balls) };
-  return { ...sceneOf(node), ...whole, site, showsSites: true };
+  const coloured = sitesByExtra.filter(isWithin);
+  return { ...sceneOf(node), bag: [], balls, covered: ownersIn(balls), site, coloured };
 }
 
-function paintSites(canvas, { balls, site }) {
+function paintSites(canvas, scene) {
   const { size } = canvas;
-  const centres = new Set(centresOf({ balls }));
-  if (site !== undefined) canvas.marks([site], "●", size + 10, null, COLOURS.inside);
-  for (const each of sitesByExtra.toReversed().filter((other) => !centres.has(other))) {
-    if (isWithin(each)) canvas.marks([each], "●", size + 1.5, siteColour(each), COLOURS.ink);
-    else canvas.marks([each], "●", size, siteColour(each));
-  }
-  for (const each of centres) canvas.marks([each], "★", size + 5, siteColour(each), COLOURS.ink);
+  const draw = (shape, more) => (site) => {
+    canvas.marks([site], shape, size + more, siteColour(site), COLOURS.ink);
+  };
+  canvas.marks(sitesByExtra, "●", size, COLOURS.faint);
+  scene.coloured.toReversed().forEach(draw("●", 1.5));
+  centresOf(scene).forEach(draw("★", 5));
+  if (scene.site !== undefined) canvas.marks([scene.site], "●", size + 9, null, COLOURS.inside);
 }
 
 function sitesKey() {
@@ -61,6 +61,7 @@ function sitesKey() {
     ...shades.map((colour, shade) => ["●", colour, shade ? upTo(shade) : "extra cost 0"]),
     ["●", COLOURS.faint, "more"],
     ["★", COLOURS.ink, "needed"],
+    ...ONE_WAY_KEY,
   ];
 }
 
@@ -96,8 +97,8 @@ function planText(site, which) {
   const balls = plan.balls.map(ballText).join("; ");
   const sentences = [
     `${name} costs ${number(plan.cost)}, and has ${balls ? `these balls: ${balls}` : "no balls"}.`,
-    opened.length && `Unlike the optimum it opens ${opened.map(label).join("; ")}.`,
-    closed.length && `It does without ${closed.map(label).join("; ")}.`,
+    opened.length && `Unlike the optimum it opens ${opened.map(label).join(", ")}.`,
+    closed.length && `It does without ${closed.map(label).join(", ")}.`,
   ];
   return sentences.filter(Boolean).join(" ");
 }
