@@ -1,6 +1,7 @@
 """`check`: the cost of any plan, and the bound that a certificate proves."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from os import PathLike
 from sys import float_info
@@ -22,7 +23,11 @@ _CLOSE = 1 - Fraction(1, 10**12)
 
 
 def check(
-    instance: Instance, balls: Any = None, *, certificate: str | PathLike[str] | None = None
+    instance: Instance,
+    balls: Any = None,
+    *,
+    certificate: str | PathLike[str] | None = None,
+    sites_only: bool = False,
 ) -> Result:
     """Works out what a plan costs and whom it serves, and what a certificate proves.
 
@@ -31,6 +36,7 @@ def check(
         balls: A plan: a result or its `balls`, a mapping from site to radius, a collection of
             sites, or the path of a file. Sites with no radius serve their nearest clients.
         certificate: A file that `solve` wrote. Its plan is used unless `balls` gives another.
+        sites_only: Ignore the radii of `balls`, so that its sites serve their nearest clients.
 
     Returns:
         For a plan alone, the status "valid" or "invalid". With a certificate it is "optimal" if
@@ -42,18 +48,27 @@ def check(
     data, clock = indexed(instance), Limits()
     if balls is None and certificate is None:
         raise InputError("there is nothing to check: give a plan, a certificate or both")
-    survey = None if balls is None else Survey(data, plan_of(data.network, balls))
-    status: Status = "valid"
-    cost, lower, reason = None if survey is None else survey.cost, 0.0, None
-    if certificate is not None:
-        survey, status, cost, lower, reason = _verdict(data, certificate, survey)
-    if balls is not None and survey is not None and survey.faults:
-        status, reason = "invalid", survey.faults
-    frames = (survey or Survey(data, {})).frames()
-    frames = frames if survey else {name: frame.clear() for name, frame in frames.items()}
-    stats = Stats(None, 0, 0, {"total": clock.elapsed})
-    balls, assignment, uncovered = frames.values()
-    return Result(status, cost, lower, reason, balls, assignment, stats, uncovered=uncovered)
+    own = None
+    if balls is not None:
+        own = Survey(data, plan_of(data.network, balls), sites_only=sites_only)
+        own.doubt_radii()
+    elif sites_only:
+        raise InputError("--sites-only ignores the radii of a plan: give --plan too")
+    if certificate is None:
+        assert own is not None
+        result = own.result()
+    else:
+        survey, status, cost, lower, reason = _verdict(data, certificate, own)
+        if own is not None and own.faults:
+            status, reason = "invalid", own.faults
+        result = survey.result() if survey else _no_plan(data)
+        result = replace(result, status=status, cost=cost, lower_bound=lower, reason=reason)
+    return replace(result, stats=Stats(None, 0, 0, {"total": clock.elapsed}))
+
+
+def _no_plan(data: Indexed) -> Result:
+    nobody = data.clients[:0]
+    return Survey(replace(data, clients=nobody, existing=nobody), {}).result()
 
 
 def _verdict(

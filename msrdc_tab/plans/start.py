@@ -26,6 +26,7 @@ _GRACE = 0.5
 class Start:
     def __init__(self, data: Indexed, given: Any) -> None:
         self._survey = Survey(data, plan_of(data.network, given))
+        self._survey.doubt_radii()
 
     def improved(self, solved: Callable[[State], Result], state: State) -> Result:
         """The result of a search that begins with this plan, repaired if need be."""
@@ -37,12 +38,15 @@ class Start:
             fate = "could not be" if cost is None else "was"
             warn(f"the start is not valid, and {fate} repaired: {survey.faults}")
             return replace(solved(state), start_cost=cost)
-        state.offer(problem.solution(survey.centres, radii))
+        # The search opens no more sites than there are clients, so idle ones may have to close.
+        is_kept = np.isin(survey.centres, survey.owner) | (len(radii) <= problem.k)
+        state.offer(problem.solution(survey.centres[is_kept], radii[is_kept]))
         result = replace(solved(state), start_cost=cost)
         if result.cost is not None and result.cost <= cost:
             return result
         # On rounded lengths the search may prefer a plan that is dearer on the true ones.
-        frames: dict[str, Any] = survey.frames()
+        own = survey.result()
+        frames = {name: getattr(own, name) for name in ("balls", "assignment", "uncovered")}
         return replace(result, cost=cost, lower_bound=min(result.lower_bound, cost), **frames)
 
 
@@ -60,7 +64,7 @@ def _mended(problem: Problem, survey: Survey, radii: Floats) -> Solution | None:
     """Keeps the allowed sites that serve most clients, as many as k allows, and grows them.
     Where radii are limited that may take new sites, so then it keeps fewer."""
     served = np.bincount(np.searchsorted(survey.centres, survey.owner), minlength=len(radii))
-    order = np.argsort(-served, kind="stable")
+    order = np.lexsort((-radii, -served))
     order = order[radii[order] >= 0]
     uses = problem.uses[survey.centres[order]]
     kept = order[(uses == 0) | (uses.cumsum() <= problem.k)]

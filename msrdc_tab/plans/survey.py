@@ -4,54 +4,55 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, cached_property
-from heapq import heapify, heappop, heappush
+from heapq import heappop, heappush
 
 import numpy as np
 import polars as pl
 
-from msrdc_tab.base.errors import listing
+from msrdc_tab.base.errors import listing, warn
 from msrdc_tab.model.instance import Indexed
+from msrdc_tab.model.outcome import Stats
+from msrdc_tab.plans.distances import reached_from
 from msrdc_tab.plans.reading import Plan
 from msrdc_tab.proof.checker.core import Cost, Roads
 from msrdc_tab.proof.checker.task import blurred, exact, task_of
+from msrdc_tab.result import Result
 
 
 class Survey:
     """Existing facilities are open whether the plan names them or not. If it gives no radius at
     all they serve their nearest clients too, and otherwise they have radius 0."""
 
-    def __init__(self, data: Indexed, plan: Plan) -> None:
+    def __init__(self, data: Indexed, plan: Plan, *, sites_only: bool = False) -> None:
+        if sites_only:
+            plan = dict.fromkeys([*plan, *data.existing.tolist()])
         has_radii = not plan or any(radius is not None for radius in plan.values())
         plan = dict.fromkeys(data.existing.tolist(), 0.0 if has_radii else None) | plan
         self._data, self.centres = data, np.array(sorted(plan), np.int64)
         is_site = self._is_site = np.isin(self.centres, data.facilities)
-        task = task_of(replace(data, facilities=self.centres[is_site]))
-        roads = Roads(task)
-
-        @cache
-        def largest(cost: Cost | None) -> int:
-            """A site that is no facility is at fault already, and need not miss clients too."""
-            return roads.furthest(lambda far: not cost or cost(far * roads.unit) is not None)
-
-        @cache
-        def reach(radius: float) -> int:
-            return math.floor(blurred(exact(radius), roads.unit) / roads.unit)
-
-        # A client goes to the ball that holds it most deeply, or else to the nearest bare site.
-        balls = [(-reach(r), f, 0) for f, r in plan.items() if r is not None]
-        bare = [(0, f, largest(task.facilities.get(f))) for f, r in plan.items() if r is None]
-        reached = _first_arrivals(roads, bare) | _first_arrivals(roads, balls)
+        network = reached_from(data.network, self.centres)
+        self._task = task_of(replace(data, network=network, facilities=self.centres[is_site]))
+        self._roads, self._largest = Roads(self._task), cache(self._largest_reach)
+        self._stated = {site: radius for site, radius in plan.items() if radius is not None}
+        reaches = {site: self._reach(radius) for site, radius in self._stated.items()}
+        reached = _nearest_covering(self._roads, reaches)
+        if bare := plan.keys() - reaches.keys():
+            most = {site: self._largest(self._task.facilities.get(site)) for site in bare}
+            nearest = _nearest_covering(self._roads, most)
+            reaches |= dict.fromkeys(bare, 0)
+            for client in (nearest.keys() - reached.keys()).intersection(self._task.clients):
+                site, far = nearest[client]
+                reaches[site] = max(reaches[site], far)
+            reached = _nearest_covering(self._roads, reaches) if self._stated else nearest
+        unit = self._roads.unit
+        radii = {site: _length(far, unit) for site, far in reaches.items()} | self._stated
+        self.radii = np.array([radii[site] for site in self.centres.tolist()], np.float64)
         is_served = np.isin(data.clients, list(reached))
         self.clients, self.left = data.clients[is_served], data.clients[~is_served]
         served = [reached[client] for client in self.clients.tolist()]
         self.owner = np.array([site for site, _ in served], np.int64)
-        self._distance = np.array([_length(far, roads.unit) for _, far in served], np.float64)
-        ball = np.searchsorted(self.centres, self.owner)
-        self.radii = np.zeros(len(plan))
-        np.maximum.at(self.radii, ball, self._distance)
-        for i, site in enumerate(self.centres.tolist()):
-            self.radii[i] = self.radii[i] if plan[site] is None else plan[site]
-        self._distance = np.minimum(self._distance, self.radii[ball])
+        distance = np.array([_length(far, unit) for _, far in served], np.float64)
+        self._distance = np.minimum(distance, self.radii[np.searchsorted(self.centres, self.owner)])
         self._costs = np.full(len(plan), np.inf)
         self._costs[is_site] = data.costs(self.centres[is_site], self.radii[is_site])
         penalties = np.full(data.network.size, np.inf) if data.penalties is None else data.penalties
@@ -78,42 +79,74 @@ class Survey:
                 faults.append(f"{words.format(clients)}: {listing(data.network.names(some), 5)}")
         return "; ".join(faults)
 
-    def frames(self) -> dict[str, pl.DataFrame]:
-        """The frames of a `Result`."""
+    def doubt_radii(self) -> None:
+        """Warns if a radius could grow to the largest for nothing, and cover more clients."""
+        short = {}
+        for site, radius in self._stated.items() if len(self.left) else ():
+            cost = self._task.facilities.get(site)
+            most = self._largest(cost)
+            is_free = cost and cost(most * self._roads.unit) == cost(exact(radius))
+            if is_free and most > self._reach(radius):
+                short[site] = most
+        gained = np.isin(self.left, list(_nearest_covering(self._roads, short))) & (self._fines > 0)
+        if count := int(gained.sum()):
+            sites = listing(self._data.network.names(np.array(sorted(short))), 3)
+            warn(
+                f"the plan's radii stop short of the largest at {sites}, and leave out {count:,} "
+                f"client{'s' * (count != 1)} whom it would cost nothing to reach: to let the "
+                "sites reach as far as they may, give --sites-only"
+            )
+
+    def result(self) -> Result:
+        """The plan as one that was only checked."""
         column = self._data.network.column
-        parts = {
-            "balls": [
-                column("facility", self.centres),
-                pl.Series("radius", self.radii),
-                pl.Series("cost", self._costs),
-            ],
-            "assignment": [
-                column("client", self.clients),
-                column("facility", self.owner),
-                pl.Series("distance", self._distance),
-            ],
-            "uncovered": [column("client", self.left), pl.Series("penalty", self._fines)],
-        }
-        return {name: pl.DataFrame(columns) for name, columns in parts.items()}
+        balls = [
+            column("facility", self.centres),
+            pl.Series("radius", self.radii),
+            pl.Series("cost", self._costs),
+        ]
+        served = [
+            column("client", self.clients),
+            column("facility", self.owner),
+            pl.Series("distance", self._distance),
+        ]
+        left = [column("client", self.left), pl.Series("penalty", self._fines)]
+        return Result(
+            "invalid" if self.faults else "valid",
+            self.cost,
+            0.0,
+            self.faults or None,
+            pl.DataFrame(balls),
+            pl.DataFrame(served),
+            Stats(None, 0, 0, {"total": 0}),
+            uncovered=pl.DataFrame(left),
+        )
+
+    def _largest_reach(self, cost: Cost | None) -> int:
+        """A site that is no facility is at fault already, and need not miss clients too."""
+        unit = self._roads.unit
+        return self._roads.furthest(lambda far: not cost or cost(far * unit) is not None)
+
+    def _reach(self, radius: float) -> int:
+        return math.floor(blurred(exact(radius), self._roads.unit) / self._roads.unit)
 
 
-def _first_arrivals(roads: Roads, trips: list[tuple[int, int, int]]) -> dict[int, tuple[int, int]]:
-    """For each vertex, the site whose vehicle gets there first, and the distance between them.
+def _nearest_covering(roads: Roads, reaches: dict[int, int]) -> dict[int, tuple[int, int]]:
+    """For each vertex, the nearest of the sites that reach it, and the distance between them.
 
-    A trip is a time of leaving, a site, and a time of stopping. A later vehicle drives on through
-    a vertex only if it has more time left than all before it.
+    All sites search at once. A later one goes on through a vertex only if it has more of its
+    reach left than all before it.
     """
     first: dict[int, tuple[int, int]] = {}
     most: dict[int, int] = {}
-    queue = [(start, site, site, start, end) for start, site, end in trips]
-    heapify(queue)
+    queue = sorted((0, site, site) for site in reaches)
     while queue:
-        now, site, vertex, start, end = heappop(queue)
-        if end - now > most.get(vertex, -1):
-            most[vertex] = end - now
-            first.setdefault(vertex, (site, now - start))
+        far, site, vertex = heappop(queue)
+        if reaches[site] - far > most.get(vertex, -1):
+            most[vertex] = reaches[site] - far
+            first.setdefault(vertex, (site, far))
             for neighbour, length in roads.leaving[vertex]:
-                heappush(queue, (now + length, site, neighbour, start, end))
+                heappush(queue, (far + length, site, neighbour))
     return first
 
 

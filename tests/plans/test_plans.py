@@ -4,6 +4,7 @@ import json
 import math
 import pickle
 import random
+import warnings
 
 import networkx as nx
 import pandas as pd
@@ -29,7 +30,7 @@ def road(tmp_path, monkeypatch):
     return "road.csv", "-k", 2
 
 
-@pytest.mark.filterwarnings("ignore:the start is not valid")
+@pytest.mark.filterwarnings("ignore:the start is not valid", "ignore:the plan.s radii")
 @pytest.mark.parametrize("seed", range(60))
 def test_any_plan_is_judged_by_the_definition_and_serves_as_a_start(seed):
     rng, case = random.Random(seed), random_case(seed, 3, 9, 4, family=True)
@@ -133,6 +134,26 @@ def test_a_start_is_kept_where_rounding_hides_which_plan_is_cheaper():
     for start in "abcd":
         result = mt.solve(instance, time_limit=0, start=[start])
         assert result.cost <= result.start_cost == mt.check(instance, [start]).cost
+
+
+@pytest.mark.parametrize("prune", ["bounds", "dominance"])
+@pytest.mark.parametrize("existing", [None, ["b"]])
+@pytest.mark.parametrize("start", [list("abc"), dict.fromkeys("abc", 0), dict.fromkeys("abc", 2)])
+def test_a_start_may_have_more_sites_than_there_are_clients(start, existing, prune):
+    instance = mt.Instance(ROAD[:2], 3, clients=["a", "c"], existing=existing)
+    result = mt.solve(instance, prune, start=start)
+    assert (result.status, result.cost) == ("optimal", 0)
+    assert mt.solve(instance, prune, 0, start=start).cost <= mt.check(instance, start).cost
+
+
+def test_free_radii_that_leave_clients_out_are_doubted_and_can_be_ignored():
+    free = mt.Instance(ROAD, 2, cost=mt.Power(scale=0), max_radius=2, penalty=1, existing=["e"])
+    with pytest.warns(mt.InputWarning, match="at 'b', 'e', and leave out 2 clients.*--sites-only"):
+        assert mt.check(free, {"b": 1}).cost == 2
+    with warnings.catch_warnings(action="error"):
+        assert mt.check(free, {"b": 1}, sites_only=True).cost == 0
+        assert mt.check(free, {"b": 2, "e": 1}).cost == 0
+        assert mt.check(mt.Instance(ROAD, 1, max_radius=2, penalty=1), {"b": 1}).cost == 4
 
 
 def test_prices_are_duals():
