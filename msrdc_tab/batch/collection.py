@@ -41,10 +41,8 @@ def of_instances(
     instances: Iterable[Instance] | Mapping[Hashable, Instance],
     margins: ByCase | None = None,
     decompositions: ByCase | None = None,
-    *,
-    keyed: bool,
 ) -> Collection:
-    """Instances named by their keys or positions. Only a batch that is kept needs them `keyed`."""
+    """Instances named by their keys or positions."""
     if not isinstance(instances, Iterable):
         raise InputError(
             f"instances has the type {type(instances).__name__}: "
@@ -63,7 +61,7 @@ def of_instances(
         named = instances.items() if isinstance(instances, Mapping) else enumerate(instances)
         for name, instance in named:
             own = margin_of.get(str(name)), tree_of.get(str(name))
-            yield Case(storable(str(name)), partial(_prepare, instance, *own, keyed))
+            yield Case(storable(str(name)), partial(_prepare, instance, *own))
 
     return Collection(cases, None if names is None else len(names))
 
@@ -96,7 +94,7 @@ def _by_name(values: ByCase | None, names: list[str] | None, option: str) -> dic
 
 
 def _prepare(
-    instance: Instance, margin: float | None, tree: Any, keyed: bool, settings: Settings
+    instance: Instance, margin: float | None, tree: Any, settings: Settings
 ) -> tuple[str, Job]:
     network = indexed(instance).network
     if margin is not None:
@@ -110,7 +108,7 @@ def _prepare(
             f"the instance cannot be sent to a worker ({error}): "
             "keep open files, locks and the like out of its cost and labels"
         ) from None
-    key = f"{settings.prune}:{fingerprint(instance)}" if keyed else ""
-    if keyed and tree is not None:
+    key = f"{settings.prune}:{fingerprint(instance)}" if settings.is_kept else ""
+    if settings.is_kept and tree is not None:
         key += f":{tree_fingerprint(check_decomposition(network, tree))}"
     return key, Job(pickled, settings)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import os
 import re
 import shutil
@@ -18,14 +19,12 @@ from filelock import FileLock, Timeout
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.paths import is_device
 from msrdc_tab.base.writing import WriteError, drafting, replacing, write_file
-from msrdc_tab.batch.journal import RESULTS, SOLUTIONS, Journal
+from msrdc_tab.batch.journal import RESULTS, Journal
 from msrdc_tab.tables.manifest import MANIFEST
 
 _FORMAT = "msrdc-tab batch"
 _VERSION = 3
 """The journal upgrades the records of older versions."""
-_SINCE = {"results": 1, "balls": 1, "uncovered": 2, "stats": 3, "sites": 3}
-"""The parquet files, each with the version that brought it."""
 _MARKER = "batch.json"
 _JOURNAL = "journal.sqlite"
 _LOCK = ".batch-lock"
@@ -35,7 +34,12 @@ _WANTED = f"{_STAGING}/wanted.sqlite"
 _CARRIED = f"{_STAGING}/carried.parquet"
 _RESUME = "mend that and run the batch again, which resumes"
 _RESULTS = "results.parquet"
-_CONTENTS = (_JOURNAL, *(f"{name}.parquet" for name in _SINCE), "tables")
+_SINCE = {
+    **dict.fromkeys((_JOURNAL, _RESULTS, "balls.parquet", "tables"), 1),
+    "uncovered.parquet": 2,
+    **dict.fromkeys(("stats.parquet", "sites.parquet"), 3),
+}
+"""What a batch writes, and the version that brought it."""
 
 
 @dataclass(frozen=True)
@@ -61,8 +65,7 @@ class Folder:
             results = _beside(results, carried)
         if self.path is None:
             return results
-        frames = {"results": results, "stats": self.journal.stats()}
-        frames |= {part: self.journal.solutions(part) for part in SOLUTIONS}
+        frames = {"results": results, **self.journal.details()}
         # All are drafted before the first moves in, and none is missing even for a moment.
         with ExitStack() as stack:
             for name, frame in frames.items():
@@ -117,19 +120,18 @@ def open_folder(path: Path | None, *, afresh: bool = True) -> Iterator[Folder]:
     """The folder, made if need be, and locked against other runs until the block ends."""
     # SQLite and polars would take a relative path such as "file:x" for an address.
     path = path and path.absolute()
-    was_unpublished = path is not None and (path / _STAGING).exists()
-    tidying = ExitStack()  # `wind_up` needs the staging folder until the results are published.
     with ExitStack() as stack:
         try:
             if path is not None:
                 _claim(path, stack)
-                stack.enter_context(tidying)
+            tidying = stack.enter_context(ExitStack())
+            journal = stack.enter_context(closing(Journal(path and path / _JOURNAL)))
+            if path is not None:
+                if afresh:
+                    shutil.rmtree(path / _STAGING, ignore_errors=True)
+                (path / _STAGING).mkdir(exist_ok=True)
                 tidying.callback(shutil.rmtree, path / _STAGING, ignore_errors=True)
-            journal = Journal(path and path / _JOURNAL, path and path / _WANTED)
-            stack.enter_context(closing(journal))
-            if afresh and path is not None:
-                (path / _CARRIED).unlink(missing_ok=True)
-                journal.want_none()
+            journal.attach(path and path / _WANTED)
         except Timeout:
             raise InputError(
                 f"another batch is running in {path}: wait for it to end, or use another folder"
@@ -137,13 +139,11 @@ def open_folder(path: Path | None, *, afresh: bool = True) -> Iterator[Folder]:
         except OSError as error:
             raise InputError(f"cannot use {path} as a folder: {error.strerror}") from None
         except sqlite3.Error as error:
-            if was_unpublished:
-                tidying.pop_all()
             raise _journal_error("open", path, error) from None
         try:
             yield Folder(path, journal)
         except WriteError as error:
-            tidying.pop_all()
+            tidying.pop_all()  # The staging folder stays, so that `wind_up` publishes later.
             error.strerror = f"{error.strerror}. {_JOURNAL} keeps the results: {_RESUME}"
             raise
         except sqlite3.Error as error:
@@ -151,16 +151,15 @@ def open_folder(path: Path | None, *, afresh: bool = True) -> Iterator[Folder]:
             raise _journal_error("keep results in", path, error) from error
 
 
-def own_frames(path: Path) -> list[str]:
-    """The parquet files that are the batch's own. An older folder may hold a user's beside them."""
-    version = _stated_version(path / _MARKER) if (path / _MARKER).exists() else _VERSION
-    known = (name for name, since in _SINCE.items() if since <= version)
-    return [name for name in known if (path / f"{name}.parquet").exists()]
-
-
 def own_files(path: Path) -> tuple[str, ...]:
     """The names that a batch has taken in this folder."""
-    return (_MARKER, f"{_JOURNAL}-wal", *_CONTENTS) if (path / _MARKER).exists() else ()
+    return (_MARKER, f"{_JOURNAL}-wal", *_SINCE) if (path / _MARKER).exists() else ()
+
+
+def own_frames(path: Path) -> list[Path]:
+    """The batch's parquet files. An older folder may hold a user's under a later one's name."""
+    version = _stated_version(path / _MARKER) or _VERSION
+    return [file for file in path.glob("*.parquet") if _SINCE.get(file.name, math.inf) <= version]
 
 
 def _journal_error(action: str, path: Path | None, error: sqlite3.Error) -> InputError:
@@ -179,21 +178,14 @@ def _journal_error(action: str, path: Path | None, error: sqlite3.Error) -> Inpu
 def _claim(path: Path, stack: ExitStack) -> None:
     path.mkdir(parents=True, exist_ok=True)
     # The marker is written first and looked for last, so a run that is starting is no stranger.
-    present = [name for name in _CONTENTS if os.path.lexists(path / name)]
-    version = _stated_version(path / _MARKER) if (path / _MARKER).exists() else None
-    if version is None and present:
+    present = [name for name in _SINCE if os.path.lexists(path / name)]
+    version = _stated_version(path / _MARKER)
+    if foreign := [name for name in present if _SINCE[name] > version]:
         raise InputError(
-            f"{path} holds {present[0]}, but no {_MARKER} to show that a batch wrote it: "
-            "use another folder, or move that away"
+            f"{path} holds {foreign[0]}, and no {_MARKER} shows that a batch wrote it. "
+            "Batches write to that name: use another folder, or move it away"
         )
-    for name, since in _SINCE.items():
-        if f"{name}.parquet" in present and since > (version or 0):
-            raise InputError(
-                f"{path} holds {name}.parquet, which no batch wrote, and batches now write a file "
-                "of that name: move it away"
-            )
     stack.enter_context(FileLock(path / _LOCK, timeout=0))
-    (path / _STAGING).mkdir(exist_ok=True)
     # The marker changes before the journal, so an older release never meets a newer journal.
     if version != _VERSION:
         marker = json.dumps({"format": _FORMAT, "version": _VERSION})
@@ -201,8 +193,11 @@ def _claim(path: Path, stack: ExitStack) -> None:
 
 
 def _stated_version(marker: Path) -> int:
+    """0 where there is no marker."""
     try:
         stated = json.loads(marker.read_bytes())
+    except FileNotFoundError:
+        return 0
     except ValueError:
         stated = None
     if not isinstance(stated, dict) or stated.get("format") != _FORMAT:

@@ -8,6 +8,8 @@ from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.options import Options, amount_of
 
 RowStatus = Literal["optimal", "infeasible", "limit", "error"]
+Rows = list[tuple[Any, ...]]
+"""Rows of one of the journal's `SOLUTIONS`, without the instance's name."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,6 +17,8 @@ class Settings(Options):
     """The options of a case's run, and what to ask of it besides the optimum."""
 
     tables: bool = False
+    is_kept: bool = True
+    """Whether there is a folder. Without one, nothing is measured that only `stats` would show."""
     margin: float | None = None
     margin_amount: float | None = None
     """The margin as a cost. It takes the place of `margin`."""
@@ -67,35 +71,6 @@ class Job:
     settings: Settings
 
 
-class Ball(NamedTuple):
-    """A row of balls.parquet, without the instance's name."""
-
-    facility: str
-    facility_type: str
-    vertex: int
-    radius: float
-    cost: float
-
-
-class Uncovered(NamedTuple):
-    """A row of uncovered.parquet, without the instance's name."""
-
-    client: str
-    client_type: str
-    vertex: int
-    penalty: float
-
-
-class Site(NamedTuple):
-    """A row of sites.parquet, without the instance's name."""
-
-    facility: str
-    facility_type: str
-    vertex: int
-    cost_if_open: float | None
-    cost_if_closed: float | None
-
-
 @dataclass(frozen=True)
 class Outcome:
     """An instance's row and solution."""
@@ -106,13 +81,13 @@ class Outcome:
     seconds: float = 0.0
     width: int | None = None
     reason: str | None = None
-    balls: list[Ball] = field(default_factory=list)
+    balls: Rows = field(default_factory=list)
     tables: dict[str, bytes] = field(default_factory=dict)
     """The files of the export, by their path within it."""
     warnings: str | None = None
     """The doubts about how the input was read, one a line."""
-    uncovered: list[Uncovered] = field(default_factory=list)
-    sites: list[Site] = field(default_factory=list)
+    uncovered: Rows = field(default_factory=list)
+    sites: Rows = field(default_factory=list)
     stats: dict[str, Any] = field(default_factory=dict)
     """What the worker measured, by the columns of stats.parquet."""
 

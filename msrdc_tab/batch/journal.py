@@ -8,7 +8,7 @@ import json
 import os
 import sqlite3
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from typing import Any
 import polars as pl
 
 from msrdc_tab.base.labels import storable
-from msrdc_tab.batch.jobs import Ball, Outcome, RowStatus, Settings, Site, Uncovered
+from msrdc_tab.batch.jobs import Outcome, RowStatus, Settings
 
 _TEXT, _WHOLE, _REAL = pl.String(), pl.Int64(), pl.Float64()
 RESULTS = pl.Schema(
@@ -49,24 +49,19 @@ STATS = pl.Schema(
     }
 )
 """Each other phase that some case went through adds a column of seconds."""
-
-
-def _named(row: type[Ball | Uncovered | Site], *figures: pl.DataType) -> pl.Schema:
-    """The schema of a row that begins with a label, its type and its vertex."""
-    kinds = (_TEXT, _TEXT, _TEXT, _WHOLE, *figures)
-    return pl.Schema(zip(("name", *row._fields), kinds, strict=True))
-
-
+_FACILITY = {"name": _TEXT, "facility": _TEXT, "facility_type": _TEXT, "vertex": _WHOLE}
+_CLIENT = {"name": _TEXT, "client": _TEXT, "client_type": _TEXT, "vertex": _WHOLE}
 SOLUTIONS = {
-    "balls": _named(Ball, _REAL, _REAL),
-    "uncovered": _named(Uncovered, _REAL),
-    "sites": _named(Site, _REAL, _REAL),
+    "balls": pl.Schema(_FACILITY | {"radius": _REAL, "cost": _REAL}),
+    "uncovered": pl.Schema(_CLIENT | {"penalty": _REAL}),
+    "sites": pl.Schema(_FACILITY | {"cost_if_open": _REAL, "cost_if_closed": _REAL}),
 }
 """The parts of a solution. Each is a list in an `Outcome`, JSON in a record, and a parquet file."""
 
 # With an exclusive lock the write-ahead log needs no shared memory, which network drives lack.
 # The small caches keep this process's memory the same for any number of results.
 _SETUP = """
+PRAGMA locking_mode = EXCLUSIVE;
 PRAGMA main.journal_mode = WAL;
 PRAGMA synchronous = FULL;
 PRAGMA cache_size = 64;
@@ -75,6 +70,8 @@ CREATE TABLE IF NOT EXISTS records (
     lower_bound REAL, seconds REAL, width INTEGER, reason TEXT, tables TEXT, balls TEXT,
     PRIMARY KEY (name, key)
 );
+"""
+_RUN_SETUP = """
 PRAGMA run.journal_mode = WAL;
 PRAGMA run.synchronous = NORMAL;
 PRAGMA run.cache_size = 64;
@@ -82,21 +79,18 @@ CREATE TABLE IF NOT EXISTS run.wanted (position INTEGER PRIMARY KEY, name TEXT, 
 """
 _ADDED = {"warnings": "TEXT", "gap": "REAL", "uncovered": "TEXT", "sites": "TEXT", "stats": "TEXT"}
 """The columns that came after format 1. A journal gets those that it lacks, null in its rows."""
-_WANTED_RECORDS = "FROM wanted JOIN records USING (name, key) ORDER BY position"
 _CHUNK = 1000
+"""Frames are built in pieces of so many rows, which take far more room in Python."""
 
 
 class Journal:
     """The results on file, and which of them this run wants. Any thread may use it."""
 
-    def __init__(self, path: Path | None, wanted: Path | None = None) -> None:
-        """`wanted` is a second database, which lasts for one run, or until that is wound up."""
+    def __init__(self, path: Path | None) -> None:
         self._lock = threading.Lock()
         # For the empty name SQLite makes a temporary file.
         self._database = sqlite3.connect(path or "", isolation_level=None, check_same_thread=False)
         try:
-            self._database.execute("PRAGMA locking_mode = EXCLUSIVE")
-            self._database.execute("ATTACH CAST(? AS TEXT) AS run", [os.fsencode(wanted or "")])
             self._database.executescript(_SETUP)
             present = {row[1] for row in self._database.execute("PRAGMA table_info(records)")}
             for column, kind in _ADDED.items():
@@ -105,6 +99,11 @@ class Journal:
         except sqlite3.Error:
             self._database.close()
             raise
+
+    def attach(self, wanted: Path | None) -> None:
+        """Opens a second database, which lasts for one run, or until that is wound up."""
+        self._execute("ATTACH CAST(? AS TEXT) AS run", os.fsencode(wanted or ""))
+        self._database.executescript(_RUN_SETUP)
 
     def close(self) -> None:
         self._database.close()
@@ -116,9 +115,6 @@ class Journal:
     def want(self, position: int, name: str, key: str) -> None:
         """Gives a result its place in this run's frames, for when it is on file."""
         self._execute("REPLACE INTO wanted VALUES (?, ?, ?)", position, name, key)
-
-    def want_none(self) -> None:
-        self._execute("DELETE FROM wanted")
 
     def want_latest(self) -> None:
         """Wants the latest result of each name."""
@@ -162,45 +158,44 @@ class Journal:
         self._execute("UPDATE records SET tables = NULL WHERE name = ?", name)
 
     def results(self) -> pl.DataFrame:
-        return self._frame(RESULTS, ", ".join(RESULTS), lambda row: [row])
-
-    def solutions(self, part: str) -> pl.DataFrame:
-        """One of `SOLUTIONS`, for all wanted results."""
-        return self._frame(
-            SOLUTIONS[part],
-            f"name, COALESCE({part}, '[]')",
-            lambda row: ((row[0], *item) for item in json.loads(row[1])),
-        )
-
-    def stats(self) -> pl.DataFrame:
-        """A row for each wanted result. One from before format 3 has only its name."""
-        measured: dict[str, None] = {}
         with self._lock:
-            for (stats,) in self._database.execute(f"SELECT stats {_WANTED_RECORDS}"):
-                measured |= dict.fromkeys(json.loads(stats or "{}"))
-        schema = pl.Schema(STATS | dict.fromkeys(sorted(measured.keys() - STATS), _REAL))
-        frame = self._frame(
-            schema,
-            "name, COALESCE(stats, '{}')",
-            lambda row: [(row[0], *map(json.loads(row[1]).get, list(schema)[1:]))],
-        )
-        phases = pl.col("^seconds_.*$")
-        was_solved = pl.col("seconds_total").is_not_null()
-        return frame.with_columns(phases.fill_null(pl.when(was_solved).then(0.0)))
+            return _frame(RESULTS, self._wanted(", ".join(RESULTS)))
+
+    def details(self) -> dict[str, pl.DataFrame]:
+        """The statistics and the `SOLUTIONS` of all wanted results."""
+        with self._lock:
+            return {"stats": self._stats()} | {part: self._solutions(part) for part in SOLUTIONS}
+
+    def _solutions(self, part: str) -> pl.DataFrame:
+        records = self._wanted(f"name, COALESCE({part}, '[]')")
+        rows = ((name, *item) for name, items in records for item in json.loads(items))
+        return _frame(SOLUTIONS[part], rows)
+
+    def _stats(self) -> pl.DataFrame:
+        """A row for each wanted result. One from before format 3 has only its name."""
+        records = self._wanted("name, COALESCE(stats, '{}')")
+        rows = ({"name": name, **json.loads(stats)} for name, stats in records)
+        pieces = [pl.DataFrame(schema=STATS)]
+        while chunk := list(islice(rows, _CHUNK)):
+            pieces.append(pl.from_dicts(chunk, infer_schema_length=None))
+        no_time = pl.when(pl.col("seconds_total").is_not_null()).then(0.0)
+        stats = pl.concat(pieces, how="diagonal_relaxed")
+        return stats.with_columns(pl.col("^seconds_.*$").fill_null(no_time))
 
     def _execute(self, statement: str, *values: object) -> Any:
         with self._lock:
             found = self._database.execute(statement, values).fetchall()
         return found[0] if found else None
 
-    def _frame(
-        self, schema: pl.Schema, columns: str, expand: Callable[[Any], Iterable[Any]]
-    ) -> pl.DataFrame:
-        """The wanted records in order, built in pieces, as rows take far more room in Python."""
-        pieces = [pl.DataFrame(schema=schema)]
-        with self._lock:
-            records = self._database.execute(f"SELECT {columns} {_WANTED_RECORDS}")
-            rows = (row for record in records for row in expand(record))
-            while chunk := list(islice(rows, _CHUNK)):
-                pieces.append(pl.DataFrame(chunk, schema, orient="row"))
-        return pl.concat(pieces)
+    def _wanted(self, columns: str) -> Iterator[Any]:
+        """The wanted records in order. Hold the lock while reading them."""
+        return self._database.execute(
+            f"SELECT {columns} FROM wanted JOIN records USING (name, key) ORDER BY position"
+        )
+
+
+def _frame(schema: pl.Schema, rows: Iterator[Any]) -> pl.DataFrame:
+    pieces = [pl.DataFrame(schema=schema)]
+    while chunk := list(islice(rows, _CHUNK)):
+        pieces.append(pl.DataFrame(chunk, schema, orient="row"))
+    return pl.concat(pieces)

@@ -75,6 +75,7 @@ def solve_many(
         gap=gap,
         without=without,
         tables=tables,
+        is_kept=out is not None,
         margin=None if isinstance(margin, Mapping | Sequence) else margin,
     )
     if out is None and (tables or margin is not None):
@@ -90,7 +91,7 @@ def solve_many(
         for hint in hints(collection):
             warn(hint)
     else:
-        collection = of_instances(instances, margins, decompositions, keyed=out is not None)
+        collection = of_instances(instances, margins, decompositions)
     if executor is None:
         place = venues.local(workers, collection.count)
     else:

@@ -64,7 +64,7 @@ def is_batch(folder: Path) -> bool:
 def _frames(folder: Path) -> dict[str, pl.LazyFrame]:
     if not is_batch(folder):
         return export_frames(folder)
-    stored = {name: scan(folder.absolute() / f"{name}.parquet") for name in own_frames(folder)}
+    stored = {file.stem: scan(file) for file in own_frames(folder.absolute())}
     # What an older folder lacks is as empty as it will be after the folder's next run.
     empty = {name: pl.LazyFrame(schema=schema) for name, schema in SOLUTIONS.items()}
     names = stored["results"].select("name")

@@ -1,14 +1,17 @@
 """What a worker does with an instance: it solves it, and puts the result into plain values."""
 
 import math
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
+import polars as pl
+
 import msrdc_tab as mt
 from msrdc_tab.base.labels import spell
 from msrdc_tab.base.limits import Limits
-from msrdc_tab.batch.jobs import Ball, Outcome, RowStatus, Settings, Site, Uncovered
+from msrdc_tab.batch.jobs import Outcome, Rows, RowStatus, Settings
 from msrdc_tab.graph.summary import summarise
 from msrdc_tab.model.instance import Instance, indexed
 from msrdc_tab.result import Result
@@ -46,24 +49,22 @@ def _with_sites(instance: Instance, settings: Settings, shared: dict[str, Any]) 
     found = mt.alternatives(instance, settings.margin or 0, amount=settings.margin_amount, **shared)
     outcome = _outcome(instance, found.result)
     vertex_of = indexed(instance).network.index_of("facilities")
-    rows = found.sites.select("facility", "cost_if_open", "cost_if_closed").iter_rows()
-    sites = [Site(*spell(site), vertex_of[site], *costs) for site, *costs in rows]
+    sites = _rows(found.sites.select("facility", "cost_if_open", "cost_if_closed"), vertex_of)
     stats = outcome.stats | {"completed_margin": found.margin, "target": found.target}
     return replace(outcome, sites=sites, stats=stats)
 
 
 def _outcome(instance: Instance, result: Result) -> Outcome:
     network, stats = indexed(instance).network, result.stats
-    sites, homes = map(network.index_of, ("facilities", "clients"))
-    columns = (result.balls[name].to_list() for name in ("facility", "radius", "cost"))
+    balls = result.balls.select("facility", "radius", "cost")
     return Outcome(
         cast(RowStatus, result.status),
         result.cost,
         result.lower_bound,
         width=stats.width,
         reason=result.reason,
-        balls=[Ball(*spell(f), sites[f], r, c) for f, r, c in zip(*columns, strict=True)],
-        uncovered=[Uncovered(*spell(c), homes[c], p) for c, p in result.uncovered.iter_rows()],
+        balls=_rows(balls, network.index_of("facilities")),
+        uncovered=_rows(result.uncovered, network.index_of("clients")),
         stats={
             "vertices": network.size,
             "edges": len(network.tails),
@@ -75,3 +76,8 @@ def _outcome(instance: Instance, result: Result) -> Outcome:
             **{f"seconds_{phase}": seconds for phase, seconds in stats.seconds.items()},
         },
     )
+
+
+def _rows(frame: pl.DataFrame, vertex_of: Mapping[Hashable, int]) -> Rows:
+    """The frame's rows, with the label in its first column spelled out for the journal."""
+    return [(*spell(label), vertex_of[label], *figures) for label, *figures in frame.iter_rows()]

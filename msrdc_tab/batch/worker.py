@@ -72,9 +72,10 @@ def _answer(job: Job, scratch: Path, family: Family, reports: IO[bytes]) -> None
             return
         outcome = replace(outcome, seconds=time.monotonic() - began)
         outcome.stats["seconds_reading"] = reading
-        report("measuring", outcome)
-        width = solving.graph_width(instance, decomposition, job.settings, outcome)
-        outcome.stats["graph_width"] = width
+        if job.settings.is_kept:
+            report("measuring", outcome)
+            width = solving.graph_width(instance, decomposition, job.settings, outcome)
+            outcome.stats["graph_width"] = width
         report("idle", outcome)
 
 

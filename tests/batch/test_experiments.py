@@ -87,7 +87,7 @@ def test_a_ready_query_about_one_export_is_answered_for_each_case(out):
 
 def test_the_key_follows_the_decomposition(tmp_path):
     def key(tree):
-        (case,) = of_instances([path_instance()], None, [tree], keyed=True).cases()
+        (case,) = of_instances([path_instance()], None, [tree]).cases()
         return case.prepare(Settings())[0]
 
     (tmp_path / "path.td").write_text("s td 2 2 3\nb 1 2 3\nb 2 1 2\n1 2\n")

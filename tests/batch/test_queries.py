@@ -5,22 +5,20 @@ import polars as pl
 import pytest
 
 from msrdc_tab.batch.folder import open_folder
-from msrdc_tab.batch.jobs import Ball, Outcome, Settings, Site, Uncovered
+from msrdc_tab.batch.jobs import Outcome, Settings
 from msrdc_tab.batch.journal import SOLUTIONS
 from tests.shared import ROOT
 
 OUTCOMES = {
-    "a": Outcome(
-        "optimal", 5, 5, 1, 2, None, [Ball("7", "int", 0, 1, 1), Ball("7", "str", 1, 2, 4)]
-    ),
-    "b": Outcome("optimal", 9, 9, 3, 2, None, [Ball("7", "int", 0, 3, 9)]),
-    "c": Outcome("optimal", 3, 3, 0.5, uncovered=[Uncovered(c, "str", 0, 1.5) for c in "xy"]),
-    "d": Outcome("limit", 16, 12, 10, 5, "time", [Ball("x", "str", 2, 4, 16)]),
+    "a": Outcome("optimal", 5, 5, 1, 2, None, [("7", "int", 0, 1, 1), ("7", "str", 1, 2, 4)]),
+    "b": Outcome("optimal", 9, 9, 3, 2, None, [("7", "int", 0, 3, 9)]),
+    "c": Outcome("optimal", 3, 3, 0.5, uncovered=[(c, "str", 0, 1.5) for c in "xy"]),
+    "d": Outcome("limit", 16, 12, 10, 5, "time", [("x", "str", 2, 4, 16)]),
     "e": Outcome("limit", None, 0, 12, None, "memory"),
     "f": Outcome("error", reason="no file"),
 }
 _SIZES = ("vertices", "graph_width", "k", "rows", "largest_table")
-_SITES = [Site("7", "int", 0, 5, None), Site("7", "str", 1, 5, 5.5), Site("8", "int", 2, None, 5)]
+_SITES = [("7", "int", 0, 5, None), ("7", "str", 1, 5, 5.5), ("8", "int", 2, None, 5)]
 OUTCOMES["g"] = Outcome("optimal", 1, 1, 0.25, 4)  # It has no statistics, as in an older folder.
 for name, sizes in {"a": (9, 3, 2, 10, 4), "b": (9, 3, 2, 30, 7), "c": (9, 1, 2, 0, 0)}.items():
     OUTCOMES[name].stats.update(zip(_SIZES, sizes, strict=True))

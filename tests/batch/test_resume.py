@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 import polars as pl
+import psutil
 import pytest
 from click.testing import CliRunner
 
@@ -28,6 +29,7 @@ from tests.batch.support import (
     signatures,
     wait_for,
 )
+from tests.shared import ROOT
 
 SCRIPT = """
 import ctypes, os, pathlib
@@ -92,6 +94,38 @@ def test_a_stopped_run_leaves_no_worker_and_resumes(stop, tmp_path):
     results = pl.read_parquet(tmp_path / "out/results.parquet")
     assert results["cost"].to_list() == [2, 4, 6, 8]
     assert results["seconds"].to_list()[:2] == seconds
+
+
+def test_sigterm_to_every_process_of_a_job_stops_the_command_like_ctrl_c(tmp_path):
+    (tmp_path / "path.csv").write_text(PATH_CSV)
+    shutil.copy(ROOT / "examples/tatanld.csv", tmp_path)
+    (tmp_path / "cases.csv").write_text(
+        "name,graph,k,prune\nquick,path.csv,1,\nendless,tatanld.csv,9,dominance\n"
+    )
+    journal = tmp_path / "out/journal.sqlite-wal"
+    words = [
+        "-m",
+        "msrdc_tab",
+        "batch",
+        "cases.csv",
+        "--out",
+        "out",
+        "--workers",
+        "1",
+        "--memory-limit",
+        "4GB",
+    ]
+    with python(*words.split(), cwd=tmp_path) as run:
+        wait_for(lambda: journal.exists() and b"optimal" in journal.read_bytes())
+        (worker,) = psutil.Process(run.pid).children()
+        worker.terminate()
+        with pytest.raises(psutil.TimeoutExpired):
+            worker.wait(0.2)
+        run.terminate()
+        assert run.wait() == 130 and "the same command resumes" in run.stdout.read()
+    assert is_gone(worker.pid)
+    results = pl.read_parquet(tmp_path / "out/results.parquet")
+    assert results["name", "status"].rows() == [("quick", "optimal")]
 
 
 def test_a_killed_run_shows_its_own_cases_with_their_columns(tmp_path):
