@@ -67,6 +67,14 @@ def highest(values: NDArray[Any], groups: Ints) -> Ints:
     return order[firsts(groups[order])]
 
 
+def highest_among(values: Floats, groups: Ints, some: Ints) -> Ints:
+    """`highest` of some positions, quickly if they are many. No group is numbered below 0."""
+    most = np.full(groups.max(initial=0) + 1, -np.inf)
+    np.maximum.at(most, groups[some], values[some])
+    some = some[values[some] == most[groups[some]]]
+    return np.asarray(some[highest(values[some], groups[some])])
+
+
 def ranks(ordered: NDArray[Any]) -> Ints:
     """The position of each element within its run of equal values."""
     position = np.arange(len(ordered))

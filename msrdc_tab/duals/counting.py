@@ -27,7 +27,7 @@ def counted_bound(problem: Problem, ceiling: float) -> float:
 
     Clients with a penalty are left out.
     """
-    clients, sites = np.setdiff1d(problem.clients, problem.optional), problem.sites.usable
+    clients, sites = problem.required, problem.sites.usable
     problem.metric.inward.remember(clients)
     # Entry s of each array is the least cost of covering s clients or more.
     total = np.append(0.0, np.full(len(clients), ceiling))

@@ -119,6 +119,15 @@ class Edges:
         ]
         return (depths[0] + depths[-1]) * (1 + 1e-9)
 
+    def peaks(self, some: Ints, heights: Floats) -> Ints:
+        """Of some vertices, those that have no higher neighbour among them."""
+        is_peak = np.zeros(self.size, np.bool_)
+        is_peak[some] = True
+        inner = is_peak[self.tails] & is_peak[self.heads]
+        tails, heads = self.tails[inner], self.heads[inner]
+        is_peak[np.where(heights[tails] < heights[heads], tails, heads)] = False
+        return np.flatnonzero(is_peak)
+
     def nearest(self, centres: Ints, radii: Floats | None = None) -> tuple[Floats, Ints]:
         """For each vertex, the least d(centre, vertex) - radius, and that centre or -1.
 

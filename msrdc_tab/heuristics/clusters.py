@@ -1,61 +1,25 @@
 """Solutions from a few searches of the whole graph, however many balls they have."""
 
-from itertools import count
-
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from msrdc_tab.base.arrays import Floats, Ints, highest
+from msrdc_tab.base.arrays import Ints, highest, highest_among
 from msrdc_tab.graph.edges import Edges
-from msrdc_tab.heuristics.repair import repaired
+from msrdc_tab.heuristics.repair import around, outposts, repaired
 from msrdc_tab.problem.problem import Problem, Solution
 
 
-def assigned(problem: Problem, sites: Ints) -> Solution | None:
-    """Each client goes to the nearest of `sites`, if that is a solution. It looks at no limit."""
-    distance, owner = problem.metric.nearest(sites)
-    distance, owner = distance[problem.clients], owner[problem.clients]
-    served = distance <= problem.sites.reach[owner]
-    if (problem.penalties[problem.clients[~served]] == np.inf).any():
-        return None
-    radii = np.full(problem.instance.network.size, -1.0)
-    np.maximum.at(radii, owner[served], distance[served])
-    centres = np.flatnonzero(radii >= 0)
-    if problem.uses[centres].sum() > problem.k:
-        return None
-    return problem.solution(centres, radii[centres])
-
-
-def first_sites(problem: Problem) -> Ints:
-    """The existing facilities, and one more for each component that needs one."""
-    component, existing, sites = problem.metric.component, problem.instance.existing, problem.sites
-    needy = component[problem.clients[problem.penalties[problem.clients] == np.inf]]
-    free = sites.usable[np.isin(component[sites.usable], np.setdiff1d(needy, component[existing]))]
-    return np.concatenate([existing, free[highest(sites.reach[free], component[free])]])
-
-
-def grown(problem: Problem) -> Solution | None:
+def multiplied(problem: Problem) -> Solution | None:
     """The best of ever more sites, each at the client that is farthest from a site before it."""
-    sites, home, reach = problem.instance.existing, problem.sites.home[0], problem.sites.reach
+    nobody, home = problem.clients[:0], problem.sites.home[0]
     clients, best = problem.clients[home[problem.clients] >= 0], None
-    for turn in count():
+    found = repaired(problem, nobody, np.zeros(0))
+    while found and (best is None or found.cost < best.cost):
         problem.limits.check()
-        far = problem.metric.nearest(sites, reach[sites])[0]
-        left = clients[(far[clients] > 0) & (problem.penalties[clients] == np.inf)]
-        if not len(left):
-            found = assigned(problem, sites) or repaired(problem, sites, reach[sites])
-            if found is None or (best and found.cost >= best.cost) or not len(clients):
-                break
-            best, left = found, clients
-        # Where parts cannot reach one another, they would get a site only one at a time.
-        if turn < 3 * len(clients).bit_length():
-            owner = problem.metric.closest(sites, np.arange(len(far)))[1] + 1
-            # Along one-way streets, only a site at the near end of what is left can cover it.
-            is_near = problem.metric.edges.is_directed and turn % 2
-            left = _highest(-far if is_near else far, owner, left)
-        if problem.uses[sites := np.union1d(sites, home[left])].sum() > problem.k:
-            break
-    return best or repaired(problem, sites, reach[sites])
+        best, sites = found, np.union1d(found.centres, problem.instance.existing)
+        new = outposts(problem, clients, *problem.metric.closest(sites, np.arange(len(home))))
+        found = around(problem, np.union1d(sites, new))
+    return best
 
 
 def spread(problem: Problem, count: int, keep: bool = True) -> Ints:
@@ -67,7 +31,7 @@ def spread(problem: Problem, count: int, keep: bool = True) -> Ints:
     is_kept = keep and count < problem.settings.many_balls and not problem.sites.is_limited
     while len(picked) < count and len(clients):
         problem.limits.check()
-        ends = _highest(far, owner, everyone)
+        ends = highest_among(far, owner, everyone)
         ends = ends[np.argsort(-far[ends], kind="stable")]
         ends = ends[far[ends] > far[ends[0]] / 2] if len(picked) else ends
         if not len(new := clients[ends[: count - len(picked)]]):
@@ -87,7 +51,7 @@ def clustered(problem: Problem, seeds: Ints) -> Solution | None:
     centres = np.union1d(homes[homes >= 0], problem.instance.existing)
     for _ in range(1 + (len(seeds) > 1)):
         centres = _recentred(problem, centres)
-    return assigned(problem, centres)
+    return around(problem, centres)
 
 
 def _recentred(problem: Problem, centres: Ints) -> Ints:
@@ -101,15 +65,7 @@ def _recentred(problem: Problem, centres: Ints) -> Ints:
         return centres
     for _ in range(2):
         problem.limits.check()
-        distance = dijkstra(apart, indices=_highest(distance, owner, clients), min_only=True)
+        distance = dijkstra(apart, indices=highest_among(distance, owner, clients), min_only=True)
         radius = np.maximum(radius, distance)
-    middles = _highest(-radius, owner, sites[np.isfinite(radius[sites])])
+    middles = highest_among(-radius, owner, sites[np.isfinite(radius[sites])])
     return np.union1d(middles[problem.uses[owner[middles]] > 0], problem.instance.existing)
-
-
-def _highest(values: Floats, owner: Ints, among: Ints) -> Ints:
-    """Of some vertices, the one of highest value in each cluster."""
-    most = np.full(owner.max(initial=0) + 1, -np.inf)
-    np.maximum.at(most, owner[among], values[among])
-    among = among[values[among] == most[owner[among]]]
-    return np.asarray(among[highest(values[among], owner[among])])

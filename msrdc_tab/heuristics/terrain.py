@@ -9,6 +9,7 @@ from msrdc_tab.base.arrays import Floats, Ints, highest
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.base.network import Network
 from msrdc_tab.graph.edges import Edges
+from msrdc_tab.heuristics.repair import completed
 from msrdc_tab.model.ball_costs import BallCosts
 from msrdc_tab.model.instance import Indexed
 from msrdc_tab.problem.problem import Problem, Solution
@@ -83,6 +84,15 @@ class Terrain:
         """Whether all must be covered, and all new balls cost the same whatever their radius."""
         new = self.costs[np.unique(self.kinds[(self.reach >= 0) & (self.uses > 0)])]
         return self.is_flat and self._has_no_penalties and bool((new == new[:1]).all())
+
+    def completed(self, problem: Problem, plan: Floats, most: float) -> Floats | None:
+        """A valid plan from any, if `most` and k allow. `problem` is this terrain's."""
+        centres, units = np.flatnonzero(plan >= 0), problem.metric.units
+        radii = np.minimum(plan[centres] * units.scale, problem.sites.reach[centres])
+        found = completed(problem, centres, radii, most := min(most, self.k))
+        if found is None or self.uses[found >= 0].sum() > most:
+            return None
+        return np.where(found < 0, -1, np.ceil(units.given(found)))
 
     def part(self, vertices: Ints, penalties: Floats, reach: Floats, k: int) -> "Terrain":
         """Some of the vertices, ascending, with other penalties and radii."""

@@ -95,6 +95,11 @@ class Problem:
         return self.clients[self.penalties[self.clients] < np.inf]
 
     @_for_every_k
+    def required(self) -> Ints:
+        """The clients that must be covered."""
+        return self.clients[self.penalties[self.clients] == np.inf]
+
+    @_for_every_k
     def uses(self) -> Ints:
         """For each vertex, how much of `k` a ball there takes."""
         uses = np.ones(self.instance.network.size, np.int32)

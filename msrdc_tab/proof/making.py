@@ -87,7 +87,7 @@ def _refutation(state: State, known: Duals | None, target: float, attempt: Attem
 
 def _of_infeasible(problem: Problem, attempt: Attempt) -> Proof:
     """A client that nothing reaches; or else duals that count more than k balls."""
-    needy = problem.clients[problem.penalties[problem.clients] == np.inf]
+    needy = problem.required
     lost = needy[(problem.sites.home[0][needy] < 0) | (problem.k < 0)]
     if len(lost) or problem.k < 0:
         return Proof(None, 1, dict.fromkeys(lost[:1].tolist(), Fraction(1)), [])

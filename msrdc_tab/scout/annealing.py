@@ -15,7 +15,6 @@ from msrdc_tab.base.arrays import Bools, Floats, Ints
 from msrdc_tab.heuristics.terrain import Terrain
 from msrdc_tab.problem.problem import Problem
 from msrdc_tab.scout.compiled import compiled, inlined
-from msrdc_tab.scout.completing import Shortfall
 from msrdc_tab.scout.districts import Districts
 from msrdc_tab.scout.hubs import Hubs, hubs_of, streets_of, walked
 from msrdc_tab.scout.reach import FOLLOW, ROOM, Indices, Reach, listed, reach_of
@@ -132,7 +131,7 @@ class Annealing:
             )
             problem.limits.work += _READ * spent
             is_cool = done > 0.7 and (turn % 2 or done == 1)
-            yield Shortfall(terrain, problem, terrain.plan(best)).completed() if is_cool else None
+            yield terrain.completed(problem, terrain.plan(best), np.inf) if is_cool else None
 
     def _hubs(self, usual: int, entries: float) -> tuple[Hubs, float]:
         """As many as have so many entries in their lists, and how many lie in a usual ball."""

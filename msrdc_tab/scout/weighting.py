@@ -15,7 +15,6 @@ from msrdc_tab.base.arrays import Bools, Floats, Ints
 from msrdc_tab.heuristics.terrain import Terrain
 from msrdc_tab.problem.problem import Problem
 from msrdc_tab.scout.compiled import compiled, inlined
-from msrdc_tab.scout.completing import Shortfall
 from msrdc_tab.scout.reach import Indices
 from msrdc_tab.scout.working import Index, Working
 
@@ -78,12 +77,23 @@ class Weighting:
         them, and the target falls unless they are many."""
         terrain, is_open = self._terrain, self._memory.is_open
         size = int(terrain.uses[is_open].sum())
-        shortfall = Shortfall(terrain, self._problem, np.where(is_open, terrain.reach, -1))
-        self._working.add((missed := shortfall.farthest())[: 2 * size + 8])
+        missed = self._missed(np.flatnonzero(is_open))
+        self._working.add(missed[: 2 * size + 8])
         self._target = size - int(_STRIDE * size) * (len(missed) <= _STRIDE * size)
-        if (plan := shortfall.completed(self._fewest - 1)) is not None:
+        plan = np.where(is_open, terrain.reach, -1)
+        if len(missed):
+            plan = terrain.completed(self._problem, plan, self._fewest - 1)
+        if plan is not None:
             self._fewest = min(self._fewest, int(terrain.uses[plan >= 0].sum()))
         return plan
+
+    def _missed(self, centres: Ints) -> Ints:
+        """Of each patch of clients that these balls miss, the farthest. The worst comes first."""
+        edges, clients = self._terrain.edges, self._problem.clients
+        depth = edges.nearest(centres, self._terrain.reach[centres])[0]
+        self._problem.limits.work += edges.search_work
+        peaks = edges.peaks(clients[depth[clients] > 0], depth)
+        return peaks[np.argsort(-depth[peaks], kind="stable")]
 
     def _refresh(self) -> None:
         """Takes in new working clients. Once none has come for a while, drops needless sites."""

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from msrdc_tab.duals.duals import ROUNDING
-from msrdc_tab.heuristics.clusters import assigned, first_sites
+from msrdc_tab.heuristics.repair import first_plan
 from msrdc_tab.model.outcome import Status
 from msrdc_tab.result import Result
 from msrdc_tab.search.driver import Driver, Infeasible
@@ -81,7 +81,7 @@ def _give_first_plan(states: list[State]) -> None:
     """Every k that has room for it gets the plan with the fewest balls, before any limit can
     strike. A k below the number of existing facilities has no solution."""
     last = states[-1]
-    last.inherit(assigned(last.problem, first_sites(last.problem)), 0)
+    last.inherit(first_plan(last.problem), 0)
     _share(last, states)
     for state in states[: max(len(last.problem.instance.existing) - 1, 0)]:
         state.inherit(None, math.inf)

@@ -8,8 +8,8 @@ import numpy as np
 
 from msrdc_tab.base.errors import listing
 from msrdc_tab.base.limits import Stopped
-from msrdc_tab.heuristics.clusters import assigned, clustered, first_sites, grown, spread
-from msrdc_tab.heuristics.repair import repaired
+from msrdc_tab.heuristics.clusters import clustered, multiplied, spread
+from msrdc_tab.heuristics.repair import around, first_plan, repaired
 from msrdc_tab.heuristics.sweep import swept
 from msrdc_tab.problem.problem import Problem
 from msrdc_tab.search.bounded import search
@@ -53,13 +53,13 @@ class Driver:
         with problem.limits.phase("heuristics"):
             _check_reach(state)
             # Neither of these two looks at the limits, so even a limit of 0 s gets an answer.
-            state.offer(assigned(problem, first_sites(problem)))
+            state.offer(first_plan(problem))
             if problem.k >= min(len(problem.clients), len(problem.facilities)):
-                state.offer(assigned(problem, problem.sites.usable))
+                state.offer(around(problem, problem.sites.usable))
             elif problem.k > 0 and not state.is_settled:
                 state.offer(clustered(problem, spread(problem, problem.k)))
             if not state.is_settled and (state.incumbent is None or _is_wasteful(state)):
-                state.offer(grown(problem))
+                state.offer(multiplied(problem))
             if (
                 problem.is_thin
                 and 0 < problem.k * len(problem.clients) < problem.settings.entries
@@ -73,7 +73,7 @@ class Driver:
         problem, count, run = state.problem, self._count, state.run
         count.enough, count.run.k = problem.k, run.k
         if count.incumbent is None:
-            count.offer(grown(count.problem))
+            count.offer(multiplied(count.problem))
         try:
             if not count.is_settled:
                 self._count_search(count)
@@ -115,7 +115,7 @@ def _check_reach(state: State) -> None:
         problem.metric.component,
         problem.sites.is_limited,
     )
-    clients = problem.clients[problem.penalties[problem.clients] == np.inf]
+    clients = problem.required
     if len(lost := clients[problem.sites.home[0][clients] < 0]):
         names = instance.network.names(lost)
         raise _refuted(

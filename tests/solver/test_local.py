@@ -7,7 +7,7 @@ import msrdc_tab as mt
 from msrdc_tab import load_instance
 from msrdc_tab.base.limits import Limits, Stopped
 from msrdc_tab.graph.nearby import Nearby
-from msrdc_tab.heuristics.clusters import grown
+from msrdc_tab.heuristics.clusters import multiplied
 from msrdc_tab.model.instance import indexed
 from msrdc_tab.problem.problem import Problem
 from tests.shared import SHARED, needs_shared
@@ -65,4 +65,4 @@ def test_a_pace_instance_of_3053_vertices():
 def test_the_first_solution_on_a_one_way_ring_has_few_balls():
     ring = [(vertex, (vertex + 1) % 600, 1) for vertex in range(600)]
     instance = mt.Instance(ring, 600, cost=mt.Power(alpha=0), max_radius=19, travel="from-facility")
-    assert len(grown(Problem.of(indexed(instance), Limits())).centres) <= 2 * 600 // 20
+    assert len(multiplied(Problem.of(indexed(instance), Limits())).centres) <= 2 * 600 // 20
