@@ -66,7 +66,7 @@ class RoughMaster:
         is_kept |= self._shares > 0
         parts = [self._columns[is_kept]]
         for balls, some in self._improving(blocks):
-            covers = balls.covers(some, len(self.working))
+            covers = balls.columns(some, self._problem.uses, len(self.working)).covers
             parts.append(self._columns_of(balls.centres[some], balls.radii[some], covers))
         columns, shares = Columns.joined(parts), self._shares[is_kept]
         order = np.lexsort((columns.radii, columns.centres))

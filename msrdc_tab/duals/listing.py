@@ -45,8 +45,8 @@ def pool_of(
             some = some[reduced[some] <= duals.room(target)]
             parts = [part[part.reduced <= duals.room(target)] for part in parts]
         problem.limits.check(24 * int(sizes[some].sum()))
-        own = balls.centres[some], balls.radii[some], balls.costs[some], uses[some], reduced[some]
-        parts.append(Columns(*own, balls.covers(some, len(clients))))
+        columns = balls.columns(some, problem.uses, len(clients))
+        parts.append(replace(columns, reduced=reduced[some]))
     problem.limits.check(16 * sum(part.covers.nnz for part in parts))
     columns, heirs = Columns.joined(parts), np.full(problem.instance.network.size, -1)
     order, heirs[clients] = np.lexsort((columns.radii, columns.centres)), np.arange(len(clients))

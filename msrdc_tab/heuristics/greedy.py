@@ -1,17 +1,23 @@
 """Greedy covers, taking many columns at a time."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from msrdc_tab.base.arrays import Floats, Incidence, Ints, firsts
+from msrdc_tab.base.arrays import Floats, Incidence, Ints, earliest, firsts
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.duals.duals import Duals
 from msrdc_tab.duals.listing import pool_of
+from msrdc_tab.duals.pricing import balls_at
 from msrdc_tab.heuristics.repair import repaired
 from msrdc_tab.problem.balls import Balls
+from msrdc_tab.problem.pool import Columns
 from msrdc_tab.problem.problem import Problem, Solution
 
 _OVERLAP = 16
 """A greedy choice by duals looks at about this many balls around each client."""
+_VISITS = 1_000_000
+"""The vertices that the searches for a first greedy plan may reach, in about 0.2 s."""
 
 
 def by_shares(
@@ -54,6 +60,42 @@ def by_duals(problem: Problem, balls: list[Balls], duals: Duals) -> Solution | N
         None, (repaired(problem, columns.centres[own], columns.radii[own]) for own in kept)
     )
     return next(found, None)
+
+
+def by_penalties(problem: Problem) -> Solution | None:
+    """What must be covered, and then for the rest of k the balls that save most penalties."""
+    base, clients = repaired(problem, problem.clients[:0], np.zeros(0)), problem.clients
+    if base is None or (spare := problem.k - problem.uses[base.centres].sum()) <= 0:
+        return base
+    is_left = problem.metric.nearest(base.centres, base.radii)[0][clients] > 0
+    values, parts = np.where(is_left, problem.penalties[clients], 0), []
+    for balls in _candidates(problem, values):
+        problem.limits.check()
+        best, profit = balls.best(values)
+        best = best[(profit > 0) & (problem.uses[balls.centres[best]] > 0)]
+        parts.append(balls.columns(best, problem.uses, len(clients)))
+    if not parts:
+        return base
+    columns = Columns.joined(parts)
+    kept_share = 1 - columns.costs / (columns.covers @ values)
+    chosen = greedy(columns.covers, values, kept_share, problem.limits)[:spare]
+    centres = np.append(base.centres, columns.centres[chosen])
+    return repaired(problem, centres, np.append(base.radii, columns.radii[chosen]))
+
+
+def _candidates(problem: Problem, values: Floats) -> Iterable[Balls]:
+    """The balls at as many sites as are quick to search, drawn where the values are."""
+    sites, reach, clients = problem.sites, problem.sites.reach, problem.clients
+    everyone, homes = np.arange(len(reach)), sites.home[0][clients]
+    size = problem.metric.covers(sites.sample[::4], reach[sites.sample[::4]], everyone).nnz
+    count = int(_VISITS * len(sites.sample[::4]) / max(size, 1)) + 1
+    chosen = sites.usable
+    if count < len(chosen):
+        luck = np.random.default_rng(0).exponential(size=len(clients))
+        drawn = np.argsort(-values / luck, kind="stable")[: np.count_nonzero(values)]
+        homes = homes[drawn][homes[drawn] >= 0]
+        chosen = np.sort(homes[earliest(homes)][:count])
+    return balls_at(problem, chosen, reach[chosen], clients)
 
 
 def greedy(covers: Incidence, values: Floats, weights: Floats, limits: Limits) -> Ints:

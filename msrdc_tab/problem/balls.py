@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from msrdc_tab.base.arrays import Floats, Incidence, Ints, firsts, incidence, spans
+from msrdc_tab.base.arrays import Floats, Ints, firsts, incidence, spans
 from msrdc_tab.graph.nearby import Nearby
+from msrdc_tab.problem.pool import Columns
 from msrdc_tab.problem.problem import Problem
 
 
@@ -66,9 +67,12 @@ class Balls:
         ties = np.flatnonzero(profits == np.repeat(most, np.diff(starts, append=len(self))))
         return ties[firsts(self.first[ties])], most
 
-    def covers(self, some: Ints, clients: int) -> Incidence:
-        sizes = self.stop[some] - self.first[some]
-        return incidence(sizes, self.members[spans(self.first[some], sizes)], clients)
+    def columns(self, some: Ints, uses: Ints, clients: int) -> Columns:
+        """Some of them, with reduced costs of 0. `uses` has an entry for each vertex."""
+        centres, sizes = self.centres[some], self.stop[some] - self.first[some]
+        covers = incidence(sizes, self.members[spans(self.first[some], sizes)], clients)
+        own = centres, self.radii[some], self.costs[some], uses[centres]
+        return Columns(*own, np.zeros(len(some)), covers)
 
 
 def all_balls(problem: Problem) -> list[Balls] | None:

@@ -9,6 +9,7 @@ import numpy as np
 from msrdc_tab.base.errors import listing
 from msrdc_tab.base.limits import Stopped
 from msrdc_tab.heuristics.clusters import clustered, multiplied, spread
+from msrdc_tab.heuristics.greedy import by_penalties
 from msrdc_tab.heuristics.repair import around, first_plan, repaired
 from msrdc_tab.heuristics.sweep import swept
 from msrdc_tab.problem.problem import Problem
@@ -68,6 +69,8 @@ class Driver:
                 state.offer(swept(problem))
             if len(problem.optional) and state.incumbent:
                 state.offer(repaired(problem, state.incumbent.centres, state.incumbent.radii))
+                if not state.is_settled:
+                    state.offer(by_penalties(problem))
 
     def _start_by_counting(self, state: State) -> None:
         problem, count, run = state.problem, self._count, state.run
