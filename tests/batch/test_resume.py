@@ -100,21 +100,10 @@ def test_sigterm_to_every_process_of_a_job_stops_the_command_like_ctrl_c(tmp_pat
     (tmp_path / "path.csv").write_text(PATH_CSV)
     shutil.copy(ROOT / "examples/tatanld.csv", tmp_path)
     (tmp_path / "cases.csv").write_text(
-        "name,graph,k,prune\nquick,path.csv,1,\nendless,tatanld.csv,9,dominance\n"
+        "name,graph,k,prune\nquick,path.csv,1,\nendless,tatanld.csv,9,none\n"
     )
     journal = tmp_path / "out/journal.sqlite-wal"
-    words = [
-        "-m",
-        "msrdc_tab",
-        "batch",
-        "cases.csv",
-        "--out",
-        "out",
-        "--workers",
-        "1",
-        "--memory-limit",
-        "4GB",
-    ]
+    words = "-m msrdc_tab batch cases.csv --out out --workers 1"
     with python(*words.split(), cwd=tmp_path) as run:
         wait_for(lambda: journal.exists() and b"optimal" in journal.read_bytes())
         (worker,) = psutil.Process(run.pid).children()
