@@ -10,7 +10,7 @@ from msrdc_tab import batch
 from msrdc_tab.batch.collection import of_instances
 from msrdc_tab.batch.jobs import Outcome, Settings
 from msrdc_tab.batch.solving import graph_width
-from tests.batch.support import path_instance
+from tests.batch.support import die, path_instance
 
 NAMED = nx.relabel_nodes(mt.generate.partial_k_tree(7, 2, keep=1), "v{}".format)
 INSTANCES = {
@@ -55,6 +55,23 @@ def test_a_tree_has_width_1_in_the_default_mode_too(tmp_path):
     assert widths["graph_width", "instances"].rows() == [(1, 2), (2, 1)]
     with pytest.raises(mt.InputError, match="with --tables"):
         batch.query(tmp_path, "largest_tables")
+
+
+class Fragile(nx.Graph):
+    """A decomposition that kills the process which looks at it for the second time."""
+
+    def to_undirected(self, as_view):
+        if self.graph.get("seen"):
+            die()
+        self.graph["seen"] = True
+        return nx.Graph(self)
+
+
+def test_a_result_outlives_a_worker_that_dies_over_the_width(tmp_path):
+    trees = [Fragile(TREES["one bag"])]
+    results = mt.solve_many([path_instance()], 1, tmp_path, decompositions=trees)
+    assert results["status", "cost"].row(0) == ("optimal", 3)
+    assert batch.query(tmp_path, "SELECT vertices, graph_width FROM stats").row(0) == (3, None)
 
 
 def test_the_search_for_a_width_keeps_the_memory_limit():
