@@ -113,7 +113,7 @@ class _Bisection:
         self._instance, self._state, self._problem = instance, state, state.problem
         self._metric, self._limits = state.problem.metric, state.problem.limits
         has_tiers = len(self._metric.units.tiers) > 1
-        self._slack = MEET if self._metric.loss.any() else 1e-15 * has_tiers
+        self._slack = MEET if self._metric.is_rounded else 1e-15 * has_tiers
         """Radii that are this close, relatively, cannot be told apart: lengths were rounded, or
         a float loses the small part of a distance beside its huge one."""
         self._best: Result | None = None

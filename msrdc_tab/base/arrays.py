@@ -18,6 +18,7 @@ Incidence: TypeAlias = "csr_array[np.int8]"
 EXACT = 2.0**53
 """Floats hold every whole number up to this."""
 LARGEST = float(np.finfo(np.float64).max)
+_PIECE = 1 << 18
 
 
 def as_float(number: Any) -> float:
@@ -38,6 +39,11 @@ def incidence(sizes: Ints, members: Ints, universe: int) -> Incidence:
         offsets(sizes).astype(np.int32),
     )
     return csr_array(parts, shape=(len(sizes), universe))
+
+
+def counting_order(keys: Ints, size: int) -> Ints:
+    """A stable `argsort` of numbers below `size`, in linear time: transposing a sparse matrix."""
+    return np.asarray(incidence(np.ones(len(keys), np.int8), keys, size).tocsc().indices)
 
 
 def offsets(sizes: Ints) -> Ints:
@@ -93,6 +99,11 @@ def earliest(values: NDArray[Any]) -> Ints:
     """The positions at which a value appears for the first time, ascending."""
     order = np.argsort(values, kind="stable")
     return np.sort(order[firsts(values[order])])
+
+
+def pieces(count: int) -> list[slice]:
+    """Cuts a long array into at least one piece, so that working on it takes little memory."""
+    return [slice(start, start + _PIECE) for start in range(0, max(count, 1), _PIECE)]
 
 
 def slices(sizes: Ints, most: int) -> list[slice]:

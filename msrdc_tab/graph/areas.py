@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from msrdc_tab.base.arrays import LARGEST, Bools, Floats, Ints, firsts, ranks
+from msrdc_tab.base.arrays import LARGEST, Bools, Floats, Ints, firsts, ranks, slices
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.graph.edges import Edges
 
@@ -19,6 +19,8 @@ TOGETHER = 200
 """For this many sources, dense rows cost less than cutting out a smaller area."""
 _PARTS = 32
 """The most groups into which an area's sources are split at once."""
+_PORTION = 1 << 18
+"""The arcs of a table to read at once."""
 
 Block = tuple[Ints, Ints, Floats]
 """Some places among the sources, some among the targets, and a matrix of their distances."""
@@ -91,6 +93,26 @@ def pairs_from_targets(
     source, target, distance = map(np.concatenate, zip(*parts, strict=True))
     limits.check(work=6e-8 * pairs)
     return source, target, distance
+
+
+def direct(
+    edges: Edges, sources: Ints, radii: Floats, targets: Ints, limits: Limits
+) -> Iterator[tuple[Ints, Ints, Floats]]:
+    """Each source and target within its radius, with their distance, where no path has two arcs.
+    They come by ascending source, some sources at a time."""
+    matrix, place = edges.matrix, np.full(edges.size, -1)
+    place[targets] = np.arange(len(targets))
+    live = np.flatnonzero(radii >= 0)
+    for part in slices(np.diff(matrix.indptr)[sources[live]], _PORTION):
+        own = sources[some := live[part]]
+        rows = matrix[own]
+        limits.check(64 * rows.nnz, 3e-8 * rows.nnz)
+        source = np.repeat(some, np.diff(rows.indptr) + 1)
+        # Each source also reaches itself.
+        target = place[np.insert(rows.indices, rows.indptr[:-1], own)]
+        distance = np.insert(rows.data, rows.indptr[:-1], 0)
+        is_near = (target >= 0) & (distance <= radii[source])
+        yield source[is_near], target[is_near], distance[is_near]
 
 
 def _searches(

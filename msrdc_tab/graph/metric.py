@@ -7,15 +7,16 @@ targets are arrays of vertices, and results name them by their places in those a
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from msrdc_tab.base.arrays import Floats, Incidence, Ints
+from msrdc_tab.base.arrays import Floats, Incidence, Ints, incidence, pieces
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.base.network import Network
-from msrdc_tab.graph.areas import Block, pairs_from_targets, searched
+from msrdc_tab.graph.areas import Block, direct, pairs_from_targets, searched
 from msrdc_tab.graph.edges import Edges
 from msrdc_tab.graph.nearby import Nearby, covered, listed
 from msrdc_tab.graph.store import Store
@@ -39,11 +40,12 @@ class Metric:
         capped = self.given
         if ceiling < np.inf:
             capped = capped.mapped(lambda w: np.where(w < np.inf, np.minimum(w, ceiling), w))
-        weights = capped.ways.ravel() if capped.is_directed else capped.lengths
+        weights = capped.matrix.data if capped.is_directed else capped.lengths
         self.units = Units.of(weights, capped.hops, capped.longest)
         self.edges, self.component = capped.mapped(self.units.whole), capped.component
         self.is_strong, self.longest = capped.is_strong, self.units.longest
         """No finite distance is above this."""
+        self.given = replace(self.given)  # Without the matrix that it has made, which is large.
         self.outward = Store(self.edges, self.longest, limits)
         """Rows of distances from facilities."""
         self.inward = self.outward
@@ -56,13 +58,26 @@ class Metric:
         return self.units.scale
 
     @cached_property
+    def is_table(self) -> bool:
+        """Whether no path has two arcs, as in a table of distances. Nothing is searched then."""
+        return self.edges.hops == 1
+
+    @cached_property
     def loss(self) -> Floats:
         """For each edge, the share of its length that rounding has taken."""
-        given, whole = self.given.ways, self.edges.ways
-        counts = (given > 0) & (whole <= self.longest)
-        loss = np.zeros(given.shape)
-        loss[counts] = 1 - self.units.given(whole[counts]) / given[counts]
-        return np.asarray(loss.max(axis=0))
+        return np.concatenate(list(self._losses()))
+
+    @cached_property
+    def is_rounded(self) -> bool:
+        return any(loss.any() for loss in self._losses())
+
+    def _losses(self) -> Iterator[Floats]:
+        for piece in pieces(len(self.edges.tails)):
+            given, whole = self.given[piece].ways, self.edges[piece].ways
+            counts = (given > 0) & (whole <= self.longest)
+            loss = np.zeros(given.shape)
+            loss[counts] = 1 - self.units.given(whole[counts]) / given[counts]
+            yield loss.max(axis=0)
 
     def blocks(self, sources: Ints, radii: Floats, targets: Ints) -> Iterator[Block]:
         """Distances from each source to at least the targets within its radius: from a store
@@ -86,6 +101,10 @@ class Metric:
         so, the near pairs are picked out of their stored rows, or of searches that start at them.
         """
         live, limits = np.flatnonzero(radii >= 0), self._limits
+        if self.is_table:
+            for part in direct(self.edges, sources, radii, targets, limits):
+                yield Nearby.of_pairs(*part)
+            return
         pairs, sample = len(live) * len(targets), targets[:: len(targets) // 8 + 1]
         if pairs <= _SCAN_FROM or self.outward.knows(sources):
             yield from listed(self.blocks(sources, radii, targets), radii)
@@ -111,8 +130,18 @@ class Metric:
                 radii = np.where(usual < 0, radii, -1)
         yield from listed(self.blocks(sources, radii, targets), radii)
 
+    def nearby(self, sources: Ints, radii: Floats, targets: Ints) -> Nearby:
+        """The targets within each source's radius, as a list for every source."""
+        if self.is_table:
+            return Nearby.ordered(self.lists(sources, radii, targets), radii)
+        return Nearby.of(self.blocks(sources, radii, targets), radii)
+
     def covers(self, centres: Ints, radii: Floats, targets: Ints) -> Incidence:
         """A row for each ball, with the places of the targets that it holds."""
+        if self.is_table:
+            parts = zip(*direct(self.edges, centres, radii, targets, self._limits), strict=True)
+            ball, member, _ = map(np.concatenate, parts)
+            return incidence(np.bincount(ball, minlength=len(centres)), member, len(targets))
         return covered(self.blocks(centres, radii, targets), radii, len(targets))
 
     def coverage(self, centres: Ints, radii: Floats, shares: Floats, targets: Ints) -> Floats:
@@ -137,13 +166,13 @@ class Metric:
             far = self.inward.between(clients, others)
             return far.min(axis=0), clients[far.argmin(axis=0)]
         self._limits.work += self.edges.search_work
-        far, owner = self.edges.undirected.nearest(clients)
+        far, owner = self.edges.sketch.nearest(clients)
         return far[others], owner[others]
 
     @cached_property
     def walk(self) -> Ints:
         """Each vertex's place in an order in which neighbours stay close, as along a path."""
-        order = reverse_cuthill_mckee(self.edges.undirected.matrix, symmetric_mode=True)
+        order = reverse_cuthill_mckee(self.edges.sketch.matrix, symmetric_mode=True)
         return np.argsort(order)
 
     @cached_property

@@ -59,7 +59,12 @@ class Nearby:
     @staticmethod
     def of(blocks: Iterable[Block], radii: Floats) -> "Nearby":
         """A list for every source, in their order."""
-        found = Nearby.joined([Nearby.within(block, radii) for block in blocks])
+        return Nearby.ordered([Nearby.within(block, radii) for block in blocks], radii)
+
+    @staticmethod
+    def ordered(parts: "Iterable[Nearby]", radii: Floats) -> "Nearby":
+        """The same, from the lists of some sources at a time."""
+        found = Nearby.joined(list(parts))
         first, sizes = np.zeros((2, len(radii)), np.int64)
         first[found.sources], sizes[found.sources] = found.starts[:-1], found.sizes
         entry, everyone = spans(first, sizes), np.arange(len(radii))

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from msrdc_tab.base.arrays import EXACT, LARGEST, Bools, Floats
+from msrdc_tab.base.arrays import EXACT, LARGEST, Bools, Floats, pieces
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,8 @@ class Tier:
         return np.asarray(nearest - (self.given(nearest) > weights))
 
     def holds(self, weights: Floats) -> bool:
-        return bool(np.array_equal(self.given(self.multiples(weights)), weights))
+        parts = (weights[piece] for piece in pieces(len(weights)))
+        return all(np.array_equal(self.given(self.multiples(part)), part) for part in parts)
 
 
 @dataclass(frozen=True)
@@ -52,10 +53,13 @@ class Units:
     @staticmethod
     def of(weights: Floats, hops: int, longest: float) -> "Units":
         """For a graph whose shortest paths have at most `hops` edges, and at most this length."""
-        weights = np.sort(weights[(weights > 0) & (weights <= longest) & (weights < np.inf)])
+        weights = weights[(weights > 0) & (weights <= longest) & (weights < np.inf)]
+        weights.sort()
         tiers, room = [_tier(weights, hops, EXACT, longest)], EXACT
         with np.errstate(over="ignore"):
-            below = np.minimum(np.cumsum(weights), (hops + 1) * weights)
+            below = np.cumsum(weights)
+            for piece in pieces(len(weights)):
+                below[piece] = np.minimum(below[piece], (hops + 1) * weights[piece])
         # A tier can begin at a weight that is longer than any path over the shorter ones. The
         # further hop covers all lower tiers together, so that `given` never falls as lengths grow.
         for cut in np.flatnonzero(weights[1:] > below[:-1])[::-1] + 1:

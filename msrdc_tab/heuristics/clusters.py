@@ -4,7 +4,6 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from msrdc_tab.base.arrays import Ints, highest, highest_among
-from msrdc_tab.graph.edges import Edges
 from msrdc_tab.heuristics.repair import around, outposts, repaired
 from msrdc_tab.problem.problem import Problem, Solution
 
@@ -33,7 +32,8 @@ def spread(problem: Problem, count: int, keep: bool = True) -> Ints:
         problem.limits.check()
         ends = highest_among(far, owner, everyone)
         ends = ends[np.argsort(-far[ends], kind="stable")]
-        ends = ends[far[ends] > far[ends[0]] / 2] if len(picked) else ends
+        is_far = (far[ends] > far[ends[0]] / 2) | np.isinf(far[ends])
+        ends = ends[is_far] if len(picked) else ends
         if not len(new := clients[ends[: count - len(picked)]]):
             break
         far = far if len(picked) else np.full(len(clients), np.inf)
@@ -56,10 +56,9 @@ def clustered(problem: Problem, seeds: Ints) -> Solution | None:
 
 def _recentred(problem: Problem, centres: Ints) -> Ints:
     """Moves each new centre between two far ends of its cluster. In a tree that is its middle."""
-    edges, clients, sites = problem.metric.edges.undirected, problem.clients, problem.sites.usable
+    edges, clients, sites = problem.metric.edges.sketch, problem.clients, problem.sites.usable
     distance, owner = edges.nearest(centres)
-    inner = owner[edges.tails] == owner[edges.heads]
-    apart = Edges(edges.size, edges.tails[inner], edges.heads[inner], edges.lengths[inner]).matrix
+    apart = edges.inside(owner).matrix
     radius, clients = np.zeros(edges.size), clients[owner[clients] >= 0]
     if not len(clients):
         return centres

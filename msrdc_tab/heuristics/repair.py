@@ -9,7 +9,6 @@ import numpy as np
 import polars as pl
 
 from msrdc_tab.base.arrays import Floats, Ints, highest, highest_among
-from msrdc_tab.graph.nearby import Nearby
 from msrdc_tab.problem.problem import Problem, Solution
 
 _TRIMMABLE = 3
@@ -150,7 +149,7 @@ def _solution(problem: Problem, plan: Floats) -> Solution | None:
 
 def _trimmed(problem: Problem, centres: Ints, radii: Floats) -> Floats:
     """Each ball in turn, dearest first, takes the best radius given the others. -1 closes it."""
-    near = Nearby.of(problem.metric.blocks(centres, radii, problem.clients), radii)
+    near = problem.metric.nearby(centres, radii, problem.clients)
     ball, last = near.lists, near.last_of_ties()
     costs = np.full(len(ball), np.inf)
     costs[last] = problem.cost(centres[ball[last]], near.distance[last])

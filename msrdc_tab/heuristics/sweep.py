@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from msrdc_tab.graph.nearby import Nearby
 from msrdc_tab.heuristics.repair import repaired
 from msrdc_tab.problem.balls import Balls
 from msrdc_tab.problem.problem import Problem, Solution
@@ -32,7 +31,7 @@ def swept(problem: Problem) -> Solution | None:
             return None
         near = near[np.argsort(np.abs(far[near] - span / 2), kind="stable")[:_CENTRES]]
         reach = np.minimum(far[near] + span, problem.sites.reach[near])
-        balls = Balls.along(problem, near, Nearby.of(metric.blocks(near, reach, left), reach))
+        balls = Balls.along(problem, near, metric.nearby(near, reach, left))
         held = balls.profits(weight[left]) + balls.costs
         if not len(good := np.flatnonzero((held >= share) & (balls.radii >= far[balls.centres]))):
             return None

@@ -1,6 +1,6 @@
 """A problem as plain arrays, which can go to another process or be cut into parts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -48,7 +48,7 @@ class Terrain:
         step = max(np.ceil(reach.max() / np.clip(_CELLS // len(widest), 16, _STEPS)), 1)
         radii = np.minimum(np.arange(np.ceil(reach.max() / step) + 1) * step, reach[widest])
         penalties[problem.clients] = problem.penalties[problem.clients]
-        costs, edges = problem.cost(widest, radii), problem.metric.edges.mapped(np.asarray)
+        costs, edges = problem.cost(widest, radii), replace(problem.metric.edges)
         return Terrain(edges, problem.k, reach, problem.uses, penalties, step, costs, kinds)
 
     def steps(self, radii: Floats) -> Ints:

@@ -83,6 +83,8 @@ class Sites:
     def lists(self, sites: Ints) -> list[Nearby]:
         """All clients that some facilities can reach, by their places among the clients."""
         reach, edges = self.reach[sites], self._metric.edges
+        if self._metric.is_table:
+            return list(self._metric.lists(sites, reach, self._instance.clients))
         return list(
             listed(searched(edges, sites, reach, self._instance.clients, self._limits), reach)
         )

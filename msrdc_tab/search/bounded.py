@@ -25,11 +25,14 @@ _FAR = 4
 """A dive gives up so many times as far above the LP's bound as the target is above the root's."""
 _GAIN = 0.87
 """A pool that has shrunk to this share gains more from presolve and cuts than from a pass."""
+_BYTES = 60
+"""For each edge, the memory of the turned and shrunk graphs that searches make on their way."""
 
 
 def search(state: State) -> None:
     """Closes the gap between the state's incumbent and its lower bound."""
     phase = state.problem.limits.phase
+    state.problem.limits.enforce(_BYTES * len(state.problem.metric.edges.tails))
     with phase("pricing"):
         root = price(state)
     plan = Plan.first(state, root)

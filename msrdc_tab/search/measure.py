@@ -44,8 +44,8 @@ def measured(problem: Problem, solution: Solution) -> Measured | None:
     clients = clients[depth[clients] <= 0]
     ball, radii = np.searchsorted(centres, owner[clients]), metric.units.given(whole)
     claimed = metric.units.given(depth[clients] + whole[ball])
-    distance = _walked(Edges.of(instance.network), centres, owner)[clients]
-    if is_rounded := metric.loss.any():
+    distance = _walked(metric.given, centres, owner)[clients]
+    if is_rounded := metric.is_rounded:
         radii, distance = _grown(instance, centres, radii, ball, distance)
     else:  # The solver's sums are the exact ones, so they stand if the floats bear them out.
         distance = np.where(distance * (1 - 1e-10) <= claimed, claimed, distance)
@@ -69,9 +69,8 @@ def measured(problem: Problem, solution: Solution) -> Measured | None:
 
 def _walked(edges: Edges, centres: Ints, owner: Ints) -> Floats:
     """The distance of each vertex from its owner, through vertices with the same owner."""
-    own = edges[owner[edges.tails] == owner[edges.heads]]
     sources = centres[owner[centres] == centres]
-    return dijkstra(own.matrix, indices=sources, min_only=True)
+    return dijkstra(edges.inside(owner).matrix, indices=sources, min_only=True)
 
 
 def _grown(

@@ -1,9 +1,11 @@
 """Distances, shrinking and decompositions, against networkx and the definitions."""
 
 import random
+import tracemalloc
 
 import networkx as nx
 import numpy as np
+import polars as pl
 import pytest
 from networkx.algorithms.approximation import treewidth_min_degree
 from scipy.sparse.csgraph import dijkstra
@@ -222,3 +224,54 @@ def test_a_longer_whole_length_is_never_shorter_in_the_users_unit(hops):
         np.append(random.uniform(0, units.longest, 999).round(), units.whole(weights))
     )
     assert (np.diff(units.given(lengths)) >= 0).all()
+
+
+def table_of(seed, sites, homes, share):
+    """Arcs from some sites to some homes, so that no path has two."""
+    rng, graph = random.Random(seed), nx.empty_graph(sites + homes, nx.DiGraph)
+    pairs = [(s, sites + h) for s in range(sites) for h in range(homes) if rng.random() < share]
+    graph.add_weighted_edges_from((*pair, rng.randint(0, 30)) for pair in pairs)
+    return graph
+
+
+@pytest.mark.parametrize("travel", ["from-facility", "to-facility"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_table_of_distances_is_read_without_searching(seed, travel, monkeypatch):
+    monkeypatch.setattr("msrdc_tab.base.arrays._PIECE", 7)
+    monkeypatch.setattr("msrdc_tab.graph.areas._PORTION", 9)
+    graph, random = table_of(seed, 12, 20, 0.4), np.random.default_rng(seed)
+    metric = Metric(indexed(mt.Instance(graph, 1, travel=travel)).network, Limits())
+    far = nx.floyd_warshall_numpy(graph if travel == "from-facility" else graph.reverse())
+    sources, targets = random.permutation(32)[:7], random.permutation(32)[:25]
+    radii = random.integers(-1, 30, 7).astype(float)
+    is_near = far[sources][:, targets] <= radii[:, None]
+    assert metric.is_table
+    assert np.array_equal(metric.covers(sources, radii, targets).toarray(), is_near)
+    near = metric.nearby(sources, radii, targets)
+    assert np.array_equal(near.sizes, is_near.sum(axis=1))
+    assert np.array_equal(near.distance, far[sources[near.lists], targets[near.target]])
+    depth = (far[sources] - radii[:, None]).min(axis=0)
+    assert np.array_equal(metric.nearest(sources, radii)[0], depth)
+
+
+def test_the_sketch_of_a_dense_graph_has_few_edges_and_holds_together(monkeypatch):
+    monkeypatch.setattr("msrdc_tab.graph.edges._LARGE", 0)
+    instance = mt.Instance(table_of(0, 150, 150, 0.7), 1, travel="from-facility")
+    edges = Edges.of(indexed(instance).network)
+    assert 4 * len(edges.sketch.tails) < len(edges.tails)
+    assert edges.sketch.component.max() == 0
+
+
+@pytest.mark.filterwarnings("ignore:the rows are taken")
+def test_a_stopped_run_on_a_table_makes_few_copies_of_it(monkeypatch):
+    monkeypatch.setattr("msrdc_tab.base.arrays._PIECE", 1000)
+    lengths = np.random.default_rng(0).random(200 * 500)
+    tails, heads = np.divmod(np.arange(len(lengths)), 500)
+    frame = pl.DataFrame({"u": tails, "v": 200 + heads, "weight": lengths})
+    instance = mt.Instance(frame, 200, range(200, 700), range(200), travel="from-facility")
+    mt.solve(instance, time_limit=0)  # Imports take memory too.
+    tracemalloc.start()
+    assert mt.solve(instance, time_limit=0).cost is not None
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 5 * lengths.nbytes
