@@ -69,6 +69,8 @@ class Settings:
     """The work after which the simplex method hands over: if its LP is split, and if not."""
     estimate_from: int = 3000
     """The clients in a pool from which a first-order method gives its LP a start."""
+    estimate_entries: int = 40_000
+    """Or the entries, if the balls are listed. The simplex method would need seconds for these."""
     ration: float = 6.0
     """The work that each k of a curve gets at first."""
     near: float = 0.02

@@ -17,6 +17,8 @@ NOTHING = 1e-9
 _BASIC = highspy.HighsBasisStatus.kBasic
 _DENSE = 12
 """With more entries than this in a row, pivots are slow."""
+_LONG = 3000, 100_000
+"""From this many rows, or entries, a run may take so long that it must be open to interruption."""
 _SETUP = 10
 """The fixed cost of a run, in pivots."""
 SPARSER = 6
@@ -103,7 +105,7 @@ class Program:
         self.pivots, self.work, self._pivot_work = 0, 0.0, 0.0
         self.value = np.inf
         """The cost of the latest shares. It is infinite if they need the dear column."""
-        self._many, self._large = problem.settings.many_balls, problem.settings.estimate_from
+        self._many = problem.settings.many_balls
         self.reset(k, scale, price)
 
     def reset(self, k: int, scale: float, price: float = 0) -> None:
@@ -221,7 +223,8 @@ class Program:
         self._limits.check()
         model.setOptionValue("time_limit", model.getRunTime() + max(self._limits.remaining, 0))
         before, self._pivot_work = self.pivots, 1e-5 + 1e-9 * model.getNumNz()
-        with self._attended() if model.getNumRow() >= self._large else nullcontext():
+        is_long = model.getNumRow() >= _LONG[0] or model.getNumNz() >= _LONG[1]
+        with self._attended() if is_long else nullcontext():
             self._highs.run()  # A run may fail, and the model's status then says so.
         pivots = max(int(self._highs.getInfoValue("simplex_iteration_count")[1]), 0)
         self._count(before + pivots - self.pivots, _SETUP)

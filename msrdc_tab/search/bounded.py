@@ -79,7 +79,10 @@ def _relax(state: State, pool: Pool, root: Root, plan: Plan) -> Relaxation:
         if root.balls and plan.pool is None:
             state.take(postsolved(problem, root.balls, pool, duals))
 
-    is_large = len(pool.clients) >= problem.settings.estimate_from
+    # Listed balls have had no LP at the root, so many entries then make a pool large too.
+    entries = pool.columns.covers.nnz if root.balls else 0
+    settings = problem.settings
+    is_large = len(pool.clients) >= settings.estimate_from or entries >= settings.estimate_entries
     if is_large and not (root.balls and problem.is_priced):
         for start in estimates(problem, pool, plan.per_ball):
             state.prove(min(start.duals.proved, state.beyond(pool.target)))

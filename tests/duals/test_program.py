@@ -15,7 +15,7 @@ from tests.solver.settings import apply
 
 
 def test_a_long_run_of_the_simplex_method_counts_its_work_as_it_goes(monkeypatch):
-    apply(monkeypatch, {"estimate_from": 1})
+    apply(monkeypatch, {"duals.program._LONG": (1, 1)})
     problem = Problem.of(indexed(mt.Instance(nx.grid_2d_graph(12, 12), 144, weight=None)), Limits())
     covers = problem.metric.covers(problem.clients, np.ones(144), problem.clients)
     program, seen = Program(problem, 144, 30, 0, 144), []

@@ -19,6 +19,7 @@ _ROUGH = {
     "rough_first": 0,
     "patience": (0, 0),
     "estimate_from": 1,
+    "duals.program._LONG": (1, 1),
 }
 
 
