@@ -8,7 +8,7 @@ from time import perf_counter
 
 import numpy as np
 
-from msrdc_tab.readers import load_instance
+from msrdc_tab import load_instance
 
 Edges = list[tuple[int, int, float]]
 

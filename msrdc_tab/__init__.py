@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from msrdc_tab import generate, plot
     from msrdc_tab.base.errors import InputError, InputWarning, ignore_warnings
-    from msrdc_tab.batch import solve_many
+    from msrdc_tab.batch import query, solve_many
+    from msrdc_tab.loading import load_instance
     from msrdc_tab.model.costs import Power
     from msrdc_tab.model.instance import Instance
     from msrdc_tab.model.outcome import Progress, Stats
     from msrdc_tab.pcenter import center
     from msrdc_tab.plans.checking import check
-    from msrdc_tab.readers import load_instance, read_graph
+    from msrdc_tab.reading.graphs import read_graph
     from msrdc_tab.report.coverage import Coverage
     from msrdc_tab.result import Result
     from msrdc_tab.solver import curve, solve
@@ -41,6 +42,7 @@ __all__ = [
     "ignore_warnings",
     "load_instance",
     "plot",
+    "query",
     "read_graph",
     "read_tables",
     "solve",
@@ -61,8 +63,9 @@ _HOMES = {
     "check": "plans.checking",
     "curve": "solver",
     "ignore_warnings": "base.errors",
-    "load_instance": "readers",
-    "read_graph": "readers",
+    "load_instance": "loading",
+    "query": "batch",
+    "read_graph": "reading.graphs",
     "read_tables": "tables",
     "solve": "solver",
     "solve_many": "batch",

@@ -1,10 +1,13 @@
 """The errors and warnings of the package, and how they list things."""
 
 import inspect
+import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from decimal import Decimal
+from typing import Any
 
 _FILE: ContextVar[object] = ContextVar("file", default=None)
 _IGNORED: ContextVar[tuple[str, ...]] = ContextVar("ignored", default=())
@@ -63,5 +66,18 @@ def _in(path: object, message: str) -> str:
 
 def listing(items: Sequence[object], most: int = 10) -> str:
     """The first few items for a message, such as `'a', 'b' and 7 more`."""
-    shown = ", ".join(repr(item) for item in items[:most])
-    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+    first = ", ".join(repr(item) for item in items[:most])
+    return first if len(items) <= most else f"{first} and {len(items) - most:,} more"
+
+
+def shown(value: Any) -> str:
+    """A value for a message: quoted, escaped and short."""
+    if isinstance(value, int) and value.bit_length() > 4000:  # Python refuses to write it out.
+        return f"{Decimal(value):.3e}"
+    text = repr(value.item() if _is_numpy_scalar(value) else value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def _is_numpy_scalar(value: object) -> bool:
+    """Without importing numpy, which `--help` must not wait for."""
+    return "numpy" in sys.modules and isinstance(value, sys.modules["numpy"].generic)

@@ -1,8 +1,9 @@
 """Labels of any type as text, for files whose columns hold one type."""
 
 import ast
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 
@@ -35,6 +36,19 @@ def distinct_reprs(labels: Iterable[Hashable]) -> dict[Hashable, str]:
         counts[text] = counts.get(text, 0) + 1
         texts[label] = text if counts[text] == 1 else f"{text} #{counts[text]}"
     return texts
+
+
+def new_labels(taken: Sequence[Hashable], count: int) -> Sequence[Hashable]:
+    """Labels for further vertices: the next integers, or else "point 1" and so on."""
+    if isinstance(taken, range):
+        return range(taken.stop, taken.stop + count)
+    numbers = [label for label in taken if isinstance(label, int)]
+    if len(numbers) == len(taken):
+        first = max(numbers, default=-1) + 1
+        return range(first, first + count)
+    known = set(taken)
+    texts = (f"point {i}" for i in range(1, count + len(known) + 1))
+    return list(islice((text for text in texts if text not in known), count))
 
 
 def _plain(label: object) -> object:

@@ -2,16 +2,16 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from msrdc_tab.base.arrays import Floats, Ints, firsts
 from msrdc_tab.base.errors import InputError, listing
-from msrdc_tab.base.places import Coordinates, Rows
+from msrdc_tab.base.places import Coordinates, Origin, Rows, Source
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -20,6 +20,18 @@ Travel = Literal["from-facility", "to-facility"]
 
 _CLIENT_ROLES = ("clients", "penalty")
 _FACILITY_ROLES = ("facilities", "existing", "cost", "max_radius")
+
+
+class Aliases(NamedTuple):
+    """A second name for each vertex, by which the user's lists may call it.
+
+    igraph saves such names beside its numbers. On two sides they are the user's own ids, which a
+    facility and a client may share. The labels then have prefixes, as in "client 1".
+    """
+
+    names: Sequence[Hashable]
+    are_shown: bool = False
+    """Whether results have these names in place of the labels."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,19 +54,16 @@ class Network:
     counts_hops: bool = False
     sites: Ints | None = None
     """The vertices that the source names as its facilities, if it does."""
-    other_labels: Sequence[Hashable] | None = None
-    """A second label for each vertex, if the source gives each its own "name"."""
-    origin: Mapping[str, str] = field(default_factory=dict)
-    """Where the ends, lengths, clients and facilities were read from, in words for a summary."""
+    origin: Origin = field(default_factory=Origin)
     ways: Floats | None = None
     """Two rows: each edge's length from tail to head, and back. Infinite where that is closed."""
     travel: Travel = "from-facility"
     """Which way a distance is measured along `ways`."""
+    has_sides: bool = False
+    """Whether each edge leads from one of `sites` to one of `terminals`, with no way onwards."""
+    aliases: Aliases | None = None
     ids: Sequence[Hashable] | None = None
-    """The user's own id of each vertex, where `sites` and `terminals` are two sides that may
-    share ids. `labels` are always distinct: they then have prefixes, as in "client 1"."""
-    shows_ids: bool = True
-    """Whether results have the `ids`, if there are any. A matrix's have the `labels`."""
+    """The aliases of two sides, for callers that have yet to ask `has_sides`."""
     coordinates: Coordinates | None = None
     rows: Mapping[str, Rows] | None = None
     """The user's tables of "clients", "facilities" and "existing" ones."""
@@ -63,25 +72,38 @@ class Network:
     def size(self) -> int:
         return len(self.labels)
 
+    def __post_init__(self) -> None:
+        if self.has_sides and self.ids is None and self.aliases:
+            object.__setattr__(self, "aliases", self.aliases._replace(are_shown=False))
+
+    def noting(self, **facts: Any) -> "Network":
+        """The network with these fields of its `origin`."""
+        return replace(self, origin=replace(self.origin, **facts))
+
+    def read_from(self, role: str, source: Source, words: str | None = None) -> "Network":
+        """The network that remembers the file of a role, and how a summary tells of it."""
+        roles = {**self.origin.roles, role: words} if words else self.origin.roles
+        return self.noting(sources={**self.origin.sources, role: source}, roles=roles)
+
     @cached_property
     def index(self) -> dict[Hashable, int]:
         """The vertex of each label."""
         return {label: vertex for vertex, label in enumerate(self.labels)}
 
     def index_of(self, role: str) -> Mapping[Hashable, int]:
-        """`index` for an argument such as "clients" or "facilities": on two sides, by `ids` too."""
-        if self.ids is None or role not in (*_CLIENT_ROLES, *_FACILITY_ROLES):
+        """`index` for an argument such as "clients" or "facilities": on two sides, by alias too."""
+        if not (self.has_sides and self.aliases and role in (*_CLIENT_ROLES, *_FACILITY_ROLES)):
             return self.index
         side = self.terminals if role in _CLIENT_ROLES else self.sites
         vertices = [] if side is None else side.tolist()
-        own = {self.ids[v]: v for v in vertices}
-        others = {self.labels[v]: v for v in vertices} if self.shows_ids else self.index
-        return own | others | own  # The ids come first, and prevail.
+        own = {self.aliases.names[v]: v for v in vertices}
+        others = {self.labels[v]: v for v in vertices} if self.aliases.are_shown else self.index
+        return own | others | own  # The aliases come first, and prevail.
 
     @property
     def shown_labels(self) -> Sequence[Hashable]:
         """What results call each vertex. A facility and a client may be called the same."""
-        return self.ids if self.ids is not None and self.shows_ids else self.labels
+        return self.aliases.names if self.aliases and self.aliases.are_shown else self.labels
 
     @property
     def arcs(self) -> tuple[Ints, Ints, Floats]:
@@ -137,12 +159,20 @@ class Network:
             return self._plain_labels[vertices].alias(name)
         names = self.names(vertices)
         # Each side has its own type.
-        own = None if self.ids is None else _plain_column(names)
+        own = _plain_column(names) if self.has_sides else None
         return pl.Series(name, names, dtype=pl.Object) if own is None else own.alias(name)
 
     @cached_property
     def _plain_labels(self) -> pl.Series | None:
         return _plain_column(self.shown_labels)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "shows_ids" in state:  # An earlier release pickled it.
+            ids, are_shown = state.pop("ids"), state.pop("shows_ids")
+            state["origin"] = Origin(is_located="coordinates" in state["origin"])
+            if ids is not None:
+                state |= {"has_sides": True, "aliases": Aliases(ids, are_shown)}
+        self.__dict__.update(state)
 
     def __repr__(self) -> str:
         return f"Network({self.size:,} vertices, {len(self.weights):,} edges)"

@@ -13,7 +13,7 @@ from typing import Any
 
 import polars as pl
 
-from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.errors import InputError, naming
 from msrdc_tab.base.labels import storable
 from msrdc_tab.base.paths import user_path
 from msrdc_tab.batch.collection import Case, Collection, check_names
@@ -31,12 +31,13 @@ from msrdc_tab.batch.options import (
     parse,
 )
 from msrdc_tab.batch.sheet import Sheet, read_sheet
-from msrdc_tab.geo.gis import whole_file
-from msrdc_tab.inputs.columns import plain
-from msrdc_tab.readers.files import naming
+from msrdc_tab.reading.tables.columns import plain
+from msrdc_tab.reading.tables.gis import whole_file
 
 _COLUMNS = {plain(name): name for name in ("name", *KINDS)}
 _MEANT = {column: option for option, column in RENAMED.items()}
+_GENERATED = ("n", "width", "keep", "rows", "columns", "loops", "max_weight", "seed")
+"""The columns in which `generate` notes how it made each case."""
 
 
 def read_cases(path: Path, reading: Mapping[str, Any] | None = None) -> Collection:
@@ -110,7 +111,7 @@ def hints(collection: Collection) -> list[str]:
     return [
         f"The column {column!r} sets no option. If it should, name it {unused[match]!r}."
         for column in given
-        if plain(column) not in _COLUMNS
+        if plain(column) not in _COLUMNS and column not in _GENERATED
         for match in get_close_matches(plain(column), unused, 1, 0.75)
     ]
 

@@ -15,9 +15,10 @@ from typing import Literal, get_args
 
 from msrdc_tab.base.errors import InputError, naming
 from msrdc_tab.base.network import Travel
-from msrdc_tab.inputs.columns import plain
-from msrdc_tab.readers.instance import load_instance
-from msrdc_tab.readers.sizes import parse_duration, parse_gap, parse_size
+from msrdc_tab.loading import load_instance
+from msrdc_tab.reading.options import Snap
+from msrdc_tab.reading.sizes import parse_duration, parse_gap, parse_size
+from msrdc_tab.reading.tables.columns import plain
 
 Kind = Literal["file", "flag", "whole", "number", "duration", "gap", "size", "word", "text"]
 
@@ -41,13 +42,27 @@ SETTINGS: dict[str, Kind] = {
     "time_limit": "duration",
     "memory_limit": "size",
     "gap": "gap",
+    "margin": "gap",
+    "margin_amount": "number",
+    "without": "word",
 }
 """The options that are fields of `Settings`."""
-RENAMED = {"penalty": "client_penalty", "gap": "gap_limit"}
+RENAMED = {
+    "penalty": "client_penalty",
+    "gap": "gap_limit",
+    "margin": "margin_limit",
+    "without": "without_rules",
+    "new": "new_facilities",
+    "layer": "read_layer",
+    "join": "join_metres",
+}
 """The options whose columns have other names."""
-WORDS = {"travel": {plain(word): word for word in get_args(Travel)}}
+WORDS = {
+    option: {plain(word): word for word in get_args(kind)}
+    for option, kind in (("travel", Travel), ("snap", Snap))
+}
 """The values of an option, by plain spelling."""
-SHARED = ("travel", "points", "nodes")
+SHARED = ("travel", "points", "nodes", "snap")
 """The options whose names a file's own column may have."""
 _OPTIONS: dict[str, Kind] = {
     **{name: _kind(parameter.annotation) for name, parameter in _PARAMETERS.items()},

@@ -1,37 +1,35 @@
 """The table in a cases file, however it was saved: its cells as text, and as what they seem."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
 from pathlib import Path
+from typing import NoReturn
 
 import numpy as np
 import polars as pl
 
-from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.arrays import Floats
 from msrdc_tab.base.errors import InputError, listing
-from msrdc_tab.inputs.columns import plain
-from msrdc_tab.readers import delimited, parquet, xlsx
-from msrdc_tab.readers.delimited import Row
-from msrdc_tab.readers.files import decode, read_bytes
-from msrdc_tab.readers.numbers import Notation
-from msrdc_tab.readers.values import plain_integers
+from msrdc_tab.reading.options import Reading
+from msrdc_tab.reading.tables.columns import plain
+from msrdc_tab.reading.tables.grid import Grid
+from msrdc_tab.reading.tables.opening import open_file
+from msrdc_tab.reading.tables.table import Table
+from msrdc_tab.reading.tables.values import plain_integers
 
 _REQUIRED = {"name", "graph"}
-_QUESTIONS = {"k", "maxradius", "fixed", "clientpenalty", "penaltycolumn"}
+_QUESTIONS = {"k", "newfacilities", "maxradius", "fixed", "clientpenalty", "penaltycolumn"}
 """A header needs one of these too. The others make a question without k."""
 
 
 @dataclass(frozen=True)
 class Sheet:
     cells: pl.DataFrame
-    lines: Ints
-    notation: Notation
-    is_typed: bool = False
-    """Whether the file gave the columns their types. If not, all are text."""
+    table: Table
+    """What the cells were read from."""
 
     def place(self, row: int) -> str:
-        return f"{self.notation.unit} {self.lines[row]}: "
+        return self.table.place(row)
 
     def text(self, column: str) -> pl.Series:
         try:
@@ -41,8 +39,10 @@ class Sheet:
 
     def numbers(self, column: str) -> Floats:
         """NaN where a cell holds no number."""
-        notation = Notation(".") if self.cells[column].dtype.is_numeric() else self.notation
-        return notation.numbers(self.text(column), self.cells.columns.index(column), self.lines)
+        cells = self.cells[column]
+        if not cells.dtype.is_numeric():
+            cells = self.text(column)
+        return replace(self.table, column=lambda _: cells).numbers(self.cells.columns.index(column))
 
     def without(self, column: str, rows: list[int]) -> "Sheet":
         """The sheet with these cells of a column emptied."""
@@ -64,7 +64,7 @@ class Sheet:
         """The column as numbers if nothing is lost by that, as the zeros of "007" would be."""
         cells = self.cells[column]
         filled = cells.drop_nulls()
-        if self.is_typed or filled.is_empty():
+        if not self.table.is_text or filled.is_empty():
             return cells
         if plain_integers(filled) is not None:
             return cells.cast(pl.Int64)
@@ -79,37 +79,25 @@ class Sheet:
 
 
 def read_sheet(path: Path, decimal: str | None, encoding: str | None) -> Sheet:
-    data = read_bytes(path)
-    if parquet.is_parquet(data):
-        frame = parquet.read_frame(data)
-        _header([Row(0, frame.columns)])
-        return Sheet(frame, np.arange(1, frame.height + 1), Notation(decimal, unit="row"), True)
-    if data.startswith(xlsx.MAGIC):
-        sheets, separator = xlsx.read_sheets(data), ""
-        rows = iter(xlsx.only_sheet(sheets, [name for name in sheets if plain(name) == "cases"]))
-    else:
-        text = decode(data, encoding)
-        separator = delimited.find_separator(text)
-        rows = delimited.split_rows(text, separator)
-    names = _header(islice(rows, delimited.SAMPLE))
-    body = list(rows)
-    frame, lines = delimited.frame_of(body, len(names))
-    frame.columns = names
-    return Sheet(frame, lines, Notation(decimal, separator, body))
+    table = open_file(path, "cases", Reading(decimal=decimal, encoding=encoding))
+    if isinstance(table, Grid):
+        table = table.table(table.header(_is_header) or _refuse([row.cells for row in table.head]))
+    elif not _is_header(table.names):
+        _refuse([table.names])
+    names = [name or f"column_{i}" for i, name in enumerate(table.names, 1)]
+    twice = next((name for name in names if names.count(name) > 1), None)
+    if twice is not None:
+        raise InputError(f"two columns have the name {twice!r}: rename one")
+    return Sheet(pl.DataFrame([table.column(i).alias(name) for i, name in enumerate(names)]), table)
 
 
-def _header(rows: Iterable[Row]) -> list[str]:
-    """The names of the columns. Rows are used up to theirs, so a title above it is dropped."""
-    widest: list[str] = []
-    for row in rows:
-        if (found := set(map(plain, row.cells))) >= _REQUIRED and found & _QUESTIONS:
-            names = [name or f"column_{i}" for i, name in enumerate(row.cells, 1)]
-            twice = next((name for name in names if names.count(name) > 1), None)
-            if twice is not None:
-                raise InputError(f"two columns have the name {twice!r}: rename one")
-            return names
-        widest = max(widest, row.cells, key=len)
+def _is_header(names: Sequence[str]) -> bool:
+    found = set(map(plain, names))
+    return found >= _REQUIRED and bool(found & _QUESTIONS)
+
+
+def _refuse(rows: Sequence[Sequence[str]]) -> NoReturn:
     raise InputError(
         "a cases file needs a header with the columns name, graph and k, "
-        f"but this has {listing(widest) or 'no rows'}"
+        f"but this has {listing(max(rows, key=len, default=[])) or 'no rows'}"
     )

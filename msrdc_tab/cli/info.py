@@ -1,30 +1,34 @@
 """`msrdc-tab info`."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
 from msrdc_tab.cli import options, output
-from msrdc_tab.cli.reading import plain_warnings
+from msrdc_tab.cli.reading import origin_facts, plain_warnings
 
 
 @click.command("info")
-@click.argument("graph", type=options.FILE)
-@options.reading_options
+@options.instance_options
 @options.td_option
 @options.json_option
-def command(graph: Path, td: Path | None, as_json: bool, **reading: Any) -> None:
-    """Show the size and width of a network, without solving.
+def command(td: Path | None, as_json: bool, **problem: Any) -> None:
+    """Show how a problem is read, and the size and width of its network, without solving.
 
     With --td, checks that decomposition and shows its width.
     """
     from msrdc_tab.graph.summary import summarise
+    from msrdc_tab.loading import load_instance
+    from msrdc_tab.model.instance import indexed
     from msrdc_tab.model.notebook import travel_text
-    from msrdc_tab.readers import read_network
 
+    if problem["k"] is None and problem["new"] is None:
+        problem["k"] = sys.maxsize  # Nothing is solved, so no limit is needed.
     with plain_warnings():
-        network = read_network(graph, **reading)
+        data = indexed(load_instance(**problem))
+    network = data.network
     summary = summarise(network, td)
     weights, terminals = network.arcs[2], network.terminals
     span = [float(weights.min()), float(weights.max())] if len(weights) else []
@@ -32,27 +36,27 @@ def command(graph: Path, td: Path | None, as_json: bool, **reading: Any) -> None
         "vertices": network.size,
         "edges": len(network.weights),
         "components": summary.components,
-        "clients": network.size if terminals is None else len(terminals),
+        "clients": len(data.clients),
     }
+    told = origin_facts(network)
     if as_json:
         rest = {"lengths": span or None, "hops": network.counts_hops, "width": summary.width}
         if network.ways is not None:
             counts["arcs"] = len(weights)
-        output.print_json(counts | rest)
+        said = {name: told[name] for name in ("layer", "encoding", "joins", "unused") if told[name]}
+        output.print_json(counts | rest | said)
         return
-    facts = {name: f"{count:,}" for name, count in counts.items()}
-    read = network.origin
+    facts: dict[str, str | None] = {name: f"{count:,}" for name, count in counts.items()}
     usual = "every vertex" if terminals is None else "those that the file names"
-    facts["clients"] += f" ({read.get('clients', usual)})"
-    if network.sites is not None:
-        facts["facilities"] = f"{len(network.sites):,} ({read['facilities']})"
-    if travel := travel_text(network):
-        facts["travel"] = travel
-    if "ends" in read:
-        facts["ends"] = read["ends"]
-    lengths = " to ".join(map(output.cell, span)) or "none"
-    lengths += f" ({read['lengths']})" if "lengths" in read else ""
-    facts["lengths"] = output.HOPS if network.counts_hops else lengths
+    facts["clients"] = f"{len(data.clients):,} ({told.pop('clients') or usual})"
+    for role, vertices in (("facilities", data.facilities), ("existing", data.existing)):
+        facts[role] = told[role] and f"{len(vertices):,} ({told[role]})"
+        del told[role]
+    facts["travel"] = travel_text(network)
+    if not network.counts_hops:
+        lengths = " to ".join(map(output.cell, span)) or "none"
+        told["lengths"] = f"{lengths} ({told['lengths']})" if told["lengths"] else lengths
+    facts |= told
     origin = f"of {td}, which is valid" if td else "found"
     facts["width"] = f"{summary.width} ({origin}; an upper bound on the treewidth)"
     if summary.width is None:

@@ -11,7 +11,7 @@ import click
 from msrdc_tab.base.errors import InputError, ignore_warnings
 from msrdc_tab.base.paths import user_path
 from msrdc_tab.cli.saving import MAPS
-from msrdc_tab.readers.sizes import parse_duration, parse_gap, parse_size
+from msrdc_tab.reading.sizes import parse_duration, parse_gap, parse_size
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -79,6 +79,11 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
+def _layers(_: click.Context, __: click.Parameter, names: tuple[str, ...]) -> str | None:
+    """The graph's own layer, which has no role before it, comes first."""
+    return ",".join(sorted(names, key=lambda name: "=" in name)) or None
+
+
 reading_options = _together(
     click.option("--source", metavar="COLUMN", help="The column of each edge's first end."),
     click.option("--target", metavar="COLUMN", help="The column of each edge's second end."),
@@ -94,6 +99,28 @@ reading_options = _together(
         help="Follow one-way edges, and measure distances this way.",
     ),
     click.option("--undirected", is_flag=True, help="Take the shorter of two opposite arcs."),
+    click.option(
+        "--direction-column", metavar="COLUMN", help="The column of one-way marks, or 'none'."
+    ),
+    click.option(
+        "--direction-marks",
+        metavar="TEXT",
+        help="What they mean, such as forward=F,backward=T,both=B,closed=N.",
+    ),
+    click.option("--reverse-weight", metavar="COLUMN", help="The lengths of the way back."),
+    click.option(
+        "--layer",
+        metavar="NAME",
+        multiple=True,
+        callback=_layers,
+        help="The layer or sheet of the graph; or of another file, as in clients=homes.",
+    ),
+    click.option(
+        "--join",
+        type=float,
+        metavar="METRES",
+        help="Join loose ends of lines to what lies this near.",
+    ),
     click.option(
         "--decimal",
         type=click.Choice([".", ","]),
@@ -118,7 +145,7 @@ reading_options = _together(
         help="Print no warning that contains this text. It may be given several times.",
     ),
 )
-"""The keyword arguments of `read_network`."""
+"""The options of `load_instance` that say how to read a graph."""
 
 instance_options = _together(
     click.argument("graph", type=FILE),
@@ -127,6 +154,12 @@ instance_options = _together(
         "--k",
         type=int,
         help="The most facilities that may open. Only solve and check can do without a limit.",
+    ),
+    click.option(
+        "--new",
+        type=click.IntRange(min=0),
+        metavar="N",
+        help="The most facilities that may open besides the existing ones, in place of -k.",
     ),
     click.option(
         "--alpha", default=1.0, help="A ball costs fixed + scale * radius^alpha.  [default: 1]"
@@ -164,6 +197,22 @@ instance_options = _together(
         metavar="COLUMN",
         help="The column of vertices in --facilities and --existing.",
     ),
+    click.option(
+        "--snap",
+        type=click.Choice(["vertex", "street"]),
+        default="vertex",
+        help="Move each point to the nearest vertex, or place on an edge.  [default: vertex]",
+    ),
+    click.option(
+        "--max-snap",
+        type=float,
+        metavar="METRES",
+        help="A point that lies further from the network is not reached.",
+    ),
+    click.option("--snap-main-part", is_flag=True, help="Snap to the network's largest part only."),
+    click.option(
+        "--count-snap", is_flag=True, help="Count a point's way to the network as distance."
+    ),
     reading_options,
 )
 """The arguments of `load_instance`."""
@@ -188,5 +237,9 @@ limit_options = _together(
         "--gap", type=GAP, help="Stop once proved this close to the optimum, such as 1% or 0.01."
     ),
 )
-td_option = click.option("--td", type=FILE, help="A tree decomposition to use, in PACE format.")
+td_option = click.option(
+    "--td",
+    type=_Place(path_type=Path),
+    help="A tree decomposition to use: a PACE .td file, or an export of tables.",
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, not a summary.")

@@ -1,18 +1,19 @@
 """Telling the user what was read, and what was in doubt."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from msrdc_tab.base.errors import InputWarning
+from msrdc_tab.base.errors import InputWarning, listing
 from msrdc_tab.cli.output import HOPS, printable
 
 if TYPE_CHECKING:
     from msrdc_tab import Instance
     from msrdc_tab.base.network import Network
+    from msrdc_tab.base.places import Source
 
 
 @contextmanager
@@ -45,21 +46,36 @@ def instance_facts(instance: "Instance") -> dict[str, str | None]:
         f"k = {data.k if data.has_limit else 'no limit'}",
         "penalty": penalty_text(data),
         "travel": travel_text(network),
-        "ends": network.origin.get("ends"),
-        "lengths": HOPS if network.counts_hops else network.origin.get("lengths"),
-        **{
-            role: network.origin.get(role) for role in ("clients", "facilities", "existing", "plan")
-        },
+        **origin_facts(network),
+    }
+
+
+def origin_facts(network: "Network") -> dict[str, str | None]:
+    """Where each part of a network was read from, and what was left unread."""
+    origin = network.origin
+
+    def each(told: Callable[["Source"], str | None]) -> str | None:
+        texts = {role: text for role, source in origin.sources.items() if (text := told(source))}
+        said = (text if role == "graph" else f"{text} ({role})" for role, text in texts.items())
+        return "; ".join(said) or None
+
+    return {
+        "layer": each(lambda source: source.layer and repr(source.layer)),
+        "encoding": each(lambda source: source.encoding),
+        "ends": origin.ends,
+        "lengths": HOPS if network.counts_hops else origin.lengths,
+        "directions": origin.directions,
+        "joins": origin.joins,
+        **{role: origin.roles.get(role) for role in ("clients", "facilities", "existing", "plan")},
+        "unused": each(lambda source: listing(source.unused, 12)),
     }
 
 
 def _size(network: "Network") -> str:
+    if network.origin.is_straight:
+        return f"none: {len(network.weights):,} pairs of points within reach"
     from scipy.sparse.csgraph import connected_components
 
-    from msrdc_tab.geo.sphere import STRAIGHT
-
-    if network.origin.get("lengths") == STRAIGHT:
-        return f"none: {len(network.weights):,} pairs of points within reach"
     parts = connected_components(network.adjacency(), directed=False)[0] if network.size else 0
     size = f"{network.size:,} vertices, {len(network.weights):,} edges"
     return size + (f", {parts:,} components" if parts > 1 else "")

@@ -3,12 +3,11 @@
 import re
 from pathlib import Path
 
-from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.errors import InputError, naming, shown
 from msrdc_tab.generate.sat import from_3sat
-from msrdc_tab.inputs.lengths import shown
 from msrdc_tab.model.instance import Instance
-from msrdc_tab.readers.files import decode, naming, read_bytes
-from msrdc_tab.readers.numbered import check_count, unexpected, whole, worded_lines
+from msrdc_tab.reading.formats.numbered import check_count, unexpected, whole, worded_lines
+from msrdc_tab.reading.tables.files import decode, read_bytes
 
 _HEADER = "'p cnf VARIABLES CLAUSES'"
 _LITERAL = re.compile(r"[+-]?[0-9]{1,18}")
@@ -24,7 +23,7 @@ def read_formula(path: Path) -> Instance:
 
 def read_clauses(path: Path) -> list[list[int]]:
     with naming(path):
-        return _clauses(decode(read_bytes(path)))
+        return _clauses(decode(read_bytes(path))[0])
 
 
 def _clauses(text: str) -> list[list[int]]:

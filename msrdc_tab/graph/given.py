@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def check_decomposition(network: Network, tree: "nx.Graph[Any] | str | PathLike[str]") -> Bags:
-    """The bags of a tree decomposition of the network, rooted at the middle of the tree.
+    """The bags of a tree decomposition of the network, rooted at its "root" or else its middle.
 
     `tree` is the path of a PACE .td file, or a networkx tree whose nodes are sets of vertices
     or have one as the attribute "bag". The pair (width, tree) that networkx returns works too.
@@ -22,7 +22,7 @@ def check_decomposition(network: Network, tree: "nx.Graph[Any] | str | PathLike[
     import networkx as nx
 
     if isinstance(tree, str | PathLike):
-        from msrdc_tab.readers import read_decomposition
+        from msrdc_tab.reading.formats.td import read_decomposition
 
         tree = read_decomposition(tree, network)
     given: Any = tree
@@ -67,7 +67,8 @@ def _rooted(tree: "nx.Graph[Any]") -> tuple[list[Hashable], list[int]]:
     longest = nx.shortest_path(
         tree, end, list(nx.single_source_shortest_path_length(tree, end))[-1]
     )
-    root = longest[len(longest) // 2]
+    stated = tree.graph.get("root")
+    root = stated if stated in tree else longest[len(longest) // 2]
     above = {child: parent for parent, child in nx.bfs_edges(tree, root)}
     names = [*reversed(above), root]
     place = {name: i for i, name in enumerate(names)}

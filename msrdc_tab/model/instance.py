@@ -12,12 +12,12 @@ import numpy as np
 from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.errors import InputError, listing
 from msrdc_tab.base.network import Network, Travel
-from msrdc_tab.inputs.convert import as_network, to_networkx
-from msrdc_tab.inputs.keyed import by_label, is_column_of, label_list
 from msrdc_tab.model.ball_costs import BallCosts, Cost, MaxRadius, ball_costs
 from msrdc_tab.model.costs import CostFunction, Power
 from msrdc_tab.model.notebook import instance_html
 from msrdc_tab.model.penalties import Penalty, penalties_of
+from msrdc_tab.reading.networks.convert import as_network, to_networkx
+from msrdc_tab.reading.networks.keyed import by_label, is_column_of, label_list
 
 if TYPE_CHECKING:
     import networkx as nx

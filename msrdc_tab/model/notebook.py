@@ -51,7 +51,7 @@ def instance_html(data: _Instance, cost: object, max_radius: object) -> str:
 
 def travel_text(network: Network) -> str | None:
     """Which way distances run and how many edges that concerns, if the network has directions."""
-    if network.ways is None or network.ids is not None:
+    if network.ways is None or network.has_sides:
         return None
     one_way = int(np.isinf(network.ways).sum())
     uneven = int((network.ways[0] != network.ways[1]).sum()) - one_way

@@ -28,7 +28,9 @@ def penalties_of(network: Network, clients: Ints, penalty: Penalty) -> Floats | 
                 "no client: add it to clients, or leave it out of penalty"
             )
         penalties[vertices] = [
-            checked_penalty(value, f"penalty of client {label!r}")
+            value
+            if type(value) is float and value >= 0
+            else checked_penalty(value, f"penalty of client {label!r}")
             for label, value in penalty.items()
         ]
     else:

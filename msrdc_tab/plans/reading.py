@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import replace
 from decimal import Decimal
 from itertools import zip_longest
 from numbers import Real
@@ -12,11 +11,12 @@ from typing import Any
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.network import Network
 from msrdc_tab.base.paths import user_path
-from msrdc_tab.inputs.columns import plain
-from msrdc_tab.inputs.keyed import label_list
-from msrdc_tab.inputs.reading import Reading
-from msrdc_tab.inputs.table import as_table
+from msrdc_tab.base.writing import recover
 from msrdc_tab.model.outcome import Outcome
+from msrdc_tab.reading.networks.keyed import label_list
+from msrdc_tab.reading.options import Reading, Stated
+from msrdc_tab.reading.tables.columns import plain
+from msrdc_tab.reading.tables.frames import as_table
 
 Plan = dict[int, float | None]
 """The radius of each open site, or None for one that serves the clients nearest to it."""
@@ -35,20 +35,26 @@ def plan_of(network: Network, given: Any) -> Plan:
 
 
 def read_plan(
-    network: Network, source: Any, decimal: str | None = None, encoding: str | None = None
+    network: Network,
+    source: Any,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    layer: str | None = None,
 ) -> tuple[list[tuple[Hashable, float | None]], Network]:
     """The sites and radii in a frame, a file, or the balls.csv of a folder; and the network that
     remembers the user's own rows for them."""
-    from msrdc_tab.geo.lists import Stated, on_network  # `solve` should not wait for the readers.
+    # `solve` should not wait for these.
+    from msrdc_tab.reading.members.placing import on_network
 
     if isinstance(source, str | PathLike) and (folder := user_path(source)).is_dir():
+        recover(folder)
         source = folder / "balls.csv"
-    stated = Stated(Reading(decimal=decimal, encoding=encoding))
-    read, lists = on_network(network, {"plan": source}, stated)
-    listed, rows = lists["plan"], {**(network.rows or {}), **(read.rows or {})}
-    radii = listed.terms.get("radius", [])
-    network = replace(network, rows=rows or None, origin={**network.origin, "plan": listed.origin})
-    return list(zip_longest(listed.labels, radii)), network
+    stated = Stated(Reading(decimal=decimal, encoding=encoding, layer=layer))
+    network, totals = on_network(network, {"plan": source}, stated)
+    vertices, terms, _ = totals["plan"]
+    labels = [network.labels[vertex] for vertex in vertices.tolist()]
+    radii = [None if math.isnan(radius) else radius for radius in terms.get("radius", ())]
+    return list(zip_longest(labels, radii)), network
 
 
 def _rows(network: Network, given: Any) -> Iterable[tuple[Hashable, Any]]:

@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 
 import msrdc_tab as mt
-from msrdc_tab.readers import load_instance
+from msrdc_tab import load_instance
 from tests.oracles import MODES
 from tests.shared import SHARED, needs_shared
 

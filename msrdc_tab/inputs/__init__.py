@@ -1,1 +1,0 @@
-"""From what users hold, in Python or in a file, to a `Network`: columns, lengths and labels."""

@@ -1,0 +1,1 @@
+"""The files that hold a graph, with a module for each format."""

@@ -1,0 +1,1 @@
+"""What lies on the earth: points, streets as lines, and the way from one to the other."""

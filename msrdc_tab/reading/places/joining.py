@@ -1,0 +1,113 @@
+"""Ends of lines that miss what they were meant to meet: finding them, and joining them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from msrdc_tab.base.arrays import Ints, highest
+from msrdc_tab.base.errors import warn
+from msrdc_tab.base.network import Network, simple_edges
+from msrdc_tab.reading.places.drawing import Drawing
+from msrdc_tab.reading.places.segments import (
+    SAME_PLACE,
+    Feet,
+    Segments,
+    cut,
+    first_of,
+    lowest_linked,
+)
+from msrdc_tab.reading.sphere import distance_text, where
+
+_MISS = 0.5
+"""An end that comes within so many metres of another line was probably meant to meet it."""
+_TOUCH = 0.05
+"""Where an end meets one other already, it must lie within so many metres of a third line."""
+_DETOUR = 3
+"""An end misses a place only if the way along the lines is so many times as long as the gap."""
+
+
+def doubt_gaps(drawing: Drawing) -> None:
+    ends, feet = _gaps(drawing, _MISS)
+    if len(ends):
+        warn(
+            f"{len(ends):,} end{'s' * (len(ends) > 1)} of lines lie on or within "
+            f"{distance_text(max(feet.metres.max(), SAME_PLACE))} of another line without meeting "
+            f"it, as at {where(drawing.places[ends[0]])}: give --join {_MISS} to join them, or "
+            "--join 0 to leave them"
+        )
+
+
+def joined(drawing: Drawing, metres: float) -> Drawing:
+    """The drawing in which each loose end is moved onto the nearest line within so many metres."""
+    ends, feet = _gaps(drawing, metres)
+    size = len(drawing.places)
+    parts = cut(drawing.places, drawing.tails, drawing.heads, feet)
+    merged = lowest_linked(len(parts.places), ends, parts.vertices)
+    places = parts.places.copy()
+    places[merged[ends]] = parts.places[parts.vertices]
+    is_kept = merged == np.arange(len(merged))
+    vertex = (np.cumsum(is_kept) - 1)[merged]
+    added = len(merged) - size
+    numbers = np.append(drawing.numbers, drawing.numbers.max() + 1 + np.arange(added))
+    widest = distance_text(feet.metres.max(initial=0))
+    note = (
+        f"gaps closed: {len(merged) - is_kept.sum():,}, of up to {widest}; lines split: {added:,}"
+    )
+    return replace(
+        drawing,
+        places=places[is_kept],
+        numbers=numbers[is_kept],
+        tails=vertex[parts.tails],
+        heads=vertex[parts.heads],
+        features=drawing.features[parts.parents],
+        levels=np.append(drawing.levels, np.full(added, np.nan))[is_kept],
+        ends=vertex[drawing.ends],
+        notes=(*drawing.notes, note),
+    )
+
+
+def _gaps(drawing: Drawing, metres: float) -> tuple[Ints, Feet]:
+    """The ends that miss a line on their level by at most so many metres, and the place on it."""
+    from scipy.sparse.csgraph import dijkstra
+
+    places, tails, heads = drawing.places, drawing.tails, drawing.heads
+    spans = 1000 * drawing.spans
+    network = Network(range(len(places)), *simple_edges(tails, heads, spans))
+    degrees = np.bincount(np.append(network.tails, network.heads), minlength=len(places))
+    is_end = np.bincount(drawing.ends, minlength=len(places)) > 0
+    ends = np.flatnonzero(is_end & (degrees <= 2))
+    if not len(ends):
+        return ends, Feet(ends, np.zeros(0), np.zeros(0))
+    reach = np.where(degrees[ends] == 2, min(metres, _TOUCH), metres)
+    rows, feet = Segments(places, tails, heads).within(places[ends], reach)
+    is_other = (tails[feet.edges] != ends[rows]) & (heads[feet.edges] != ends[rows])
+    ends, feet = ends[rows[is_other]], feet.take(is_other)
+    if not len(ends):
+        return ends, feet
+    tips = np.array([tails[feet.edges], heads[feet.edges]])
+    to_tips = np.array([feet.fractions, 1 - feet.fractions]) * spans[feet.edges]
+    # One search serves all ends: each vertex learns the way to the end that is nearest to it.
+    ways, _, sources = dijkstra(
+        network.adjacency(),
+        indices=np.unique(ends),
+        limit=_DETOUR * metres,
+        min_only=True,
+        return_predecessors=True,
+    )
+    around = np.where(sources[tips] == ends, ways[tips] + to_tips, np.inf).min(axis=0)
+    # The two ends of a short line share its vertices, so that search does not tell for them.
+    own = drawing.features[first_of(np.append(tails, heads), len(places)) % len(tails)][ends]
+    is_short = np.bincount(drawing.features, spans)[own] <= 2 * _DETOUR * metres
+    is_gap = (around > _DETOUR * feet.metres) & ~(is_short & (drawing.features[feet.edges] == own))
+    low, high = drawing.levels[tips]
+    is_gap &= ~(np.abs(low + (high - low) * feet.fractions - drawing.levels[ends]) > 1)
+    # Two loose ends meet each other, rather than each the line of the other.
+    nearer = to_tips.argmin(axis=0)
+    tip, aside = tips[nearer, np.arange(len(ends))], to_tips.min(axis=0)
+    is_tip = (degrees[tip] == 1) & (np.hypot(aside, feet.metres) <= metres)
+    feet = feet._replace(fractions=np.where(is_tip, nearer, feet.fractions))
+    if drawing.ids is not None:  # Two nodes at one place are apart on purpose.
+        is_gap &= (feet.metres > SAME_PLACE) | (aside > SAME_PLACE)
+    found = np.flatnonzero(is_gap)
+    best = found[highest(-feet.metres[found], ends[found])]
+    return ends[best], feet.take(best)
