@@ -79,7 +79,7 @@ def test_code_pages_are_guessed(encoding, names, tmp_path):
 
 def test_the_summary_names_a_code_page_however_late_it_shows(tmp_path):
     path = tmp_path / "roads.csv"
-    path.write_bytes(("u,v,km\n" + "a,b,1\n" * 40_000 + "Größe,Málaga,1\n").encode("cp1252"))
+    path.write_bytes(("u,v,km\n" + "a,b,1\n" * 40_000 + "Köln,Düren,1\n").encode("cp1252"))
     assert "Windows-1252" in CliRunner().invoke(main, ["info", str(path)]).stdout
 
 

@@ -4,6 +4,7 @@ import gzip
 import io
 import re
 import zlib
+from itertools import filterfalse
 from os import PathLike
 
 from msrdc_tab.base.errors import InputError
@@ -105,9 +106,9 @@ def _encoding(data: bytes, stated: str | None) -> str:
             ) from None
     import chardet
 
-    readings = chardet.detect_all(
-        data, ignore_threshold=True, max_bytes=len(data), include_encodings=_ENCODINGS
-    )
+    # Lines in plain ASCII would only dilute the evidence.
+    sample = data if b"\0" in data else b"\n".join(filterfalse(bytes.isascii, data.splitlines()))
+    readings = chardet.detect_all(sample, ignore_threshold=True, include_encodings=_ENCODINGS)
     found = max(readings, key=lambda r: r["confidence"] * _ODDS.get(r["encoding"] or "", 1))[
         "encoding"
     ]
