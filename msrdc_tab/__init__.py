@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     from msrdc_tab import generate, plot
     from msrdc_tab.base.errors import InputError, InputWarning, ignore_warnings
     from msrdc_tab.batch import query, solve_many
-    from msrdc_tab.loading import load_instance
     from msrdc_tab.model.costs import Power
     from msrdc_tab.model.instance import Instance
+    from msrdc_tab.model.loading import load_instance
     from msrdc_tab.model.outcome import Progress, Stats
     from msrdc_tab.pcenter import center
     from msrdc_tab.plans.checking import check
@@ -63,7 +63,7 @@ _HOMES = {
     "check": "plans.checking",
     "curve": "solver",
     "ignore_warnings": "base.errors",
-    "load_instance": "loading",
+    "load_instance": "model.loading",
     "query": "batch",
     "read_graph": "reading.graphs",
     "read_tables": "tables",

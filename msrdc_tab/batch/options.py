@@ -15,7 +15,7 @@ from typing import Literal, get_args
 
 from msrdc_tab.base.errors import InputError, naming
 from msrdc_tab.base.network import Travel
-from msrdc_tab.loading import load_instance
+from msrdc_tab.model.loading import load_instance
 from msrdc_tab.reading.options import Snap
 from msrdc_tab.reading.sizes import parse_duration, parse_gap, parse_size
 from msrdc_tab.reading.tables.columns import plain

@@ -20,8 +20,8 @@ def command(td: Path | None, as_json: bool, **problem: Any) -> None:
     With --td, checks that decomposition and shows its width.
     """
     from msrdc_tab.graph.summary import summarise
-    from msrdc_tab.loading import load_instance
     from msrdc_tab.model.instance import indexed
+    from msrdc_tab.model.loading import load_instance
     from msrdc_tab.model.notebook import travel_text
 
     if problem["k"] is None and problem["new"] is None:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from msrdc_tab.base.network import Network
-from msrdc_tab.loading import load_instance
+from msrdc_tab.model.loading import load_instance
 from msrdc_tab.reading import graphs
 from msrdc_tab.reading.formats.td import read_decomposition
 from msrdc_tab.reading.options import Reading
