@@ -15,7 +15,7 @@ from msrdc_tab.batch.fingerprint import fingerprint, tree_fingerprint
 from msrdc_tab.batch.jobs import Job, Settings
 from msrdc_tab.graph.given import check_decomposition
 from msrdc_tab.model.instance import Instance, indexed
-from msrdc_tab.readers import read_decomposition
+from msrdc_tab.reading.formats.td import read_decomposition
 
 ByCase = Mapping[Any, Any] | Sequence[Any]
 """A value for each instance, by its name or in its order."""

@@ -6,7 +6,6 @@ import pytest
 from networkx.algorithms.approximation import treewidth_min_degree
 
 import msrdc_tab as mt
-from msrdc_tab import batch
 from msrdc_tab.batch.collection import of_instances
 from msrdc_tab.batch.jobs import Outcome, Settings
 from msrdc_tab.batch.solving import graph_width
@@ -30,7 +29,7 @@ def out(tmp_path_factory):
 
 
 def test_the_statistics_are_those_of_the_tables(out):
-    stats = batch.query(out, "SELECT * FROM stats")
+    stats = mt.query(out, "SELECT * FROM stats")
     assert stats.equals(pl.read_parquet(out / "stats.parquet"))
     assert stats.select("name", "vertices", "edges", "k", "graph_width").rows() == [
         ("tree", 9, 8, 2, 1),
@@ -41,9 +40,7 @@ def test_the_statistics_are_those_of_the_tables(out):
     assert set(stats.select("prune", "time_limit", "gap").rows()) == {("dominance", 600, None)}
     counted = 'SELECT name, SUM("rows") AS total, MAX("rows") AS most FROM nodes GROUP BY name'
     solved = stats.head(3)
-    assert set(solved["name", "rows", "largest_table"].rows()) == set(
-        batch.query(out, counted).rows()
-    )
+    assert set(solved["name", "rows", "largest_table"].rows()) == set(mt.query(out, counted).rows())
     phases = solved.select(pl.col("^seconds_.*$")).drop("seconds_reading", "seconds_total")
     assert phases.sum_horizontal().to_list() == pytest.approx(solved["seconds_total"], abs=0.05)
     assert solved["seconds_tables"].min() > 0
@@ -51,10 +48,10 @@ def test_the_statistics_are_those_of_the_tables(out):
 
 def test_a_tree_has_width_1_in_the_default_mode_too(tmp_path):
     mt.solve_many(INSTANCES, 1, tmp_path)
-    widths = batch.query(tmp_path, "batch_time_by_width")
+    widths = mt.query(tmp_path, "batch_time_by_width")
     assert widths["graph_width", "instances"].rows() == [(1, 2), (2, 1)]
     with pytest.raises(mt.InputError, match="with --tables"):
-        batch.query(tmp_path, "largest_tables")
+        mt.query(tmp_path, "largest_tables")
 
 
 class Fragile(nx.Graph):
@@ -71,7 +68,7 @@ def test_a_result_outlives_a_worker_that_dies_over_the_width(tmp_path):
     trees = [Fragile(TREES["one bag"])]
     results = mt.solve_many([path_instance()], 1, tmp_path, decompositions=trees)
     assert results["status", "cost"].row(0) == ("optimal", 3)
-    assert batch.query(tmp_path, "SELECT vertices, graph_width FROM stats").row(0) == (3, None)
+    assert mt.query(tmp_path, "SELECT vertices, graph_width FROM stats").row(0) == (3, None)
 
 
 def test_the_search_for_a_width_keeps_the_memory_limit():
@@ -83,22 +80,22 @@ def test_the_search_for_a_width_keeps_the_memory_limit():
 
 @pytest.mark.parametrize("table", ["rows", "nodes", "trace", "dropped", "vertices", "manifest"])
 def test_a_table_spans_the_exports_of_all_cases(table, out):
-    spanned = batch.query(out, f'SELECT * FROM "{table}"')
-    places = batch.query(out, "SELECT name, tables FROM results WHERE tables IS NOT NULL")
+    spanned = mt.query(out, f'SELECT * FROM "{table}"')
+    places = mt.query(out, "SELECT name, tables FROM results WHERE tables IS NOT NULL")
     assert spanned["name"].unique(maintain_order=True).to_list() == list(INSTANCES)
     for name, place in places.rows():
-        own = batch.query(out / place, f'SELECT * FROM "{table}"')
+        own = mt.query(out / place, f'SELECT * FROM "{table}"')
         kept = spanned.filter(name=name).select(own.columns)
         assert kept.equals(own.cast(kept.schema))
 
 
 def test_a_ready_query_about_one_export_is_answered_for_each_case(out):
-    costs = dict(batch.query(out, "SELECT name, cost FROM results").drop_nulls().rows())
+    costs = dict(mt.query(out, "SELECT name, cost FROM results").drop_nulls().rows())
     paid = pl.sum("ball_cost") + pl.sum("penalty")
-    assert dict(batch.query(out, "trace").group_by("name").agg(paid).rows()) == costs
-    assert batch.query(out, "cheapest_rows", parameters={"node": 0})["name"].n_unique() == 3
-    assert batch.query(out, "first_difference", other=out).is_empty()
-    differing = batch.query(out, "first_difference", other=out / "tables/tree")
+    assert dict(mt.query(out, "trace").group_by("name").agg(paid).rows()) == costs
+    assert mt.query(out, "cheapest_rows", parameters={"node": 0})["name"].n_unique() == 3
+    assert mt.query(out, "first_difference", other=out).is_empty()
+    differing = mt.query(out, "first_difference", other=out / "tables/tree")
     assert differing["name"].to_list() == ["named", "one bag"]
 
 

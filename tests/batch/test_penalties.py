@@ -7,7 +7,6 @@ import polars as pl
 import pytest
 
 import msrdc_tab as mt
-from msrdc_tab import batch
 from msrdc_tab.batch.casefile import read_cases
 from msrdc_tab.batch.fingerprint import fingerprint
 from msrdc_tab.batch.jobs import Outcome, Settings
@@ -85,7 +84,7 @@ def test_the_fingerprint_follows_the_penalties():
 def test_an_older_folder_keeps_a_users_file_with_the_name_of_a_later_one(version, table, tmp_path):
     shutil.copytree(Path(__file__).parent / f"format_{version}/out", tmp_path, dirs_exist_ok=True)
     (tmp_path / f"{table}.parquet").write_text("mine")
-    assert batch.query(tmp_path, f"SELECT name FROM {table}").height == 5 * (table == "stats")
+    assert mt.query(tmp_path, f"SELECT name FROM {table}").height == 5 * (table == "stats")
     with pytest.raises(mt.InputError, match="move it away"):
         mt.solve_many([], out=tmp_path)
     assert (tmp_path / f"{table}.parquet").read_text() == "mine"

@@ -15,7 +15,6 @@ import pytest
 from click.testing import CliRunner
 
 import msrdc_tab as mt
-from msrdc_tab import batch
 from msrdc_tab.batch.folder import open_folder
 from msrdc_tab.batch.jobs import Outcome, Settings
 from msrdc_tab.cli import main
@@ -35,7 +34,6 @@ SCRIPT = """
 import ctypes, os, pathlib
 import networkx as nx
 import msrdc_tab as mt
-from msrdc_tab import batch
 
 def cost(radius):
     if radius == 6 and os.path.exists("stall"):
@@ -257,7 +255,7 @@ def test_a_write_that_fails_leaves_the_old_files_and_loses_no_result(tmp_path, m
             mt.solve_many(tmp_path / "cases.csv", out=out)
     assert {path: path.read_bytes() for path in out.glob("*.parquet")} == before
     with pytest.warns(mt.InputWarning, match="5 of its cases finished"):
-        assert batch.query(out, "SELECT cost FROM results WHERE name = 'late'").item() == 4
+        assert mt.query(out, "SELECT cost FROM results WHERE name = 'late'").item() == 4
 
 
 def test_a_damaged_journal_is_named(tmp_path):
@@ -276,7 +274,7 @@ def test_a_folder_of_each_format_opens_and_resumes(version, tmp_path):
     balls = pl.read_parquet(out / "balls.parquet")
     assert json.loads((out / "batch.json").read_text())["version"] == version
     assert before["status"].to_list() == ["optimal", "optimal", "infeasible", "limit", "error"]
-    unmeasured = batch.query(out, "SELECT name, vertices FROM stats")
+    unmeasured = mt.query(out, "SELECT name, vertices FROM stats")
     # The command passes its own defaults, none of which may count as a change.
     assert "4 kept" in CliRunner().invoke(main, ["batch", str(cases), "--out", str(out)]).output
     shutil.copy(tmp_path / "path.csv", tmp_path / "late.csv")
@@ -285,7 +283,7 @@ def test_a_folder_of_each_format_opens_and_resumes(version, tmp_path):
     assert after["warnings"].is_not_null().to_list() == [version > 1, False, False, False, False]
     assert after.row(4)[:3] == ("late", "optimal", 4)
     assert pl.read_parquet(out / "balls.parquet").head(balls.height).equals(balls)
-    measured = batch.query(out, "SELECT name, vertices FROM stats")
+    measured = mt.query(out, "SELECT name, vertices FROM stats")
     assert measured.rows() == [*unmeasured.rows()[:4], ("late", 4)]
     left = pl.read_parquet(out / "uncovered.parquet").rows()
     assert left == [("ends", "d", "str", 3, 2.5)] * (version > 1)

@@ -9,7 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 import msrdc_tab as mt
-from msrdc_tab.batch.casefile import read_cases
+from msrdc_tab.batch.casefile import hints, read_cases
 from msrdc_tab.batch.jobs import Settings
 from msrdc_tab.cli import main
 from msrdc_tab.generate.cnf import read_clauses
@@ -58,6 +58,7 @@ def test_each_argument_is_swept_and_has_a_column(tmp_path):
 def test_a_batch_takes_no_argument_for_an_option(words, tmp_path):
     generate(f"{words} --out", tmp_path)
     collection = read_cases(tmp_path / "cases.csv")
+    assert hints(collection) == []
     assert next(collection.cases()).prepare(Settings())[1].source.options == {"k": 5}
 
 

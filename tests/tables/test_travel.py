@@ -13,7 +13,6 @@ import polars as pl
 import pytest
 
 import msrdc_tab as mt
-from msrdc_tab import batch
 from msrdc_tab.tables.sql import ready_queries, run_query
 from tests.oracles import Case, brute_force
 from tests.tables.support import MODES, content, tables_of
@@ -102,7 +101,7 @@ def test_a_batch_follows_each_cases_direction(tmp_path):
         "name,graph,k,travel\nout,arcs.csv,1,from-facility\nin,arcs.csv,1,to-facility\n"
     )
     results = mt.solve_many(cases, 1, tmp_path / "out", tables=True)
-    balls = batch.query(tmp_path / "out", "SELECT name, facility, radius FROM balls").rows()
+    balls = mt.query(tmp_path / "out", "SELECT name, facility, radius FROM balls").rows()
     assert balls == [("out", "c", 1.75), ("in", "b", 1.75)]
     for travel, folder in results["travel", "tables"].rows():
         manifest = run_query(tmp_path / "out" / folder, "SELECT instance FROM manifest")
