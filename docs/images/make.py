@@ -37,20 +37,22 @@ def screenshot() -> None:
 
 
 def plan() -> None:
-    streets, nodes, people = (
+    streets, nodes, people, clinics = (
         HERE.parents[1] / "examples" / f"portoalegre.{end}"
-        for end in ("csv.gz", "nodes.csv.gz", "people.csv")
+        for end in ("csv.gz", "nodes.csv.gz", "people.csv", "clinics.csv")
     )
     instance = mt.load_instance(
         streets,
-        15,
+        new=3,
         nodes=nodes,
         clients=people,
+        existing=clinics,
         penalty_column="population",
         scale=0,
         max_radius=1500,
     )
-    figure = mt.plot.clusters(instance, mt.solve(instance, time_limit=20))
+    best, *others = mt.options(instance, 3, apart=1000, time_limit=60)
+    figure = mt.plot.clusters(instance, best, others=others, unit="m")
     figure.text(0.99, 0.05, "Streets © OpenStreetMap contributors", ha="right", size=8)
     figure.savefig(HERE / "plan.png", dpi=75)
 

@@ -8,7 +8,6 @@ import click
 from msrdc_tab.cli import options, output, results
 from msrdc_tab.cli.progress import progress_line
 from msrdc_tab.cli.reading import plain_warnings
-from msrdc_tab.cli.saving import check_mappable
 
 if TYPE_CHECKING:
     from msrdc_tab.model.outcome import Prune
@@ -23,6 +22,7 @@ _PRICES = ("alpha", "fixed", "scale", "penalty", "penalty_column")
 @options.limit_options
 @options.json_option
 @results.saving_options
+@results.report_options
 @click.pass_context
 def command(
     context: click.Context,
@@ -34,6 +34,8 @@ def command(
     as_json: bool,
     out: Path | None,
     plot: Path | None,
+    by: str | None,
+    unit: str | None,
     **problem: Any,
 ) -> None:
     """Find the least radius at which K facilities cover everyone.
@@ -48,12 +50,12 @@ def command(
                 f"--{name.replace('_', '-')} has no meaning for center, which covers every client "
                 "and counts only the largest radius: leave it out, or use solve"
             )
-    if problem["k"] is None:
-        raise mt.InputError("center needs -k: without a limit, every facility could open")
+    if problem["k"] is None and problem["new"] is None:
+        raise mt.InputError("center needs -k or --new: without a limit, every facility could open")
     results.check_places(out, plot, tuple(problem.values()))
     with plain_warnings(), progress_line() as progress:
         instance = mt.load_instance(**problem)
-        check_mappable(out, instance)
+        results.check_report(instance, out, by)
         result = mt.center(
             instance,
             prune,
@@ -63,7 +65,7 @@ def command(
             progress=progress,
             catch_interrupt=True,
         )
-    results.deliver(instance, result, as_json, out, plot)
+    results.deliver(instance, result, as_json, out, plot, by=by, unit=unit)
     raise SystemExit(output.exit_code(result.status, result.cost, result.lower_bound, gap))
 
 

@@ -9,7 +9,6 @@ import click
 
 from msrdc_tab.cli import options, output, results
 from msrdc_tab.cli.reading import plain_warnings
-from msrdc_tab.cli.saving import check_mappable
 
 if TYPE_CHECKING:
     from msrdc_tab import Instance
@@ -18,17 +17,22 @@ if TYPE_CHECKING:
 @click.command("check")
 @options.instance_options
 @click.option("--plan", type=results.PLAN, help="A list of sites, or a table with their radii.")
+@results.sites_only_option
 @click.option("--certificate", type=options.FILE, help="A file from `solve --certificate`.")
 @click.option("--gap", type=options.GAP, help="Exit with 0 if the bound is this close, such as 1%.")
 @options.json_option
 @results.saving_options
+@results.report_options
 def command(
     plan: Path | None,
+    sites_only: bool,
     certificate: Path | None,
     gap: float | None,
     as_json: bool,
     out: Path | None,
     plot: Path | None,
+    by: str | None,
+    unit: str | None,
     **problem: Any,
 ) -> None:
     """Check a plan, or the proof of a solution.
@@ -44,11 +48,11 @@ def command(
     results.check_places(out, plot, (*problem.values(), plan, certificate))
     with plain_warnings():
         instance, balls = _instance(problem), None
-        check_mappable(out, instance)
+        results.check_report(instance, out, by)
         if plan:
             balls, instance = results.plan_in(plan, instance, problem)
-        result = mt.check(instance, balls, certificate=certificate)
-    results.deliver(instance, result, as_json, out, plot)
+        result = mt.check(instance, balls, certificate=certificate, sites_only=sites_only)
+    results.deliver(instance, result, as_json, out, plot, by=by, unit=unit)
     if result.status in ("valid", "invalid"):
         raise SystemExit(0 if result.status == "valid" else 3)
     raise SystemExit(output.exit_code(result.status, result.cost, result.lower_bound, gap))
@@ -59,7 +63,7 @@ def _instance(problem: dict[str, Any]) -> "Instance":
     import msrdc_tab as mt
     from msrdc_tab.model.instance import indexed, with_indexed
 
-    if problem["k"] is not None:
+    if problem["k"] is not None or problem["new"] is not None:
         return mt.load_instance(**problem)
     problem = problem | {"k": sys.maxsize}
     data = indexed(instance := mt.load_instance(**problem))

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from msrdc_tab.cli import options, output
+from msrdc_tab.cli import options, output, results
 from msrdc_tab.cli.pictures import check_picture, save_picture
 from msrdc_tab.cli.progress import progress_line
 from msrdc_tab.cli.reading import instance_facts, note_hops, plain_warnings
-from msrdc_tab.cli.saving import MAPS, has_own_rows
+from msrdc_tab.cli.saving import MAPS
 
 if TYPE_CHECKING:
     import polars as pl
@@ -42,9 +42,9 @@ def command(
     """
     import msrdc_tab as mt
 
-    if problem["k"] is None:
-        raise mt.InputError("a curve runs from 1 to k: give -k")
-    if problem["k"] < 1:
+    if problem["k"] is None and problem["new"] is None:
+        raise mt.InputError("a curve runs from 1 to k: give -k or --new")
+    if problem["k"] is not None and problem["k"] < 1:
         raise mt.InputError(f"k is {problem['k']}: a curve runs from 1 to k, so give at least 1")
     if out and out.suffix.lower() in MAPS:
         raise mt.InputError(f"a curve is no map: give --out {out.with_suffix('.csv')}, or solve")
@@ -62,33 +62,45 @@ def command(
             progress=progress,
             catch_interrupt=True,
         )
-    if as_json:
-        note_hops(instance)
-        output.print_json(frame.to_dicts())
-    else:
-        output.print_facts(instance_facts(instance))
-        click.echo()
-        _print_curve(_with_people(frame, instance))
-    if out:
-        output.write_csv(frame, out)
-    if plot:
-        save_picture(mt.plot.curve(frame), plot)
+
+    def show() -> None:
+        if as_json:
+            note_hops(instance)
+            output.print_json(frame.to_dicts())
+        else:
+            output.print_facts(instance_facts(instance))
+            click.echo()
+            _print_curve(_with_people(frame, instance))
+
+    def save() -> None:
+        if out:
+            output.write_csv(frame, out)
+
+    def draw() -> None:
+        if plot:
+            save_picture(mt.plot.curve(frame), plot)
+
+    results.each([show, save, draw])
     points = frame.select("status", "cost", "lower_bound").rows()
     codes = {output.exit_code(status, cost, lower, gap) for status, cost, lower in points}
-    raise SystemExit(4 if 4 in codes else min(codes))
+    raise SystemExit(4 if 4 in codes else min(codes, default=3))
 
 
 def _with_people(frame: "pl.DataFrame", instance: "Instance") -> "pl.DataFrame":
-    """Where facilities are free, a cost is the people left out. This adds those covered."""
+    """Where the penalties are the clients' own, they count people. This adds those covered."""
+    import numpy as np
     import polars as pl
 
-    from msrdc_tab.report.coverage import people_if_free, share_text
+    from msrdc_tab.cli.summary import readable
+    from msrdc_tab.report.service import homes_of
 
-    if not has_own_rows(instance) or not (people := people_if_free(instance)):
+    if "share" not in frame:
         return frame
-    covered = (people - frame["cost"]).alias("covered")
-    shares = [None if count is None else share_text(count / people) for count in covered]
-    return frame.with_columns(covered, share=pl.Series(shares, dtype=pl.String))
+    if (people := homes_of(instance).people) is not None:
+        covered = people[np.isfinite(people)].sum() - pl.col("penalties")
+        frame = frame.with_columns(covered=covered)
+    last = [name for name in ("covered", "share", "ball_cost", "penalties") if name in frame]
+    return readable(frame.select(pl.exclude(last), *last))
 
 
 def _print_curve(frame: "pl.DataFrame") -> None:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 HOPS = "hops: every edge counts 1"
 
 _EXIT_CODES = {"optimal": 0, "infeasible": 3, "limit": 4}
-_FORMULA = r"^(\s*[=+\-@＝＋－＠]|[\t\r\n])"  # noqa: RUF001
+_FORMULA = r"(\s*[=+\-@＝＋－＠]|[\t\r\n])"  # noqa: RUF001
 _NEGATIVE = r"^-[0-9]+(\.[0-9]+)?$"
 
 
@@ -80,18 +80,22 @@ def exit_code(status: str, cost: float | None, lower_bound: float, gap: float | 
     return _EXIT_CODES[status]
 
 
-def csv_text(frame: "pl.DataFrame") -> str:
-    """The frame as CSV. A name or text that a spreadsheet would run gets an apostrophe."""
+def csv_text(frame: "pl.DataFrame", *, is_read_back: bool = False) -> str:
+    """The frame as CSV. A name or text that a spreadsheet would run gets an apostrophe.
+
+    In a file that is read back, so does text that looks as if it had got one.
+    """
     import polars as pl
 
-    names = _as_cells(pl.Series(frame.columns, dtype=pl.String))
+    formula = ("^'*" if is_read_back else "^") + _FORMULA
+    names = _as_cells(pl.Series(frame.columns, dtype=pl.String), formula)
     # The header is written as a row, since two guarded names may be equal.
     header = pl.DataFrame([names.to_list()], orient="row")
-    body = pl.DataFrame([_as_cells(series) for series in frame.iter_columns()])
+    body = pl.DataFrame([_as_cells(series, formula) for series in frame.iter_columns()])
     return "".join(part.write_csv(include_header=False) for part in (header, body))
 
 
-def _as_cells(series: "pl.Series") -> "pl.Series":
+def _as_cells(series: "pl.Series", formula: str) -> "pl.Series":
     import polars as pl
 
     if series.dtype == pl.Object or series.dtype.is_nested():
@@ -104,7 +108,7 @@ def _as_cells(series: "pl.Series") -> "pl.Series":
     if not isinstance(series.dtype, pl.String | pl.Categorical | pl.Enum):
         return series
     series = series.cast(pl.String)
-    risky = series.str.contains(_FORMULA) & ~series.str.contains(_NEGATIVE)
+    risky = series.str.contains(formula) & ~series.str.contains(_NEGATIVE)
     return ("'" + series).zip_with(risky.fill_null(False), series).alias(series.name)
 
 

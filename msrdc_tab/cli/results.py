@@ -1,27 +1,27 @@
 """What `solve` and `check` share: the plan that goes in, and the result that comes out."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from msrdc_tab.base.writing import WriteError
 from msrdc_tab.cli import options, output, saving
 from msrdc_tab.cli.pictures import check_picture, save_picture
-from msrdc_tab.cli.reading import instance_facts, note_hops
+from msrdc_tab.cli.reading import note_hops
 
 if TYPE_CHECKING:
-    import polars as pl
-
-    from msrdc_tab import Instance, Result
-
-_MOST_ROWS = 30
-_OF_SITES = ("facility", "radius", "cost", "people", "existing", "lon", "lat")
-_OF_CLIENTS = ("client", "penalty", "lon", "lat")
-"""The columns that a summary shows, where there are such."""
+    from msrdc_tab import Coverage, Instance, Result
 
 PLAN = click.Path(path_type=Path)
 """A file, or the folder of an earlier --out."""
+
+
+sites_only_option = click.option(
+    "--sites-only", is_flag=True, help="Ignore the radii that are saved with the plan's sites."
+)
 
 
 def saving_options(command: options.Command) -> options.Command:
@@ -31,14 +31,22 @@ def saving_options(command: options.Command) -> options.Command:
     return click.option("--out", type=options.MAP_OR_FOLDER, metavar="PATH", help=out)(command)
 
 
-def plan_in(path: Path, instance: "Instance", problem: dict[str, Any]) -> tuple[object, "Instance"]:
+def report_options(command: options.Command) -> options.Command:
+    by = "Give totals for each value in this column of --clients, such as a district."
+    unit = "What the picture calls the unit of length.  [default: the column's name]"
+    command = click.option("--unit", metavar="TEXT", help=unit)(command)
+    return click.option("--by", metavar="COLUMN", help=by)(command)
+
+
+def plan_in(path: Path, instance: "Instance", problem: dict[str, Any]) -> tuple[Any, "Instance"]:
     """The plan in a file, which is read by the same options as the problem's files; and the
     instance whose results show the file's own columns."""
     from msrdc_tab.model.instance import indexed, with_indexed
     from msrdc_tab.plans.reading import read_plan
 
     data = indexed(instance)
-    plan, network = read_plan(data.network, path, problem["decimal"], problem["encoding"])
+    reading = (problem[name] for name in ("decimal", "encoding", "layer"))
+    plan, network = read_plan(data.network, path, *reading)
     return plan, with_indexed(instance, replace(data, network=network))
 
 
@@ -49,34 +57,80 @@ def check_places(out: Path | None, plot: Path | None, inputs: tuple[object, ...]
     check_picture(plot, "--plot")
 
 
-def deliver(
-    instance: "Instance", result: "Result", as_json: bool, out: Path | None, plot: Path | None
-) -> None:
-    """Prints the result, and saves it where that was asked for."""
-    import msrdc_tab as mt
+def check_report(instance: "Instance", out: Path | None, by: str | None) -> None:
+    """Refuses, before a long run, what `deliver` could not tell of this instance."""
+    from msrdc_tab.report.coverage import district_column
 
-    try:
+    saving.check_mappable(out, instance)
+    if by is not None:
+        district_column(instance, by)
+
+
+def deliver(
+    instance: "Instance",
+    result: "Result",
+    as_json: bool,
+    out: Path | None,
+    plot: Path | None,
+    *,
+    by: str | None = None,
+    unit: str | None = None,
+    **compared: Any,
+) -> None:
+    """Prints the result, and saves it where that was asked for. `compared` is for `Coverage`."""
+    import msrdc_tab as mt
+    from msrdc_tab.cli.summary import print_summary
+    from msrdc_tab.report.coverage import has_plan
+
+    coverage = mt.Coverage(instance, result, **compared)
+
+    def show() -> None:
         if as_json:
             note_hops(instance)
-            output.print_json(_as_json(instance, result))
+            output.print_json(_as_json(instance, result, coverage, by))
         else:
-            _print_summary(instance, result)
-    finally:  # A pager that closes early must not cost the files.
-        if out:
-            saving.save_result(instance, result, out)
-        if plot:
-            save_picture(mt.plot.clusters(instance, result), plot)
+            print_summary(instance, result, coverage, by)
+
+    def save() -> None:
+        if out and (has_plan(result) or _is_free(out if saving.is_map(out) else out / "balls.csv")):
+            saving.save_result(instance, result, coverage, out, by)
+
+    def draw() -> None:
+        if plot and (has_plan(result) or _is_free(plot)):
+            save_picture(mt.plot.clusters(instance, result, unit=unit, **compared), plot)
+
+    each([show, save, draw])
 
 
-def _as_json(instance: "Instance", result: "Result") -> dict[str, object]:
-    from msrdc_tab.report.coverage import Coverage
+def each(steps: Sequence[Callable[[], None]], earlier: OSError | None = None) -> None:
+    """Takes every step, since a closed pager or a full disk must not cost the other outputs.
+    Then the last failure is raised, and those before it are printed."""
+    failures = [] if earlier is None else [earlier]
+    for step in steps:
+        try:
+            step()
+        except OSError as error:
+            failures.append(error)
+    for failure in failures[:-1]:
+        if isinstance(failure, WriteError):
+            click.echo(f"Error: {output.printable(str(failure))}", err=True)
+    if failures:
+        raise failures[-1]
 
-    frames = saving.result_frames(instance, result)
-    more: dict[str, object] = {} if result.start_cost is None else {"start_cost": result.start_cost}
-    if saving.has_own_rows(instance):
-        coverage = Coverage(instance, result)
-        more |= {"covered": coverage.covered, "people": coverage.people}
-    return {
+
+def _is_free(path: Path) -> bool:
+    """Whether a run with no solution may write here. It must not replace an earlier plan."""
+    if path.is_file():
+        note = f"There is no solution to save, so {path} is left as an earlier run wrote it."
+        click.echo(output.printable(note), err=True)
+    return not path.is_file()
+
+
+def _as_json(
+    instance: "Instance", result: "Result", coverage: "Coverage", by: str | None
+) -> dict[str, object]:
+    frames = saving.result_frames(instance, result, coverage)
+    content: dict[str, object] = {
         "status": result.status,
         "cost": result.cost,
         "lower_bound": result.lower_bound,
@@ -84,67 +138,12 @@ def _as_json(instance: "Instance", result: "Result") -> dict[str, object]:
         "seconds": result.stats.seconds["total"],
         "balls": frames["balls"].to_dicts(),
         "uncovered": frames["uncovered"].to_dicts(),
-    } | more
-
-
-def _print_summary(instance: "Instance", result: "Result") -> None:
-    from msrdc_tab.report.coverage import Coverage
-
-    frames = saving.result_frames(instance, result)
-    may_leave_out = instance.penalty is not None and result.cost is not None
-    stats, stopped = result.stats, result.status == "limit"
-    passes = f"{stats.passes} {'pass' if stats.passes == 1 else 'passes'}"
-    tables = f"width {stats.width}, {stats.rows:,} rows in {passes}"
-    output.print_facts(
-        {
-            "status": result.status,
-            "reason": result.reason,
-            "cost": "no solution found" if stopped and result.cost is None else result.cost,
-            "lower bound": result.lower_bound if stopped else None,
-            "gap": f"{result.gap:.2%}" if stopped and result.gap is not None else None,
-            "start": _gain(result),
-            "uncovered": _uncovered(frames["uncovered"]) if may_leave_out else None,
-            "covered": Coverage(instance, result) if may_leave_out else None,
-            **instance_facts(instance),
-            "tables": None if stats.width is None else tables,
-            "time": f"{stats.seconds['total']:.3f} s",
-        }
-    )
-    dearest = frames["uncovered"].sort("penalty", descending=True, maintain_order=True)
-    sites = frames["balls"] if may_leave_out else frames["balls"].drop("people", strict=False)
-    _print_rows(_shown(sites, _OF_SITES), "sites")
-    _print_rows(_shown(dearest, _OF_CLIENTS).rename({"client": "uncovered"}), "uncovered clients")
-
-
-def _shown(frame: "pl.DataFrame", names: tuple[str, ...]) -> "pl.DataFrame":
-    """These columns, with the user's ids after the first, unless they are the same."""
-    import polars as pl
-
-    from msrdc_tab.report.places import id_column
-
-    shown = frame.select(name for name in names if name in frame)
-    ids = id_column(frame)
-    if ids is not None and ids.to_list() != shown[:, 0].to_list():
-        shown = shown.insert_column(1, ids)
-    return shown.with_columns(pl.col("^(lon|lat)$").round(6))
-
-
-def _print_rows(frame: "pl.DataFrame", what: str) -> None:
-    if frame.height:
-        click.echo()
-        output.print_frame(frame.head(_MOST_ROWS))
-    if frame.height > _MOST_ROWS:
-        click.echo(f"... {_MOST_ROWS} of {frame.height:,} {what} are shown: --out saves them all")
-
-
-def _uncovered(left: "pl.DataFrame") -> str:
-    count, paid = left.height, output.cell(left["penalty"].sum())
-    return f"{count:,} client{'s' * (count != 1)}, at a penalty of {paid}" if count else "none"
-
-
-def _gain(result: "Result") -> str | None:
-    if (start := result.start_cost) is None or result.cost is None:
-        return None
-    if (saved := start - result.cost) <= 1e-12 * start:
-        return f"{output.cell(start)}, and nothing cheaper was found"
-    return f"{output.cell(start)}, so this saves {output.cell(saved)} ({saved / start:.2%})"
+    }
+    if result.start_cost is not None:
+        content["start_cost"] = result.start_cost
+    if saving.has_own_rows(instance):
+        content |= {"covered": coverage.covered, "people": coverage.people}
+    for name, frame in saving.report_frames(instance, coverage, by).items():
+        if name != "plan_clients":
+            content[name] = frame.to_dicts()
+    return content

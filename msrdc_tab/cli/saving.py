@@ -1,7 +1,7 @@
 """What `--out` writes: a folder of CSV files, or a map."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,19 +11,20 @@ from msrdc_tab.cli.output import check_writable, csv_text
 if TYPE_CHECKING:
     import polars as pl
 
-    from msrdc_tab import Instance, Result
+    from msrdc_tab import Coverage, Instance, Result
 
 MAPS = (".geojson", ".gpkg")
 _FRAMES = ("balls", "assignment", "uncovered")
+_REPORT = ("plan_sites", "plan_clients", "plan_totals", "plan_districts")
 
 
-def _is_map(out: Path) -> bool:
+def is_map(out: Path) -> bool:
     return out.suffix.lower() in MAPS and not out.is_dir()
 
 
 def check_out(out: Path, inputs: tuple[object, ...]) -> None:
     """Refuses, before any work, a place that cannot be written to."""
-    for file in [out] if _is_map(out) else [out / f"{name}.csv" for name in _FRAMES]:
+    for file in [out] if is_map(out) else [out / f"{name}.csv" for name in _FRAMES + _REPORT]:
         check_writable(file, "--out", inputs)
 
 
@@ -31,25 +32,30 @@ def check_mappable(out: Path | None, instance: "Instance") -> None:
     """Refuses, before a long run, a map of an instance that has no coordinates."""
     from msrdc_tab.report.coverage import check_map
 
-    if out and _is_map(out):
+    if out and is_map(out):
         check_map(out, instance)
 
 
-def save_result(instance: "Instance", result: "Result", out: Path) -> None:
-    from msrdc_tab.report.coverage import Coverage
-
-    if _is_map(out):
-        Coverage(instance, result).write(out)
+def save_result(
+    instance: "Instance", result: "Result", coverage: "Coverage", out: Path, by: str | None
+) -> None:
+    if is_map(out):
+        coverage.write(out)
     else:
-        write_folder(result_frames(instance, result), out)
+        frames = result_frames(instance, result, coverage) | report_frames(instance, coverage, by)
+        write_folder(frames, out, _REPORT)
 
 
-def write_folder(frames: "Mapping[str, pl.DataFrame]", out: Path) -> None:
-    """A CSV file for each frame. The first is the last to arrive."""
+def write_folder(
+    frames: "Mapping[str, pl.DataFrame]", out: Path, obsolete: Sequence[str] = ()
+) -> None:
+    """A CSV file for each frame, of which the first arrives last. The files of the obsolete
+    names, which an earlier run may have written, go."""
     with drafting(out) as draft:
         for name, frame in frames.items():
-            draft.write(f"{name}.csv", csv_text(frame).encode())
-        draft.commit([f"{name}.csv" for name in frames][::-1])
+            draft.write(f"{name}.csv", csv_text(frame, is_read_back=True).encode())
+        names = [f"{name}.csv" for name in frames]
+        draft.commit(names[::-1], [f"{name}.csv" for name in obsolete])
 
 
 def has_own_rows(instance: "Instance") -> bool:
@@ -61,21 +67,43 @@ def has_own_rows(instance: "Instance") -> bool:
     return is_located(network) or any(rows.says_more for rows in (network.rows or {}).values())
 
 
-def result_frames(instance: "Instance", result: "Result") -> "dict[str, pl.DataFrame]":
+def result_frames(
+    instance: "Instance", result: "Result", coverage: "Coverage"
+) -> "dict[str, pl.DataFrame]":
     """The frames of a result, with a row for each of the user's and their columns at the end."""
-    import polars as pl
-
-    from msrdc_tab.report.coverage import Coverage
+    from msrdc_tab.report.coverage import has_plan
 
     if not has_own_rows(instance):
         return {name: getattr(result, name) for name in _FRAMES}
-    coverage = Coverage(instance, result)
-    clients, is_solved = coverage.clients, result.cost is not None or result.uncovered.height > 0
-    left = clients.filter(~pl.col("covered") & is_solved).drop("covered", "facility", "distance")
-    if "penalty" not in left:
-        left = left.insert_column(1, pl.Series("penalty", [math.inf] * left.height, pl.Float64))
+    left = left_out(coverage)
     return {
         "balls": coverage.facilities,
-        "assignment": clients.filter("covered").drop("covered"),
-        "uncovered": left.drop("facility_id", strict=False),
+        "assignment": coverage.clients.filter("covered").drop("covered"),
+        "uncovered": left if has_plan(result) else left.clear(),
     }
+
+
+def left_out(coverage: "Coverage") -> "pl.DataFrame":
+    """The rows of the uncovered clients, each with its penalty."""
+    import polars as pl
+
+    left = coverage.clients.filter(~pl.col("covered"))
+    left = left.drop("covered", "facility", "distance", "facility_id", strict=False)
+    if "penalty" not in left:
+        left = left.insert_column(1, pl.Series("penalty", [math.inf] * left.height, pl.Float64))
+    return left
+
+
+def report_frames(
+    instance: "Instance", coverage: "Coverage", by: str | None
+) -> "dict[str, pl.DataFrame]":
+    """What a planner gets besides. Nothing, if there are no people, rows or plans to tell of."""
+    is_plain = instance.penalty is None and not has_own_rows(instance) and by is None
+    if is_plain and coverage.totals.height == 1:
+        return {}
+    frames = {
+        "plan_sites": coverage.sites,
+        "plan_clients": coverage.clients,
+        "plan_totals": coverage.totals,
+    }
+    return frames if by is None else frames | {"plan_districts": coverage.by(by)}

@@ -131,6 +131,19 @@ class Survey:
         return math.floor(blurred(exact(radius), self._roads.unit) / self._roads.unit)
 
 
+def as_it_stands(data: Indexed, plan: Plan) -> Result:
+    """A plan of today, under the problem's largest radii. It may have more sites than k, and sites
+    that are not on offer: those reach as far as any other may."""
+    sites = np.union1d(data.facilities, np.array(list(plan), np.int64))
+    largest = np.broadcast_to(data.costs.max_radius, data.network.size).copy()
+    largest[np.setdiff1d(sites, data.facilities)] = largest[data.facilities].max(initial=0)
+    costs = replace(data.costs, max_radius=largest)
+    facilities = sites if len(data.facilities) else data.facilities
+    within = {site: radius and min(radius, float(largest[site])) for site, radius in plan.items()}
+    lenient = replace(data, k=len(sites), facilities=facilities, costs=costs)
+    return Survey(lenient, within, sites_only=not plan).result()
+
+
 def _nearest_covering(roads: Roads, reaches: dict[int, int]) -> dict[int, tuple[int, int]]:
     """For each vertex, the nearest of the sites that reach it, and the distance between them.
 

@@ -1,5 +1,6 @@
 """Frames with the columns lon and lat, as the layers of a GeoJSON file or a GeoPackage."""
 
+import json
 import sqlite3
 import warnings
 from collections.abc import Mapping
@@ -27,7 +28,13 @@ def write_geojson(layers: Mapping[str, pl.DataFrame], path: Path) -> None:
     for frame in layers.values():
         parts = frame.select("lon", "lat").with_row_index("number", len(lines) + 1)
         parts = parts.with_columns(properties=frame.drop("lon", "lat").to_struct())
-        lines += parts.select(feature.struct.json_encode()).to_series().to_list()
+        texts = parts.select(feature.struct.json_encode()).to_series().to_list()
+        for column in frame.select(pl.selectors.float()):
+            for row in column.is_infinite().arg_true():  # JSON has no such number.
+                content = json.loads(texts[row])
+                content["properties"][column.name] = str(column[row])
+                texts[row] = json.dumps(content, ensure_ascii=False, separators=(",", ":"))
+        lines += texts
     features = ",\n".join(lines)
     write_file(path, f'{{"type":"FeatureCollection","features":[\n{features}\n]}}\n'.encode())
 
@@ -39,6 +46,8 @@ def write_geopackage(layers: Mapping[str, pl.DataFrame], path: Path) -> None:
         try:
             if path.exists() and path.stat().st_size:
                 _copy_database(path, draft)
+                if "other_sites" in _tables(draft):  # It must not tell of an earlier plan.
+                    layers = {"other_sites": layers["facilities"].clear(), **layers}
             for name, frame in layers.items():
                 _write_layer(frame, name, draft)
             # GDAL commits last of all, and does not raise if that fails.
@@ -48,6 +57,11 @@ def write_geopackage(layers: Mapping[str, pl.DataFrame], path: Path) -> None:
                         raise OSError("the disk did not take all of it")
         except (sqlite3.Error, errors.DataSourceError, errors.DataLayerError) as error:
             raise OSError(str(error)) from None
+
+
+def _tables(path: Path) -> list[str]:
+    with closing(sqlite3.connect(path)) as database:
+        return [name for (name,) in database.execute("SELECT name FROM sqlite_master")]
 
 
 def _copy_database(path: Path, draft: Path) -> None:

@@ -13,7 +13,7 @@ from msrdc_tab import Progress, read_tables
 from msrdc_tab.cli import main
 from msrdc_tab.cli.progress import describe
 
-INPUTS = Path(__file__).parents[1] / "readers/inputs"
+INPUTS = Path(__file__).parents[1] / "reading/inputs"
 EXPECTED = list(csv.DictReader((INPUTS / "expected.csv").read_text("utf-8").splitlines()))
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import msrdc_tab as mt
 from msrdc_tab.cli.output import csv_text, exit_code
-from msrdc_tab.readers.sizes import parse_gap
+from msrdc_tab.reading.sizes import parse_gap
 from tests.cli.test_commands import answer, run
 from tests.shared import ROOT
 

@@ -111,9 +111,12 @@ def test_a_map_is_refused_before_any_work_where_none_can_be_made():
         assert (done.exit_code, done.stdout) == (2, "") and "map" in done.stderr
 
 
-def test_a_curve_counts_people_only_where_facilities_are_free():
+def test_a_curve_counts_people_apart_from_the_cost_of_facilities():
     assert "40       65  61.9%" in run(f"curve {STREET} {MOST} -k 1").stdout
-    assert "covered" not in run(f"curve {STREET} {MOST} -k 1 --fixed 1").stdout
+    printed = run(f"curve {STREET} {MOST} -k 1 --fixed 1 --out curve.csv").stdout
+    assert printed.split()[-7:] == ["1", "optimal", "41", "65", "61.9%", "1", "40"]
+    [point] = rows_of("curve.csv")
+    assert (point["ball_cost"], point["penalties"]) == ("1.0", "40.0")
 
 
 def test_a_table_of_vertices_keeps_its_own_columns_too():
@@ -122,6 +125,7 @@ def test_a_table_of_vertices_keeps_its_own_columns_too():
     assert [row["name"] for row in rows_of("plan/assignment.csv")] == ["Ash", "Birch"]
     assert rows_of("plan/uncovered.csv") == [
         {"client": "5", "penalty": "2.0", "node": "5", "people": "2", "name": "007"}
+        | {"nearest": "1", "nearest_distance": "2800.0"}
     ]
 
 

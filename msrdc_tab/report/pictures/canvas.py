@@ -12,10 +12,16 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 INK, FAINT, ACCENT = "#222222", "#b8b8b8", "#d62728"
-COLOURS = (
+_STRONG = (
     *("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b"),
     *("#e377c2", "#bcbd22", "#17becf", "#1b2a7a", "#a0006e", "#0b6b57"),
+    *("#f2b701", "#7fb8f0", "#5c2d91", "#8fd175", "#fa8072", "#6b6b00", "#e619d6"),
 )
+"""Their number is a prime, so that vertices at regular steps do not share one."""
+_PALE = tuple(
+    "#" + bytes((part + 255) // 2 for part in bytes.fromhex(c[1:])).hex() for c in _STRONG
+)
+COLOURS = _STRONG + _PALE
 
 
 def canvas(ax: "Axes | None", width: float, height: float) -> tuple["Figure", "Axes"]:
@@ -41,16 +47,16 @@ def draw_lines(ax: "Axes", starts: Floats, ends: Floats, color: object, width: f
         ax.plot(*points.T, color=color, linewidth=width, zorder=1, solid_capstyle="round")
 
 
-def colouring(centres: Floats, one: Ints, other: Ints) -> Ints:
-    """A colour for each cluster: the one whose clusters lie farthest off, and not next to it."""
-    touching: list[list[int]] = [[] for _ in centres]
+def site_colours(vertices: Ints) -> Ints:
+    """A site's colour depends on nothing but its vertex, so it is the same in every picture."""
+    return vertices % len(_STRONG)
+
+
+def colouring(centres: Ints, one: Ints, other: Ints) -> Ints:
+    """The `site_colours`, but paler for a cluster that touches an earlier one of its colour.
+    Each edge runs from the cluster in `one` to that in `other`."""
+    colours = site_colours(centres)
     border = (one != other) & (one >= 0) & (other >= 0)
-    for pair in set(zip(one[border].tolist(), other[border].tolist(), strict=True)):
-        touching[max(pair)].append(min(pair))
-    colours = np.zeros(len(centres), np.int64)
-    for cluster, centre in enumerate(centres):
-        room, recent = np.full(len(COLOURS), np.inf), slice(max(0, cluster - 500), cluster)
-        np.minimum.at(room, colours[recent], np.hypot(*(centres[recent] - centre).T))
-        room[colours[touching[cluster]]] = -1
-        colours[cluster] = room.argmax()
+    one, other = one[border], other[border]
+    colours[np.unique(np.maximum(one, other)[colours[one] == colours[other]])] += len(_STRONG)
     return colours

@@ -3,14 +3,12 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-import polars as pl
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
-from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.arrays import Floats
 from msrdc_tab.base.network import Network
 from msrdc_tab.model.instance import Instance, indexed
-from msrdc_tab.report.coverage import Coverage
+from msrdc_tab.plans.distances import Distances
+from msrdc_tab.report.coverage import Coverage, has_plan
 from msrdc_tab.report.pictures.canvas import (
     COLOURS,
     INK,
@@ -19,8 +17,10 @@ from msrdc_tab.report.pictures.canvas import (
     draw_lines,
     draw_points,
 )
-from msrdc_tab.report.pictures.captions import Caption, short, write_captions
-from msrdc_tab.report.places import STRAIGHT, flattened, id_column, middle, vertex_degrees
+from msrdc_tab.report.pictures.captions import Caption, write_captions
+from msrdc_tab.report.pictures.sites import draw_legend, draw_sites, site_marks
+from msrdc_tab.report.places import flattened, is_straight, middle, vertex_degrees
+from msrdc_tab.report.service import Service
 from msrdc_tab.result import Result
 
 if TYPE_CHECKING:
@@ -32,34 +32,32 @@ _NAMED_UP_TO = 40
 _MOST_LINKS = 5000
 
 
-def draw_map(instance: Instance, result: Result, ax: "Axes | None") -> "Figure":
+def draw_map(
+    instance: Instance, result: Result, coverage: Coverage, standard: str, ax: "Axes | None"
+) -> "Figure":
     """A kilometre is as long on the paper in every direction."""
-    network, coverage = indexed(instance).network, Coverage(instance, result)
+    network = indexed(instance).network
     degrees = vertex_degrees(network)
     assert degrees is not None
     centre = middle(degrees)
     xy = flattened(degrees, centre)
-    clients, stations = coverage.clients, coverage.facilities
-    homes, stars = (
-        flattened(f.select("lon", "lat").to_numpy(), centre) for f in (clients, stations)
-    )
+    clients, marks = coverage.clients, site_marks(coverage)
+    homes, places = (flattened(f.select("lon", "lat").to_numpy(), centre) for f in (clients, marks))
     across, up = np.nanmax(xy, axis=0) - np.nanmin(xy, axis=0) + 1e-9
     shape = float(np.clip(across / up, 0.65, 1.6))
     figure, ax = canvas(ax, 10 * shape**0.5, 10 / shape**0.5 + 0.8)
 
     centres = network.vertices(result.balls["facility"], "facilities")
     radii = result.balls["radius"].to_numpy()
-    area = _areas(network, centres, radii) if network.ids is None else np.full(network.size, -1)
+    area = np.full(network.size, -1)
+    if not network.has_sides:
+        area = Distances(network, centres).nearest_covering(radii)[1]
     one, other = area[network.tails], area[network.heads]
-    palette = colouring(np.nan_to_num(xy[centres]), one, other)
-    shades = np.array([*COLOURS, _STREET])[np.append(palette, -1)]
-    ball_at, ball = np.full(network.size, -1), np.full(len(homes), -1)
-    ball_at[centres] = np.arange(len(centres))
-    servers = (label for label in clients["facility"] if label is not None)
-    ball[clients["covered"].to_numpy()] = ball_at[network.vertices(servers, "facilities")]
-    if network.ids is None:
+    shades = np.array([*COLOURS, _STREET])[np.append(colouring(centres, one, other), -1)]
+    ball = Service(instance, result).ball
+    if not network.has_sides:
         _draw_streets(ax, network, xy, shades[np.where(one == other, one, -1)])
-    elif network.origin.get("lengths") == STRAIGHT:
+    elif is_straight(network):
         _draw_circles(ax, xy[centres], radii, shades)
     elif (served := ball >= 0).sum() <= _MOST_LINKS:
         for shade in np.unique(shades[:-1]):
@@ -81,55 +79,23 @@ def draw_map(instance: Instance, result: Result, ax: "Axes | None") -> "Figure":
     style = {"marker": "x", "color": INK, "linewidths": min(0.9, usual**0.5 / 4), "zorder": 3}
     draw_points(ax, homes[ball < 0], s=sizes[ball < 0], **style)
 
-    own = ball_at[network.vertices(stations["facility"], "facilities")]
-    stands = np.isin(centres[own], indexed(instance).existing)
-    size = np.clip(6000 / max(len(stars), 1), 40, 260)
-    for marker, mine, scale in (("s", stands, 0.3), ("*", ~stands, 1)):
-        style = {"marker": marker, "edgecolors": INK, "linewidths": 0.8, "zorder": 4}
-        draw_points(ax, stars[mine], s=size * scale, c=shades[own[mine]].tolist(), **style)
+    size = np.clip(6000 / max(len(centres), 1), 40, 260)
+    draw_sites(ax, marks, places, np.full(len(marks), size))
 
     ax.update_datalim(xy[np.isfinite(xy).all(axis=1)])  # The scale bar must fit, whatever is drawn.
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.02)
     ax.set_axis_off()
-    ax.set_title(_title(result, coverage))
-    _draw_legend(ax, {"*": (~stands).any(), "s": stands.any(), "x": (ball < 0).any()})
+    ax.set_title(_title(result, coverage, standard), parse_math=False)
+    draw_legend(ax, marks, bool((ball < 0).any()), "served, in its facility's colour")
     _draw_scale(ax, max(across, up))
-    names = _names(stations)
-    named = np.flatnonzero(np.isfinite(stars).all(axis=1) & (len(stars) <= _NAMED_UP_TO)).tolist()
-    captions = [Caption(stars[i], short(names[i]), True, shades[own[i]]) for i in named]
-    write_captions(ax, captions, stars[named])
+    is_named = np.isfinite(places).all(axis=1)
+    if len(marks) > _NAMED_UP_TO:  # Then only what changes, if that is little.
+        is_named &= (marks["marker"] != "s").to_numpy()
+    named = np.flatnonzero(is_named & (is_named.sum() <= _NAMED_UP_TO)).tolist()
+    captions = [Caption(places[i], marks["caption"][i], True, marks["colour"][i]) for i in named]
+    write_captions(ax, captions, places[named])
     return figure
-
-
-def _names(stations: pl.DataFrame) -> list[object]:
-    """Each facility's id, or its vertex where it has none."""
-    vertices, ids = stations["facility"].to_list(), id_column(stations)
-    if ids is None:
-        return vertices
-    return [f"at {v}" if own is None else own for own, v in zip(ids, vertices, strict=True)]
-
-
-def _areas(network: Network, centres: Ints, radii: Floats) -> Ints:
-    """For each vertex the ball that holds it most deeply, or -1.
-
-    One search from a new vertex finds them, if its arc to each centre is as much shorter as that
-    centre's radius is longer.
-    """
-    size, largest = network.size, radii.max(initial=0)
-    tails = np.concatenate([network.tails, network.heads, np.full(len(centres), size)])
-    heads = np.concatenate([network.heads, network.tails, centres])
-    lengths = np.append(network.outward, largest - radii)
-    is_open = lengths < np.inf
-    arcs = csr_array((lengths[is_open], (tails[is_open], heads[is_open])), (size + 1, size + 1))
-    limit = largest * (1 + 1e-9)
-    before = dijkstra(arcs, indices=[size], return_predecessors=True, limit=limit)[1][0, :size]
-    root = np.where((before < 0) | (before == size), np.arange(size), before)
-    while (root != root[root]).any():
-        root = root[root]
-    ball = np.full(size, -1)
-    ball[centres] = np.arange(len(centres))
-    return np.asarray(ball[root])
 
 
 def _draw_streets(ax: "Axes", network: Network, xy: Floats, shades: "np.ndarray") -> None:
@@ -148,21 +114,6 @@ def _draw_circles(ax: "Axes", centres: Floats, radii: Floats, shades: "np.ndarra
     ax.add_collection(PatchCollection(circles, color=shades[:-1].tolist(), alpha=0.2, zorder=1))
 
 
-def _draw_legend(ax: "Axes", shown: dict[str, object]) -> None:
-    from matplotlib.lines import Line2D
-
-    words = {"*": "facility", "s": "existing facility", "x": "left out"}
-    sizes = {"*": 13, "s": 7, "x": 6}
-    marks = [
-        Line2D([], [], ls="", marker=mark, ms=sizes[mark], mfc="white", mec=INK, label=words[mark])
-        for mark in words
-        if shown[mark]
-    ]
-    served = "served, in its facility's colour"
-    marks.append(Line2D([], [], marker="o", ms=5, color=COLOURS[0], label=served))
-    ax.legend(handles=marks, loc="upper right", bbox_to_anchor=(1, 0), ncols=2, frameon=False)
-
-
 def _draw_scale(ax: "Axes", extent: float) -> None:
     from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ignore[import-untyped]
 
@@ -175,10 +126,15 @@ def _draw_scale(ax: "Axes", extent: float) -> None:
     )
 
 
-def _title(result: Result, coverage: Coverage) -> str:
-    if result.cost is None:
+def _title(result: Result, coverage: Coverage, standard: str) -> str:
+    if not has_plan(result):
         return f"{result.status}: no solution"
     count = result.balls.height
-    proof = "optimal" if result.status == "optimal" else f"gap {result.gap:.2%}"
     facilities = "1 facility covers" if count == 1 else f"{count:,} facilities cover"
-    return f"{facilities} {coverage}\ncost {result.cost:,.10g}, {proof}"
+    lines = [f"{facilities} {coverage}{standard}"]
+    if coverage.before is not None:
+        lines.append(f"before: {coverage.before}")
+    if result.cost is None:
+        return "\n".join([*lines, "the plan breaks a rule"])
+    proof = {"optimal": ", optimal", "limit": f", gap {result.gap:.2%}"}.get(result.status, "")
+    return "\n".join([*lines, f"cost {result.cost:,.10g}{proof}"])

@@ -1,5 +1,6 @@
 """The network, with each cluster in a colour and its centre marked."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.network import Network
 from msrdc_tab.explorer.layout import positions
 from msrdc_tab.model.instance import Instance, indexed
+from msrdc_tab.report.coverage import Coverage, has_plan
 from msrdc_tab.report.pictures.canvas import (
     COLOURS,
     FAINT,
@@ -22,6 +24,7 @@ from msrdc_tab.report.pictures.canvas import (
 )
 from msrdc_tab.report.pictures.captions import Caption, short, write_captions
 from msrdc_tab.report.pictures.map import draw_map
+from msrdc_tab.report.pictures.sites import draw_legend, draw_sites, site_marks, standard
 from msrdc_tab.report.places import flattened, is_located, middle, vertex_degrees
 from msrdc_tab.result import Result
 
@@ -37,20 +40,31 @@ _RADII_UP_TO, _STARS_UP_TO = 60, 150
 """Up to so many stars, a caption has room for the radius; and each star has room for a caption."""
 
 
-def clusters(instance: Instance, result: Result, *, ax: "Axes | None" = None) -> "Figure":
+def clusters(
+    instance: Instance,
+    result: Result,
+    *,
+    ax: "Axes | None" = None,
+    today: Any = None,
+    others: Sequence[Result] = (),
+    unit: str | None = None,
+) -> "Figure":
     """Draws each client in the colour of its facility, and each facility as a star.
 
     An uncovered client is a cross. Points, and streets with coordinates, are drawn as a map.
     Otherwise vertices stand on their positions where they have them, or else by their distances.
+    `today` and `others` are those of `Coverage`, and `unit` is what to call the unit of length.
     """
     network = indexed(instance).network
     if not isinstance(result, Result):
         raise InputError(f"expected the Result of solve, not a {type(result).__name__}")
-    degrees = _all_degrees(network)
-    if is_located(network) or (degrees is not None and network.size > _MAP_ABOVE):
-        return draw_map(instance, result, ax)
-    sites, homes = ("facilities", "clients") if network.ids else ("the result", "the result")
+    sites, homes = ("facilities", "clients") if network.has_sides else ("the result",) * 2
     centres = network.vertices(result.balls["facility"], sites)
+    degrees = _all_degrees(network)
+    coverage = Coverage(instance, result, today=today, others=others)
+    reach = standard(instance, result, unit)
+    if is_located(network) or (degrees is not None and network.size > _MAP_ABOVE):
+        return draw_map(instance, result, coverage, reach, ax)
     clients = network.vertices(result.assignment["client"], homes)
     ball_at, cluster = np.full(network.size, -1), np.full(network.size, -1)
     ball_at[centres] = np.arange(len(centres))
@@ -58,10 +72,10 @@ def clusters(instance: Instance, result: Result, *, ax: "Axes | None" = None) ->
     figure, ax = canvas(ax, *((9, 7) if network.size <= 500 else (12, 9)))
     xy = positions(network) if degrees is None else flattened(degrees, middle(degrees))
     tails, heads = network.tails, network.heads
-    if network.ids is not None:  # Of all the pairs in a table, only those that serve.
+    if network.has_sides:  # Of all the pairs in a table, only those that serve.
         tails, heads = centres[cluster[clients]], clients
         cluster[centres] = np.arange(len(centres))
-    palette = colouring(xy[centres], cluster[tails], cluster[heads])
+    palette = colouring(centres, cluster[tails], cluster[heads])
     colour = np.append(palette, -1)[cluster]
     area = float(np.clip(1400 / max(network.size, 1) ** 0.65, 0.6, 55))
     width = float(np.clip(area**0.5 / 3.5, 0.3, 1.6))
@@ -70,29 +84,32 @@ def clusters(instance: Instance, result: Result, *, ax: "Axes | None" = None) ->
         draw_lines(ax, xy[tails[within == number]], xy[heads[within == number]], shade, width)
         size = area if number >= 0 else area / 3
         draw_points(ax, xy[colour == number], s=size, color=shade, linewidths=0, zorder=2)
-    if network.ids is None and network.ways is not None and network.size <= _MAP_ABOVE:
+    if not network.has_sides and network.ways is not None and network.size <= _MAP_ABOVE:
         _draw_arrows(ax, network, xy)
     if result.uncovered.height:
         left = xy[network.vertices(result.uncovered["client"], homes)]
         style = {"marker": "x", "color": INK, "linewidths": max(width, 0.6), "zorder": 3}
-        draw_points(ax, left, s=max(area, 6), label="uncovered", **style)
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False)
-    shades = [COLOURS[number] for number in palette]
-    sizes = _star_sizes(xy[centres], xy)
-    draw_points(ax, xy[centres], s=sizes, c=shades, marker="*", edgecolors=INK, zorder=4)
+        draw_points(ax, left, s=max(area, 6), **style)
+    marks = site_marks(coverage)
+    places, is_open = xy[marks["vertex"].to_numpy()], marks["is_open"].to_numpy()
+    own = ball_at[marks["vertex"].to_numpy()]
+    draw_sites(ax, marks, places, _star_sizes(places, xy))
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
-    ax.set_title(_title(result))
-    radii, names = result.balls["radius"].to_numpy(), []
-    named = np.argsort(-radii, kind="stable")[:_STARS_UP_TO]
-    for ball in named.tolist():
-        suffix = f" (r = {radii[ball]:.6g})" if len(centres) <= _RADII_UP_TO else ""
-        text = short(network.shown_labels[centres[ball]]) + suffix
-        names.append(Caption(xy[centres[ball]], text, True, shades[ball]))
+    covers = f"\n{coverage}{reach}" if instance.penalty is not None and has_plan(result) else ""
+    ax.set_title(_title(result) + covers, parse_math=False)
+    if result.uncovered.height or coverage.totals.height > 1:
+        draw_legend(ax, marks, result.uncovered.height > 0)
+    radii = np.where(is_open, np.append(result.balls["radius"].to_numpy(), 0)[own], 0)
+    named, names = np.argsort(-radii, kind="stable")[:_STARS_UP_TO], []
+    for row in named.tolist():
+        has_radius = is_open[row] and len(centres) <= _RADII_UP_TO
+        text = marks["caption"][row] + (f" (r = {radii[row]:.6g})" if has_radius else "")
+        names.append(Caption(places[row], text, True, marks["colour"][row]))
     if network.size <= _NAMED_UP_TO:
-        others = np.flatnonzero(ball_at < 0).tolist()
-        names += [Caption(xy[v], short(network.shown_labels[v]), False) for v in others]
-    write_captions(ax, names, xy[centres[named]])
+        rest = np.setdiff1d(np.arange(network.size), marks["vertex"]).tolist()
+        names += [Caption(xy[v], short(network.shown_labels[v]), False) for v in rest]
+    write_captions(ax, names, places[named])
     return figure
 
 
@@ -129,7 +146,7 @@ def _star_sizes(stars: Floats, points: Floats) -> Floats:
 
 def _title(result: Result) -> str:
     if result.cost is None:
-        return f"{result.status}: no solution"
+        return f"{result.status}: {'the plan breaks a rule' if has_plan(result) else 'no solution'}"
     count = result.balls.height
     title = f"{result.status}: cost {result.cost:,.10g} with {count:,} ball{'s' * (count != 1)}"
     if count > _STARS_UP_TO:
