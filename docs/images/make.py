@@ -53,8 +53,8 @@ def plan() -> None:
     )
     best, *others = mt.options(instance, 3, apart=1000, time_limit=60)
     figure = mt.plot.clusters(instance, best, others=others, unit="m")
-    figure.text(0.99, 0.05, "Streets © OpenStreetMap contributors", ha="right", size=8)
-    figure.savefig(HERE / "plan.png", dpi=75)
+    figure.text(0.01, 0.01, "Streets © OpenStreetMap contributors", size=8)
+    figure.savefig(HERE / "plan.png", dpi=90)
 
 
 def main() -> None:

@@ -105,11 +105,11 @@ def deliver(
 def each(steps: Sequence[Callable[[], None]], earlier: OSError | None = None) -> None:
     """Takes every step, since a closed pager or a full disk must not cost the other outputs.
     Then the last failure is raised, and those before it are printed."""
-    failures = [] if earlier is None else [earlier]
+    failures: list[Exception] = [] if earlier is None else [earlier]
     for step in steps:
         try:
             step()
-        except OSError as error:
+        except Exception as error:
             failures.append(error)
     for failure in failures[:-1]:
         if isinstance(failure, WriteError):

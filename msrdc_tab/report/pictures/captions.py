@@ -37,10 +37,10 @@ class Caption(NamedTuple):
     """The colour of a pointed caption's line and frame."""
 
 
-def short(label: object) -> str:
+def short(label: object, most: int = 20) -> str:
     """A label on one line, of a length that fits a picture."""
     text = "".join(c if c.isprintable() else "?" for c in str(label))
-    return text if len(text) <= 20 else text[:19] + "…"
+    return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def write_captions(ax: "Axes", captions: Sequence[Caption], marks: Floats) -> None:

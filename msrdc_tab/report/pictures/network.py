@@ -96,8 +96,11 @@ def clusters(
     draw_sites(ax, marks, places, _star_sizes(places, xy))
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
-    covers = f"\n{coverage}{reach}" if instance.penalty is not None and has_plan(result) else ""
-    ax.set_title(_title(result) + covers, parse_math=False)
+    lines = [_title(result)]
+    if has_plan(result) and (instance.penalty, instance.max_radius) != (None, None):
+        lines.append(f"covered: {coverage}{reach}")
+        lines += [f"before: {coverage.before}"] if coverage.before else []
+    ax.set_title("\n".join(lines), parse_math=False)
     if result.uncovered.height or coverage.totals.height > 1:
         draw_legend(ax, marks, result.uncovered.height > 0)
     radii = np.where(is_open, np.append(result.balls["radius"].to_numpy(), 0)[own], 0)

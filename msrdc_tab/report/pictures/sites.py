@@ -33,7 +33,7 @@ def site_marks(coverage: Coverage) -> pl.DataFrame:
         pl.lit(False) if coverage.before is None else appended_column(sites, "change") == "stays"
     )
     marker = pl.when(is_option).then(pl.lit("D")).when(role == "closed").then(pl.lit("X"))
-    caption = pl.lit(pl.Series(map(short, site_names(sites)), dtype=pl.String))
+    caption = pl.lit(pl.Series([short(name, 32) for name in site_names(sites)], dtype=pl.String))
     if (sites["role"] == "option").any():
         numbered = pl.format("option {}: {}", pl.lit(appended_column(sites, "option")), caption)
         caption = pl.when((role == "closed") | stays).then(caption).otherwise(numbered)
