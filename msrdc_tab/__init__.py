@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from msrdc_tab import generate, plot
     from msrdc_tab.base.errors import InputError, InputWarning, ignore_warnings
     from msrdc_tab.batch import query, solve_many
+    from msrdc_tab.margins.alternatives import Alternatives
+    from msrdc_tab.margins.answering import alternatives
     from msrdc_tab.model.costs import Power
     from msrdc_tab.model.instance import Instance
     from msrdc_tab.model.loading import load_instance
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Alternatives",
     "Coverage",
     "InputError",
     "InputWarning",
@@ -35,6 +38,7 @@ __all__ = [
     "Result",
     "Stats",
     "Tables",
+    "alternatives",
     "center",
     "check",
     "curve",
@@ -50,6 +54,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Alternatives": "margins.alternatives",
     "Coverage": "report.coverage",
     "InputError": "base.errors",
     "InputWarning": "base.errors",
@@ -59,6 +64,7 @@ _HOMES = {
     "Result": "result",
     "Stats": "model.outcome",
     "Tables": "tables",
+    "alternatives": "margins.answering",
     "center": "pcenter",
     "check": "plans.checking",
     "curve": "solver",

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 _Columns = list[tuple[str, list[Any], pl.DataType]]
 
 
-def _nobody(amount: str) -> pl.DataFrame:
-    return pl.DataFrame(schema={"client": pl.Null, amount: pl.Float64})
+def _nobody(amount: str, who: str = "client") -> pl.DataFrame:
+    return pl.DataFrame(schema={who: pl.Null, amount: pl.Float64})
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,6 +26,12 @@ class Result(Outcome):
     """The tables of the dynamic program, if they were asked for."""
     prices: pl.DataFrame = field(default_factory=lambda: _nobody("price"), kw_only=True)
     """Each client's value in the best duals that the run found: `client`, `price`."""
+    ball_price: float = field(default=0.0, kw_only=True)
+    """What those duals charge for each new facility that k allows."""
+    rebates: pl.DataFrame = field(
+        default_factory=lambda: _nobody("rebate", "facility"), kw_only=True
+    )
+    """The most that a ball earns beyond its cost and that price: `facility`, `rebate`."""
     start_cost: float | None = field(default=None, kw_only=True)
     """What the run's `start` cost, after any repair."""
 
@@ -62,8 +68,12 @@ class Result(Outcome):
         self, state: dict[str, Any] | tuple[dict[str, Any], dict[str, _Columns]]
     ) -> None:
         whole, apart = state if isinstance(state, tuple) else (state, {})
-        # Earlier releases had neither of these two.
-        vars(self).update({"uncovered": _nobody("penalty"), "prices": _nobody("price")} | whole)
+        added = {  # Earlier releases lacked these.
+            "uncovered": _nobody("penalty"),
+            "prices": _nobody("price"),
+            "rebates": _nobody("rebate", "facility"),
+        }
+        vars(self).update(added | whole)
         for name, columns in apart.items():
             vars(self)[name] = pl.DataFrame([pl.Series(*column) for column in columns])
 

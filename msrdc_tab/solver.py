@@ -1,6 +1,6 @@
 """`solve` and `curve`: the wiring."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
 from os import PathLike
@@ -8,24 +8,26 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.options import Options
-from msrdc_tab.graph.given import check_decomposition
+from msrdc_tab.base.writing import WriteError
 from msrdc_tab.model.instance import Instance
 from msrdc_tab.model.outcome import Progress, Prune
+from msrdc_tab.plans.distances import served_by_nearest
 from msrdc_tab.plans.start import Start
 from msrdc_tab.proof.checker.certificate import writable_file, write_certificate
 from msrdc_tab.proof.making import certificate_of
 from msrdc_tab.result import Result
-from msrdc_tab.search.curve import points_of, settle_all
-from msrdc_tab.search.driver import Driver
+from msrdc_tab.search.curve import curve_of
 from msrdc_tab.search.precision import sharpened
-from msrdc_tab.search.report import prices_of
 from msrdc_tab.search.run import Run
-from msrdc_tab.search.solving import refuse_if_rounded_away, solved, started
+from msrdc_tab.search.solving import given, refuse_if_rounded_away, solved, started, with_prices
 from msrdc_tab.search.state import State
 
 if TYPE_CHECKING:
     import networkx as nx
+
+    from msrdc_tab.tables import Tables
 
 _COARSE = 1e-6
 """Units are coarse if they have cost some edge this share of its length."""
@@ -40,9 +42,11 @@ def solve(
     gap: float | None = None,
     start: Any = None,
     certificate: str | PathLike[str] | None = None,
-    decomposition: "nx.Graph[Any] | str | PathLike[str] | None" = None,
+    decomposition: "nx.Graph[Any] | Tables | str | PathLike[str] | None" = None,
     keep_tables: bool = False,
     tables_dir: str | PathLike[str] | None = None,
+    keep_rows: Callable[[int, pl.DataFrame], Any] | None = None,
+    without: Collection[str] = (),
     progress: Callable[[Progress], None] | None = None,
     catch_interrupt: bool = False,
 ) -> Result:
@@ -58,8 +62,12 @@ def solve(
         start: A plan to improve on, in any form that `check` takes.
         certificate: Write the plan and the proof of its bound to this file, for `check`.
         decomposition: A networkx tree of bags or a PACE .td file, in place of the one found.
+            An earlier run's tables, or their folder, stand for that run's.
         keep_tables: Keep the tables, as `result.tables`.
         tables_dir: Write the tables to this folder as they are finished.
+        keep_rows: Called with each node and its finished table. It returns a mask of the rows to
+            keep, or None for all. The result claims only what the remaining rows prove.
+        without: The built-in rules to switch off: "supplier", "bound", "dominance" or "cap".
         progress: Called with a `Progress` whenever a bound moves or a pass goes on.
         catch_interrupt: Treat Ctrl-C as a limit, rather than raising `KeyboardInterrupt`.
 
@@ -71,24 +79,32 @@ def solve(
         time_limit=time_limit,
         memory_limit=memory_limit,
         gap=gap,
+        without=without,
         catch_interrupt=catch_interrupt,
     )
     state = started(instance, options, progress)
     network = state.problem.instance.network
-    if decomposition is not None:
-        state.run.given = check_decomposition(network, decomposition)
+    state.run.given = given(state, decomposition)
     file = None if certificate is None else writable_file(certificate)
     search: Callable[[State], Result] = solved
     if start is not None:
         search = partial(Start(state.problem.instance, start).improved, solved)
-    if keep_tables or tables_dir is not None:
-        state, result = _with_tables(state, search, keep_tables, tables_dir)
+    failure = None
+    if keep_tables or tables_dir is not None or keep_rows is not None:
+        state, result, failure = _with_tables(state, search, keep_tables, tables_dir, keep_rows)
     else:
         state, result = sharpened(state, search)
         refuse_if_rounded_away(state, result)
     if file is not None:
-        write_certificate(certificate_of(state, result, state.run.stop_of), network, file)
-    return replace(result, prices=prices_of(state))
+        try:
+            write_certificate(certificate_of(state, result, state.run.stop_of), network, file)
+        except WriteError as error:
+            failure = failure or error
+    result = with_prices(served_by_nearest(network, result), state)
+    if failure:
+        failure.result = result
+        raise failure
+    return result
 
 
 def curve(
@@ -112,30 +128,34 @@ def curve(
         gap=gap,
         catch_interrupt=catch_interrupt,
     )
-    state = started(instance, options, progress)
-    problem, run = state.problem, state.run
-    states = [State(problem.with_k(k), run) for k in range(1, instance.k + 1)]
-    run.stop_of(lambda: settle_all(Driver(problem, run), states, state.gap))
-    rows = [
-        (k, point.status, point.cost, point.lower_bound)
-        for k, point in enumerate(points_of(states, solved), 1)
-    ]
-    schema = {"k": pl.Int64, "status": pl.String, "cost": pl.Float64, "lower_bound": pl.Float64}
-    return pl.DataFrame(rows, schema, orient="row")
+    return curve_of(started(instance, options, progress))
 
 
 def _with_tables(
-    state: State, solved: Callable[[State], Result], keep: bool, folder: str | PathLike[str] | None
-) -> tuple[State, Result]:
-    from msrdc_tab.tables.recording import recording
+    state: State,
+    search: Callable[[State], Result],
+    keep: bool,
+    folder: str | PathLike[str] | None,
+    keep_rows: Callable[[int, pl.DataFrame], Any] | None,
+) -> tuple[State, Result, WriteError | None]:
+    """A failure to write the tables comes back beside the result."""
+    from msrdc_tab.tables.recording import Recording, draft_in
 
+    if keep_rows is not None and not callable(keep_rows):
+        raise InputError(f"keep_rows is {keep_rows!r}: give a function of a node and its table")
     problem, run = state.problem, state.run
     if problem.metric.loss.max(initial=0) > _COARSE:  # Tables are filled once, in the best units.
-        problem = sharpened(
-            State(problem, Run(replace(run.options, prune="bounds")), gap=state.gap), solved
-        )[0].problem
+        quick = Run(replace(run.options, prune="bounds"))
+        problem = sharpened(State(problem, quick, gap=state.gap), search)[0].problem
         state = replace(state, problem=problem)
-    with recording(problem, run.prune, keep=keep, folder=folder) as recorder:
-        run.recorder = recorder
-        refuse_if_rounded_away(state, result := solved(state))
-        return state, replace(result, tables=recorder.finish(result, state.traced))
+    with draft_in(folder) as draft:
+        recording = Recording(problem, run.options, draft, keep=keep, keep_rows=keep_rows)
+        run.recorder = recording
+        result = search(state)
+        refuse_if_rounded_away(state, result)
+        if not (keep or draft):
+            return state, result, None
+        try:
+            return state, replace(result, tables=recording.finish(result, state.traced)), None
+        except WriteError as failure:
+            return state, result, failure

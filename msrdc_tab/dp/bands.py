@@ -13,9 +13,10 @@ from msrdc_tab.base.arrays import Ints, ranks, slices, spans
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp.dominance import upper_half
 from msrdc_tab.dp.frames import PAIRS, column, put
-from msrdc_tab.dp.pruning import Pruner, Rules
+from msrdc_tab.dp.pruning import Pruner
 from msrdc_tab.dp.runs import count_up_to
 from msrdc_tab.dp.slots import demand, slot_matrix
+from msrdc_tab.dp.subproblem import Rules
 
 PAIRS_PER_ROW = 64
 """For each row that the cap allows, a join forms at least this many pairs of least reduced cost."""
@@ -35,6 +36,7 @@ def with_partners(left: pl.DataFrame, right: pl.DataFrame, k: int, pruner: Prune
     node, own, theirs, other = (column(rows, c) for rows in (left, right) for c in ("node", key))
     (first, stop), room = theirs.searchsorted([node, node + 1]), pruner.ledger.room[node]
     partners = count_up_to(other, first, stop, (room if rules.bound else k) - own)
+    pruner.expect(node, stop - first)
     pruner.drop("budget", node, stop - first - partners)
     if rules.cap is not None and partners.sum() > PAIRS_PER_ROW * rules.cap:
         # The i-th and the j-th row make a pair that i times j others are as good as.

@@ -28,7 +28,7 @@ def column(rows: pl.DataFrame, name: str) -> NDArray[Any]:
     return rows.get_column(name).to_numpy()
 
 
-def put(rows: pl.DataFrame, **columns: NDArray[Any]) -> pl.DataFrame:
+def put(rows: pl.DataFrame, /, **columns: NDArray[Any]) -> pl.DataFrame:
     """`with_columns` for arrays, without the cost of planning a query."""
     rows, names = rows.clone(), rows.columns
     for name, values in columns.items():

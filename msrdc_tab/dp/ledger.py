@@ -35,7 +35,7 @@ class Ledger:
     def lose(self, node: Ints, reduced: Floats, bound: Floats) -> None:
         """Notes rows that go only because a table is full. `bound` is what each is known to cost
         a solution on its own, with the balls that meet its demands."""
-        elsewhere = reduced + self.gap - self.room[node]
+        elsewhere = reduced + self.spent - self._least[node]
         self._doubt = min(self._doubt, np.maximum(bound, elsewhere).min(initial=np.inf))
         np.minimum.at(self._lost, node, reduced)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from msrdc_tab.base.arrays import Floats, Ints, offsets, ranks, spans
+from msrdc_tab.base.arrays import Floats, Ints, firsts, offsets, ranks, spans
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp.runs import count_up_to
 from msrdc_tab.graph.areas import searched
@@ -64,6 +64,12 @@ class Levels:
         """The highest level of each vertex at no more than the distance, or 0."""
         first = self._base[vertices] + 1
         return count_up_to(self._distance, first, first + self.top[vertices], distances)
+
+
+def reach_of(edges: Edges, centres: Ints, radii: Floats) -> Floats:
+    """How far beyond each vertex some balls cover, at least 0. They are by centre and radius."""
+    largest = firsts(centres[::-1])[::-1]
+    return np.maximum(-edges.nearest(centres[largest], radii[largest])[0], 0)
 
 
 def _numbered(near: Nearby) -> tuple[NDArray[Any], ...]:

@@ -1,7 +1,6 @@
 """From the rows that a step made to the rows of its tables."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
@@ -9,50 +8,51 @@ import polars as pl
 
 from msrdc_tab.base.arrays import Ints, ranks
 from msrdc_tab.base.limits import Limits
-from msrdc_tab.dp import steps
 from msrdc_tab.dp.dominance import best_rivals, undominated
 from msrdc_tab.dp.frames import PAIRS, collect, column, frame, put
 from msrdc_tab.dp.ledger import Ledger
 from msrdc_tab.dp.slots import slot_matrix, slot_names, worth
-from msrdc_tab.dp.subproblem import RULES, RowBound, Subproblem
+from msrdc_tab.dp.subproblem import RULES, Rules, Subproblem
 
 RIVALS_PER_ROW = 8
 """For each row that the cap allows, this many compete in dominance."""
-
-
-@dataclass(frozen=True)
-class Rules:
-    """Which rows a pass may drop."""
-
-    dominance: bool = True
-    k_binds: bool = True
-    """Whether a row with fewer balls is worth keeping beside one that is better in all else."""
-    bound: RowBound | None = None
-    gap: float = float("inf")
-    """The most that the reduced costs of a solution may add up to."""
-    cap: int | None = None
-    """Keep only this many rows of least bound in each table. It needs a `bound`."""
-    few: int = 0
-    """A wave of fewer rows is left as it is: pruning has a fixed cost, and the next will do it."""
+COUNTED = 1 << 18
+"""In tables that people read, a step that can make no more rows takes no shortcut. Shortcuts book
+a row to the wrong rule: they leave duplicates to dominance, or never form them."""
 
 
 class Pruner:
     """Applies the rules, and counts what each drops."""
 
-    def __init__(self, subproblem: Subproblem, rules: Rules, limits: Limits) -> None:
+    def __init__(
+        self, subproblem: Subproblem, rules: Rules, limits: Limits, is_read: bool = False
+    ) -> None:
         self._columns, self.rules, self._limits = subproblem.columns, rules, limits
-        self._dropped = {rule: np.zeros(len(subproblem.tree.kind), np.int64) for rule in RULES}
+        nodes = len(subproblem.tree.kind)
+        self._dropped = {rule: np.zeros(nodes, np.int64) for rule in RULES}
+        self._counts = is_read and not rules.keeps_ways
+        self.is_counted = np.full(nodes, self._counts)
+        """For each node, whether its step takes no shortcut."""
         self.ledger = Ledger(subproblem.tree, rules.gap)
+
+    def expect(self, node: Ints, made: Ints) -> None:
+        """Is told how many rows a step can make from each row that enters it."""
+        if self._counts and self.rules.dominance:
+            self.is_counted &= np.bincount(node, made, len(self.is_counted)) <= COUNTED
 
     def tables(self, pieces: Iterator[pl.DataFrame]) -> pl.DataFrame:
         """The rows that stay, by node and then cost, from the slices of one step's query."""
         rules, first, second = self.rules, next(pieces), next(pieces, None)
-        if second is not None:
-            rows = self._united([self._bounded(piece) for piece in chain([first, second], pieces)])
-        elif first.height < rules.few:
+        if second is None and first.height < rules.few:
             return first
-        else:
+        if second is None:
             rows = self._bounded(first)
+        elif self._counts:  # A duplicate counts as one, whichever slice its rival is in.
+            rows = self._bounded(self._united([first, second, *pieces]))
+        else:
+            rows = self._united([self._bounded(piece) for piece in chain([first, second], pieces)])
+        if rules.bound and (self._counts or (second is None and not rules.dominance)):
+            rows = self._united([rows])  # Implied demands have made some keys equal.
         self._limits.check(3 * rows.estimated_size())
         node, cost = column(rows, "node"), column(rows, "cost")
         keep = self._capped(rows, np.arange(rows.height), RIVALS_PER_ROW)
@@ -86,7 +86,7 @@ class Pruner:
         np.add.at(self._dropped[rule], node, count)
 
     def grouped(self, rule: str, query: pl.LazyFrame) -> pl.DataFrame:
-        """Runs a query that ends in `steps.cheapest`. All rows that it could make were booked to
+        """Runs a query that ends in the rules' `merge`. All rows that it could make were booked to
         `rule`: those that it made are taken back, and all but one of a key are duplicates."""
         rows = collect(query)
         node, made = column(rows, "node"), column(rows, "made").astype(np.int64)
@@ -96,7 +96,16 @@ class Pruner:
 
     def dropped(self, nodes: Ints, rows: Ints) -> pl.DataFrame:
         """The account of some finished nodes, in the form that a `Recorder` takes."""
-        return frame(node=nodes, rows=rows, **{rule: n[nodes] for rule, n in self._dropped.items()})
+        counts = {rule: dropped[nodes] for rule, dropped in self._dropped.items()}
+        is_exact = self.is_counted[nodes] & (counts["cap"] == 0)
+        room = self.ledger.room[nodes]
+        return frame(node=nodes, rows=rows, **counts, counts_exact=is_exact, room=room)
+
+    def overruled(self, rows: pl.DataFrame) -> None:
+        """Books rows that the user's own rule drops. They may have been the best."""
+        node, reduced = column(rows, "node"), column(rows, "reduced")
+        self.drop("own", node)
+        self.ledger.lose(node, reduced, reduced)
 
     def _bounded(self, rows: pl.DataFrame) -> pl.DataFrame:
         """The rows that fit the room and the gap, with the demands that they imply."""
@@ -117,16 +126,24 @@ class Pruner:
         """One row a key again. Many rows are grouped a part at a time, to check the limits."""
         self._limits.check(3 * sum(piece.estimated_size() for piece in pieces))
         rows = pl.concat([piece for piece in pieces if piece.height] or pieces[:1])
+        united = []
         if self.rules.dominance and self.rules.cap is None:
-            return rows.rechunk()  # Dominance will drop the duplicates too, and sooner.
+            # Dominance will drop the duplicates too, and sooner.
+            is_counted = self.is_counted[column(rows, "node")]
+            if not is_counted.any():
+                return rows.rechunk()
+            united.append(rows.filter(~is_counted))
+            rows = rows.filter(is_counted)
         self.drop("duplicate", column(rows, "node"))
-        count, united = rows.height // (4 * PAIRS) + 1, []
+        count = rows.height // (4 * PAIRS) + 1
         slot_sum = slot_matrix(rows, self._columns).sum(axis=0) // 2  # Equal keys, equal sums.
         for part in range(count):
             self._limits.check()
             own = rows.filter(slot_sum % count == part).lazy()
-            united.append(self.grouped("duplicate", steps.cheapest(own, self._columns)))
-        return pl.concat(united, rechunk=True)
+            united.append(self.grouped("duplicate", self.rules.merge(own, self._columns)))
+        if len(united) == 1:
+            return united[0]
+        return pl.concat(united, how="diagonal").sort("node", maintain_order=True)
 
     def _capped(self, rows: pl.DataFrame, keep: Ints, times: int) -> Ints:
         """Of the positions `keep`, those of least bound in each table: so many times the cap."""

@@ -5,13 +5,30 @@ being computed. `left` is then the number of the child's row, and stays as the b
 `reduced` is at most the row's reduced cost, and `room` the most that a row of its node may have.
 """
 
+from collections.abc import Callable
 from functools import cache
 
 import polars as pl
+from polars.lazyframe.group_by import LazyGroupBy
 
 from msrdc_tab.dp.slots import slot_names
 
 _NO_ROW = pl.lit(-1, pl.Int64)
+
+Merge = Callable[[pl.LazyFrame, int], pl.LazyFrame]
+"""What a step does with the rows that it has made, given the number of slot columns."""
+
+
+def cheapest(rows: pl.LazyFrame, columns: int) -> pl.LazyFrame:
+    """Group by key, min cost. The first of equal rows wins, and `made` counts the group."""
+    return _by_key(rows, columns).agg(_winner())
+
+
+def with_ways(rows: pl.LazyFrame, columns: int) -> pl.LazyFrame:
+    """Like `cheapest`, but a row lists its `ways`: what made each of the rows of its group."""
+    if "ways" in rows.collect_schema():
+        return _by_key(rows, columns).agg(*_winner(), pl.col("ways").explode())
+    return _by_key(rows, columns).agg(*_winner(), ways=pl.struct("left", "right", "ball", "cost"))
 
 
 def leaf(nodes: pl.LazyFrame, columns: int, slot_type: pl.DataType) -> pl.LazyFrame:
@@ -39,7 +56,9 @@ def introduce(rows: pl.LazyFrame, carries: pl.LazyFrame, columns: int) -> pl.Laz
     )
 
 
-def forget(rows: pl.LazyFrame, choices: pl.LazyFrame, columns: int, k: int) -> pl.LazyFrame:
+def forget(
+    rows: pl.LazyFrame, choices: pl.LazyFrame, columns: int, k: int, merge: Merge = cheapest
+) -> pl.LazyFrame:
     """The vertex opens a ball, pays its penalty, or pushes its demand on; then its slot goes.
 
     `choices` lists the options for each `case`: rows of a node that have the same options.
@@ -48,12 +67,17 @@ def forget(rows: pl.LazyFrame, choices: pl.LazyFrame, columns: int, k: int) -> p
         rows.join(choices, on="case", maintain_order="left_right")
         .filter(_affordable(k))
         .select("node", *_projected(columns), *_totals(), "left", right=_NO_ROW, ball="ball")
-        .pipe(cheapest, columns)
+        .pipe(merge, columns)
     )
 
 
 def join(
-    left: pl.LazyFrame, right: pl.LazyFrame, columns: int, k: int, large: bool = False
+    left: pl.LazyFrame,
+    right: pl.LazyFrame,
+    columns: int,
+    k: int,
+    large: bool = False,
+    merge: Merge = cheapest,
 ) -> pl.LazyFrame:
     """Pairs of rows of the two children, merged slot by slot, with k' = k1 + k2.
 
@@ -65,13 +89,32 @@ def join(
         left.join(right, on="band", maintain_order="left_right")
         .filter(_affordable(k), pl.col("rank") < pl.col("partners"), *_useful(columns * large))
         .select("node", *_merged(columns), *_totals(), "left", right="left_right", ball=_NO_ROW)
-        .pipe(cheapest, columns)
+        .pipe(merge, columns)
     )
 
 
-def cheapest(rows: pl.LazyFrame, columns: int) -> pl.LazyFrame:
-    """Group by key, min cost. The first of equal rows wins, and `made` counts the group."""
-    return rows.group_by("node", *slot_names(columns), "k", maintain_order=True).agg(_winner())
+def down(ways: pl.LazyFrame, rows: pl.LazyFrame, target: float) -> tuple[pl.LazyFrame, ...]:
+    """The way back from the root: the ways that lie on a plan within the target, and their
+    children's rows. Each has `through`, the cost of the cheapest whole plan that uses it.
+
+    `rows` has that for the rows of the nodes, and a way costs `extra` more than its `row`.
+    """
+    alive = (
+        ways.join(rows, on="row", maintain_order="left")
+        .with_columns(through=pl.col("through") + pl.col("extra"))
+        .filter(pl.col("through") <= target)
+    )
+    children = (
+        pl.concat(alive.select("through", row=side) for side in ("left", "right"))
+        .filter(pl.col("row") >= 0)
+        .group_by("row")
+        .agg(pl.col("through").min())
+    )
+    return alive, children
+
+
+def _by_key(rows: pl.LazyFrame, columns: int) -> LazyGroupBy:
+    return rows.group_by("node", *slot_names(columns), "k", maintain_order=True)
 
 
 @cache
@@ -107,5 +150,5 @@ def _projected(columns: int) -> list[pl.Expr]:
 
 @cache
 def _winner() -> list[pl.Expr]:
-    followers = pl.exclude("cost", "made")
+    followers = pl.exclude("cost", "made", "ways")
     return [pl.col("cost").min(), followers.get(pl.col("cost").arg_min()), pl.len().alias("made")]

@@ -1,15 +1,17 @@
-"""What one filling of the tables works on, and the two things that a caller may plug in."""
+"""What one filling of the tables works on, and the things that a caller may plug in."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
 import polars as pl
 
-from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.arrays import Bools, Floats, Ints
+from msrdc_tab.dp import steps
 from msrdc_tab.dp.levels import Levels
 from msrdc_tab.graph.nice import NiceTree
 
-RULES = ("budget", "duplicate", "supplier", "bound", "dominance", "cap")
+RULES = ("budget", "duplicate", "supplier", "bound", "dominance", "cap", "own")
 """Why a row that a step made is not in its table. docs/tables.md explains each."""
 
 
@@ -60,19 +62,47 @@ class RowBound(Protocol):
         the least that meeting its demands adds to that, which is infinite if no ball can."""
 
 
+@dataclass(frozen=True)
+class Rules:
+    """Which rows a pass may drop."""
+
+    dominance: bool = True
+    k_binds: bool = True
+    """Whether a row with fewer balls is worth keeping beside one that is better in all else."""
+    bound: RowBound | None = None
+    gap: float = math.inf
+    """The most that the reduced costs of a solution may add up to."""
+    cap: int | None = None
+    """Keep only this many rows of least bound in each table. It needs a `bound`."""
+    few: int = 0
+    """A wave of fewer rows is left as it is: pruning has a fixed cost, and the next will do it."""
+    target: float | None = None
+    """The cost that the gap stands for. Only a recorder reads it."""
+    keeps_ways: bool = False
+    """Whether the recorder gets the `ways` to each row, as ways.py explains them."""
+
+    @property
+    def merge(self) -> steps.Merge:
+        return steps.with_ways if self.keeps_ways else steps.cheapest
+
+
 class Recorder(Protocol):
     """Receives tables as they are finished."""
 
-    def start(self, subproblem: Subproblem) -> None:
+    def start(self, subproblem: Subproblem, rules: Rules) -> None:
         """A pass begins. Its tables replace those of any earlier pass."""
+
+    def chosen(self, rows: pl.DataFrame, nodes: Ints) -> Bools | None:
+        """Which rows of these nodes' tables the user's own rule keeps, if there is one."""
 
     def add(self, rows: pl.DataFrame, nodes: pl.DataFrame) -> None:
         """The whole tables of some nodes, whose children came earlier.
 
-        `rows` has `node`, the slot columns, `k`, `cost`, and what traceback needs: `row`, a
-        number that counts up through the pass; `left` and `right`, the children's rows that it
-        came from; and `ball`, the ball that it opens. The last three are -1 where absent. A
-        node's rows are adjacent and cheapest first.
+        `rows` has `node`, the slot columns, `k`, `cost`, `reduced`, and what traceback needs:
+        `row`, a number that counts up through the pass; `left` and `right`, the children's rows
+        that it came from; and `ball`, the ball that it opens. The last three are -1 where absent.
+        A node's rows are adjacent and cheapest first.
 
-        `nodes` has `node`, `rows`, and a count of dropped rows for each of `RULES`.
+        `nodes` has `node`, `rows`, `room`, a count of dropped rows for each of `RULES`, and
+        `counts_exact`.
         """

@@ -1,5 +1,6 @@
 """The walk up the tree. All nodes of one kind whose children are done run as one query."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,9 +13,9 @@ from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp import bands, steps
 from msrdc_tab.dp.frames import PAIRS, collect, column, frame, put
 from msrdc_tab.dp.lookups import Lookups
-from msrdc_tab.dp.pruning import Pruner, Rules
+from msrdc_tab.dp.pruning import Pruner
 from msrdc_tab.dp.slots import slot_matrix, slot_names
-from msrdc_tab.dp.subproblem import Recorder, Subproblem
+from msrdc_tab.dp.subproblem import Recorder, Rules, Subproblem
 from msrdc_tab.dp.traceback import Ancestry
 from msrdc_tab.graph.nice import Kind
 
@@ -38,10 +39,12 @@ class Filled:
     root: list[Entry]
     """Cheapest first, and of equal cost the one with fewer balls."""
     lost: float
-    """The least sum of reduced costs in a solution that the cap may have lost."""
+    """The least sum of reduced costs in a solution that the cap or a user's rule has lost."""
     ancestry: Ancestry
     crowded: float
     """The share of all rows that stand in tables which reached the cap."""
+    overruled: float = math.inf
+    """The least cost of a row that the user's own rule dropped."""
 
 
 Report = Callable[[int, Ints], None]
@@ -57,36 +60,42 @@ def fill(
 ) -> Filled:
     """Fills every node's table, children first."""
     tree, ancestry, done, crowded = subproblem.tree, Ancestry(), 0, 0
-    waves = _Waves(subproblem, rules, limits)
-    ledger, shown = waves.pruner.ledger, ["node", *slot_names(subproblem.columns), "k", "cost"]
+    waves = _Waves(subproblem, Pruner(subproblem, rules, limits, recorder is not None), limits)
+    ledger, overruled = waves.pruner.ledger, math.inf
     if recorder:
-        recorder.start(subproblem)
+        recorder.start(subproblem, rules)
     order = np.argsort(tree.step, kind="stable")
     for nodes in np.split(order, np.flatnonzero(firsts(tree.step[order]))[1:]):
         limits.check()
         ledger.begin(nodes)
         rows = waves.run(nodes)
+        if recorder and (keep := recorder.chosen(rows, nodes)) is not None:
+            waves.pruner.overruled(rows.filter(~keep))
+            overruled = column(rows, "cost")[~keep].min(initial=overruled)
+            rows = rows.filter(keep)
         node, number = column(rows, "node"), ancestry.extend(rows)
         ledger.end(nodes, node, column(rows, "reduced"))
         counts = np.bincount(np.searchsorted(nodes, node), minlength=len(nodes))
         crowded += int(counts[counts >= (rules.cap or np.inf)].sum())
         report(done := done + len(nodes), counts)
         if recorder:
-            kept = put(rows[[*shown, *Ancestry.COLUMNS]], row=number)
+            kept = put(rows.drop("made", "bound", strict=False), row=number)
             recorder.add(kept, waves.pruner.dropped(nodes, counts))
         elif not counts.all():  # An empty table empties all above it.
             lost = max(map(ledger.lost, nodes[counts == 0]))
             return Filled([], lost, ancestry, crowded / max(ancestry.rows, 1))
         waves.hand_up(nodes, counts, rows, number)
     root = sorted(map(Entry, rows["cost"], rows["k"], number.tolist()))
-    return Filled(root, ledger.lost(tree.root), ancestry, crowded / max(ancestry.rows, 1))
+    return Filled(
+        root, ledger.lost(tree.root), ancestry, crowded / max(ancestry.rows, 1), overruled
+    )
 
 
 class _Waves:
-    def __init__(self, subproblem: Subproblem, rules: Rules, limits: Limits) -> None:
+    def __init__(self, subproblem: Subproblem, pruner: Pruner, limits: Limits) -> None:
         self._subproblem, self._tree, self._limits = subproblem, subproblem.tree, limits
         self._lookups = Lookups(subproblem, limits)
-        self.pruner = Pruner(subproblem, rules, limits)
+        self.pruner = pruner
         self._waiting: dict[int, list[pl.DataFrame]] = defaultdict(list)
         """Finished rows, under 2 * the step that takes them + the side that they enter on."""
         parent = self._tree.parent
@@ -135,27 +144,43 @@ class _Waves:
             yield collect(steps.introduce(part.lazy(), carries.lazy(), columns))
 
     def _join(self, left: pl.DataFrame, right: pl.DataFrame) -> Iterator[pl.DataFrame]:
+        columns, pruner = self._subproblem.columns, self.pruner
+        left, right = bands.with_partners(left, right, self._subproblem.k, pruner)
+        is_counted = pruner.is_counted[column(left, "node")]
+        if is_counted.all() or not bands.is_large(left, right, columns, pruner.rules):
+            yield from self._paired(left, right, large=False)
+            return
+        if is_counted.any():
+            yield from self._paired(left.filter(is_counted), right, large=False)
+            left = left.filter(~is_counted)
+        yield from self._paired(left, right, large=True)
+
+    def _paired(
+        self, left: pl.DataFrame, right: pl.DataFrame, large: bool
+    ) -> Iterator[pl.DataFrame]:
         columns, k, pruner = self._subproblem.columns, self._subproblem.k, self.pruner
-        left, right = bands.with_partners(left, right, k, pruner)
-        if large := bands.is_large(left, right, columns, pruner.rules):
+        if large:
             rule, parts = "dominance", bands.by_slots(left, right, columns, pruner, self._limits)
         else:
             rule, parts = "budget", bands.by_rank(left, right)
         pruner.drop(rule, column(left, "node"), column(left, "partners").astype(np.int64))
         for own, other in parts:
             self._limits.check(min(PAIRS, own.height * other.height) * (200 + 12 * columns))
-            yield pruner.grouped(rule, steps.join(own.lazy(), other.lazy(), columns, k, large))
+            query = steps.join(own.lazy(), other.lazy(), columns, k, large, pruner.rules.merge)
+            yield pruner.grouped(rule, query)
 
     def _forget(self, rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
-        columns, k = self._subproblem.columns, self._subproblem.k
+        columns, k, rules = self._subproblem.columns, self._subproblem.k, self.pruner.rules
         vertex = self._tree.vertex[column(rows, "node")]
         going = self._tree.column[vertex]
         own = slot_matrix(rows, columns)[going, np.arange(rows.height)]
         first, stop = self._lookups.settling(vertex, own)
-        if self.pruner.rules.dominance and (stop - first).sum() > bands.LARGE * (len(own) + _SETUP):
+        self.pruner.expect(column(rows, "node"), stop - first + columns)
+        if rules.dominance and (stop - first).sum() > bands.LARGE * (len(own) + _SETUP):
             # A ball that settles a rival's demand too makes a better row with that rival.
             level = self.pruner.least_demand_of_rival(rows, going)
             until = np.maximum(first, self._lookups.first_ball(vertex, level))
+            until = np.where(self.pruner.is_counted[column(rows, "node")], stop, until)
             self.pruner.drop("dominance", column(rows, "node"), stop - until)
             stop = until
         for part in self._slices(stop - first + columns):
@@ -164,7 +189,8 @@ class _Waves:
             options = np.bincount(column(choices, "case"), minlength=len(case))
             self.pruner.drop("budget", node, options[case])
             cases = put(rows[part], case=case, room=self.pruner.ledger.room[node]).lazy()
-            yield self.pruner.grouped("budget", steps.forget(cases, choices.lazy(), columns, k))
+            query = steps.forget(cases, choices.lazy(), columns, k, rules.merge)
+            yield self.pruner.grouped("budget", query)
 
     def _slices(self, made: Ints) -> Iterator[slice]:
         """Cuts rows that each make so many into the slices for one query each."""

@@ -64,7 +64,7 @@ class Relaxation:
         self._add_cuts(cuts[cuts.are_odd(pool.k)])
         if start:
             self._program.start_from(start.columns[self._active], start.rows)
-        self._solve()
+        self.solve()
 
     def cut(self) -> None:
         """Adds cuts that the shares violate, and makes space for them."""
@@ -78,7 +78,7 @@ class Relaxation:
             self._drop_idle_cuts()
             self._drop_dear_columns()
             self._add_cuts(cuts)
-            self._solve()
+            self.solve()
 
     def probe(self, heavy: float | None = None) -> None:
         """Forces in, one at a time, split balls that cost `heavy` times the average. The duals
@@ -93,13 +93,20 @@ class Relaxation:
         for column in _least(split, self._times_probed[split], _PROBES):
             if self.alive[column]:
                 self._times_probed[column] += 1
-                self._program.limit(place := np.flatnonzero(self._active == column), 1)
-                duals, reduced = self._completed(self._optimum())
-                self._program.limit(place, 0)
-                self.rule_out(duals, reduced)
+                self.force(column)
         if len(split):
-            self._solve()
+            self.solve()
             self.probing += self._program.pivots - before
+
+    def force(self, column: int) -> None:
+        """One probe of a column that is alive. `shares` are the probe's until the next `solve`."""
+        if column not in self._active:
+            self._activate(np.array([column]))
+        place = np.flatnonzero(self._active == column)
+        self._program.limit(place, 1)
+        duals, reduced = self._completed(self._optimum())
+        self._program.limit(place, 0)
+        self.rule_out(duals, reduced)
 
     def dive(self, ceiling: float) -> Ints | None:
         """The columns of a cover within the ceiling, or None, from forcing in split columns until
@@ -129,7 +136,8 @@ class Relaxation:
             self.alive &= ~dear
             self._program.limit(np.flatnonzero(dear[self._active]), 0, 0)
 
-    def _solve(self) -> None:
+    def solve(self) -> None:
+        """Sets the shares, the duals and the reduced costs, with no column forced in."""
         values = self._optimum()
         self.duals, self.reduced = self._completed(values)
         self._idle = np.where(values[len(self.pool.clients) :] > 0, 0, self._idle + 1)

@@ -33,11 +33,11 @@ class ReducedCosts:
     """The `RowBound` of a pass with duals."""
 
     def __init__(
-        self, subproblem: Subproblem, duals: Duals, suppliers: Suppliers, limits: Limits
+        self, subproblem: Subproblem, duals: Duals, suppliers: Suppliers | None, limits: Limits
     ) -> None:
         """The duals are those of the subproblem's clients, in their order."""
         self._tree, self._levels = tree, levels = subproblem.tree, subproblem.levels
-        self._suppliers, self._limits = suppliers, limits
+        self.duals, self._suppliers, self._limits = duals, suppliers, limits
         cuts, self._halves = duals.cuts, duals.cut_values / 2
         self._own_price = np.append(duals.values, [0, 0])
         self._price = np.append(duals.values + cuts.members.T @ self._halves, [0, 0])
@@ -66,10 +66,11 @@ class ReducedCosts:
     def __call__(
         self, node: Ints, slots: Ints, k: Ints, cost: Floats
     ) -> tuple[Ints, Floats, Floats]:
-        closed, supply = np.empty_like(slots), np.empty(len(node))
+        closed, supply = slots.copy(), np.zeros(len(node))
         reduced = cost + self._per_ball * k + self._base[node]
         for part in slices(self._entries[node] * arrays.firsts(node), _ENTRIES):
-            closed[:, part], supply[part] = self._suppliers(node[part], slots[:, part])
+            if self._suppliers:
+                closed[:, part], supply[part] = self._suppliers(node[part], slots[:, part])
             if len(live := part.start + np.flatnonzero(supply[part] < np.inf)):
                 income, overlap = self._income(
                     Cells(node[live], closed.take(live, axis=1)), k[live]

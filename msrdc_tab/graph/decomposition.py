@@ -54,6 +54,14 @@ def decompose(edges: Edges, limits: Limits, *, low: bool, tries: int = 1) -> Bag
     shrunk = shrink(edges, np.zeros(0, np.int64), limits) if low else None
     shrunk = shrunk or Shrunk(edges, np.arange(edges.size), [])
     core = _by_goatd(shrunk.edges, limits, tries) if goatd else _by_networkx(shrunk.edges, limits)
+    limits.check()
+    components = edges.component.max(initial=-1) + 1
+    is_forest = bool(len(edges.tails) == edges.size - components)
+    return replace(unshrunk(core, shrunk), of_forest=is_forest)
+
+
+def unshrunk(core: Bags, shrunk: Shrunk) -> Bags:
+    """The decomposition of a graph, from that of what shrinking has left of it."""
     names = shrunk.kept.tolist()
     eliminated = [
         frozenset(bag)
@@ -61,10 +69,7 @@ def decompose(edges: Edges, limits: Limits, *, low: bool, tries: int = 1) -> Bag
         for bag in zip(step.vertices.tolist(), *step.neighbours.tolist(), strict=True)
     ]
     renamed = [frozenset(names[vertex] for vertex in bag) for bag in core.bags]
-    limits.check()
-    forest = _hung_below(eliminated, Bags(renamed, core.parents))
-    components = edges.component.max(initial=-1) + 1
-    return replace(forest, of_forest=bool(len(edges.tails) == edges.size - components))
+    return _hung_below(eliminated, Bags(renamed, core.parents))
 
 
 def _hung_below(eliminated: list[frozenset[int]], core: Bags) -> Bags:

@@ -4,7 +4,6 @@ import heapq
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
-from itertools import count
 
 import numpy as np
 
@@ -97,7 +96,33 @@ def make_nice(forest: Bags, size: int, limits: Limits, *, fused: bool) -> NiceTr
             node = _Node(Kind.FORGET, node.bag - {vertex}, (node,), vertex)
         below[parent].append(node)
     # Components share k, so they meet in joins like any other subtrees.
-    return _as_arrays(_join_all(below[-1], fused), size, forest, limits)
+    return _as_arrays(
+        _join_all(below[-1], fused), size, forest.width + 1, forest.graph_width, limits
+    )
+
+
+def nice_of(kinds: list[Kind], vertices: list[int], parents: list[int], limits: Limits) -> NiceTree:
+    """The tree with these nodes, which are in post-order."""
+    below: list[list[_Node]] = [[] for _ in range(len(kinds) + 1)]
+    columns = 1
+    for place, (kind, vertex, parent) in enumerate(zip(kinds, vertices, parents, strict=True)):
+        children = tuple(below[place])
+        bag = (children[0].bag ^ {vertex}) - {-1} if children else frozenset()
+        below[parent].append(_Node(kind, bag, children, vertex))
+        columns = max(columns, len(bag))
+    return _as_arrays(below[-1][0], kinds.count(Kind.FORGET), columns, columns - 1, limits)
+
+
+def bags_of(tree: NiceTree) -> Bags:
+    """A bag for each forget node, from which `make_nice` makes the same tree again."""
+    forgets = np.flatnonzero(tree.kind == Kind.FORGET)
+    above = np.full(len(tree.kind) + 1, -1)
+    """For each node, the place of the first forget node at or above it."""
+    above[forgets] = np.arange(len(forgets))
+    for node in np.flatnonzero(tree.kind != Kind.FORGET)[::-1]:
+        above[node] = above[tree.parent[node]]
+    bags = [frozenset(bag) - {-1} for bag in tree.bag[tree.children[forgets, 0]].tolist()]
+    return Bags(bags, above[tree.parent[forgets]].tolist())
 
 
 def _widen(node: _Node, bag: frozenset[int], fused: bool) -> _Node:
@@ -113,20 +138,20 @@ def _join_all(nodes: list[_Node], fused: bool) -> _Node:
     """Joins the two that are ready first, again and again, which keeps the tree low."""
     if len(nodes) < 2:
         return nodes[0] if nodes else _Node(Kind.LEAF, frozenset())
-    serial = count()
-    heap = [(node.step, sorted(node.bag), next(serial), node) for node in nodes]
+    # Ties go by a vertex inside, so that the order of the bags makes no difference.
+    heap = [(node.step, sorted(node.bag), node.vertex, node) for node in nodes]
     heapq.heapify(heap)
     while len(heap) > 1:
-        left, right = heapq.heappop(heap)[-1], heapq.heappop(heap)[-1]
+        *_, vertex, left = heapq.heappop(heap)
+        right = heapq.heappop(heap)[-1]
         bag = left.bag | right.bag
         node = _Node(Kind.JOIN, bag, (_widen(left, bag, fused), _widen(right, bag, fused)))
-        heapq.heappush(heap, (node.step, sorted(bag), next(serial), node))
+        heapq.heappush(heap, (node.step, sorted(bag), vertex, node))
     return heap[0][-1]
 
 
-def _as_arrays(root: _Node, size: int, forest: Bags, limits: Limits) -> NiceTree:
+def _as_arrays(root: _Node, size: int, columns: int, width: int, limits: Limits) -> NiceTree:
     """Walks down from the root, right child first, which gives the post-order backwards."""
-    columns = forest.width + 1
     nodes, bags, column = list[_Node](), list[list[int]](), [0] * size
     stack, above = [(root, [-1] * columns, -1)], list[int]()
     while stack:
@@ -164,5 +189,5 @@ def _as_arrays(root: _Node, size: int, forest: Bags, limits: Limits) -> NiceTree
         first=np.array(first),
         forgotten_at=forgets[np.argsort(vertex[forgets])],
         column=np.array(column, np.int64),
-        graph_width=forest.graph_width,
+        graph_width=width,
     )

@@ -42,8 +42,9 @@ class Shrunk:
         return image
 
 
-def shrink(edges: Edges, protected: Ints, limits: Limits) -> Shrunk:
-    """Drops leaves and splices out vertices of degree 2, apart from the protected ones."""
+def shrink(edges: Edges, protected: Ints, limits: Limits, *, fully: bool = False) -> Shrunk:
+    """Drops leaves and splices out vertices of degree 2, apart from the protected ones. Unless it
+    is to go on `fully`, it stops when a round gains little."""
     names = np.arange(edges.size)
     free = np.ones(edges.size, np.bool_)
     free[protected] = False
@@ -52,7 +53,8 @@ def shrink(edges: Edges, protected: Ints, limits: Limits) -> Shrunk:
         limits.check(64 * len(edges.tails))
         going = _independent_low_degree(edges, free, len(rounds))
         gone = np.flatnonzero(going)
-        if len(gone) * _WORTHWHILE <= edges.size and len(gone) < max(edges.size, 1):
+        is_slow = len(gone) * _WORTHWHILE <= edges.size and len(gone) < edges.size
+        if not len(gone) or (is_slow and not fully):
             return Shrunk(edges, names, rounds)
         edges, neighbours, up, down = _remove(edges, going, gone)
         rounds.append(Round(names[gone], names[neighbours], up, down))

@@ -6,14 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from msrdc_tab.base.arrays import Ints
-from msrdc_tab.dp.pruning import Rules
+from msrdc_tab.dp.subproblem import Rules, Subproblem
 from msrdc_tab.dp.suppliers import Suppliers
+from msrdc_tab.duals.duals import Duals
 from msrdc_tab.duals.rowbound import ReducedCosts
 from msrdc_tab.heuristics.repair import repaired
-from msrdc_tab.problem.pool import Cover
+from msrdc_tab.problem.pool import Cover, Pool
 from msrdc_tab.problem.working import missed
 from msrdc_tab.search import subproblems
 from msrdc_tab.search.plan import Attempt, Plan
+from msrdc_tab.search.run import Overruled
 from msrdc_tab.search.state import State
 
 _CLOSE = 0.1
@@ -26,18 +28,24 @@ _WIDEST = 32
 
 def passed(state: State, attempt: Attempt, plan: Plan) -> Attempt:
     """Fills the tables. That finds the best cover in the pool, unless the cap drops its rows."""
-    problem, pool, duals, limits = state.problem, attempt.pool, attempt.duals, state.problem.limits
+    problem, pool, duals = state.problem, attempt.pool, attempt.duals
     assert duals is not None
-    with limits.phase("decomposition"):
-        tries = min(1 + plan.cap // _TRIES[0], _TRIES[1])
-        subproblem, edges = subproblems.of_pool(problem, state.run, pool, tries)
-        suppliers = Suppliers(subproblem, edges, pool.columns.radii, limits)
-        bound = ReducedCosts(subproblem, duals, suppliers, limits)
+    without = state.run.options.without
+    tries = min(1 + plan.cap // _TRIES[0], _TRIES[1])
+    subproblem, bound = prepared(state, pool, duals, tries)
     few = 0 if state.run.recorder else problem.settings.few_rows
     cap, wanted = plan.cap, attempt.missed
     while True:
         target, before = min(pool.target, state.ceiling), state.lower
-        rules = Rules(True, pool.k_binds, bound, duals.room(target), cap, few)
+        rules = Rules(
+            dominance="dominance" not in without,
+            k_binds=pool.k_binds,
+            bound=bound,
+            gap=math.inf if "bound" in without else duals.room(target),
+            cap=None if "cap" in without else cap,
+            few=few,
+            target=target,
+        )
         filled = state.fill(subproblem, rules)
         # A root value above the target is only an upper bound: better rows may have been dropped.
         best = filled.root[0].cost + pool.paid if filled.root else math.inf
@@ -51,9 +59,22 @@ def passed(state: State, attempt: Attempt, plan: Plan) -> Attempt:
                 state.adopt(problem.solution(cover.centres, cover.radii), row)
         if lost >= found or state.is_done:
             return replace(attempt, missed=wanted, is_spent=True)
+        if filled.overruled < math.inf and not filled.crowded:
+            raise Overruled
         cap = widened(cap, filled.crowded, problem.settings.growth)
         if len(wanted) or state.upper - state.lower >= _CLOSE * (state.lower - before):
             return replace(attempt, missed=wanted, is_spent=True, wider_cap=cap)
+
+
+def prepared(state: State, pool: Pool, duals: Duals, tries: int) -> tuple[Subproblem, ReducedCosts]:
+    """What a pass over a pool works on, from the best of some decompositions; and its bound."""
+    limits = state.problem.limits
+    with limits.phase("decomposition"):
+        subproblem, edges = subproblems.of_pool(state.problem, state.run, pool, tries)
+        suppliers = None
+        if "supplier" not in state.run.options.without:
+            suppliers = Suppliers(subproblem, edges, pool.columns.radii, limits)
+        return subproblem, ReducedCosts(subproblem, duals, suppliers, limits)
 
 
 def widened(cap: int, crowded: float, growth: int) -> int:

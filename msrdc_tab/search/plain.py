@@ -2,9 +2,9 @@
 
 import math
 
-from msrdc_tab.dp.pruning import Rules
-from msrdc_tab.dp.subproblem import Subproblem
+from msrdc_tab.dp.subproblem import Rules, Subproblem
 from msrdc_tab.dp.waves import Filled
+from msrdc_tab.search.run import Overruled
 from msrdc_tab.search.state import State
 from msrdc_tab.search.subproblems import whole
 
@@ -17,19 +17,26 @@ class PlainSearch:
         self._pass: tuple[Subproblem, Filled] | None = None
 
     def settle(self, state: State) -> None:
-        problem = state.problem
+        problem, run = state.problem, state.run
         if self._pass is None:
             with problem.limits.phase("decomposition"):
-                subproblem = whole(problem.with_k(self._most), state.run)
-            self._pass = subproblem, state.fill(subproblem, Rules(state.run.prune == "dominance"))
+                subproblem = whole(problem.with_k(self._most), run)
+            dominance = run.prune == "dominance" and "dominance" not in run.options.without
+            self._pass = subproblem, state.fill(subproblem, Rules(dominance))
         subproblem, filled = self._pass
         entry = next((entry for entry in filled.root if entry.k <= problem.k), None)
-        if entry is None:
-            state.prove(math.inf)
-        else:
+        best = math.inf if entry is None else entry.cost
+        # A plan costs no less than any of its rows.
+        is_best = best <= filled.overruled
+        if entry is not None:
             balls = filled.ancestry.balls(entry.row)
             balls = balls[subproblem.balls.level[balls] > 0]
             centres = subproblem.balls.centre[balls]
             radii = subproblem.levels.distance(centres, subproblem.balls.level[balls])
-            state.incumbent, state.traced = problem.solution(centres, radii), entry.row
-            state.prove(state.upper)
+            if is_best:
+                state.incumbent = None
+            state.adopt(problem.solution(centres, radii), entry.row)
+        if not is_best:
+            state.prove(filled.overruled)
+            raise Overruled
+        state.prove(best if entry is None else state.upper)

@@ -9,6 +9,16 @@ from msrdc_tab.dp.subproblem import Recorder
 from msrdc_tab.graph.decomposition import Bags
 from msrdc_tab.model.outcome import Progress, Stats
 
+INTERRUPTED = "interrupted"
+OVERRULED = "keep_rows dropped rows that may have led to a cheaper plan"
+
+
+class Overruled(Stopped):
+    """The user's own rule has dropped rows that the proof needs."""
+
+    def __init__(self) -> None:
+        super().__init__(OVERRULED)
+
 
 @dataclass(eq=False)
 class Tally:
@@ -56,5 +66,5 @@ class Run:
         except KeyboardInterrupt:
             if not self.options.catch_interrupt:
                 raise
-            return "interrupted"
+            return INTERRUPTED
         return None

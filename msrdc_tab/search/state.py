@@ -4,8 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from msrdc_tab.base.arrays import EXACT, Ints
-from msrdc_tab.dp.pruning import Rules
-from msrdc_tab.dp.subproblem import Subproblem
+from msrdc_tab.dp.subproblem import Rules, Subproblem
 from msrdc_tab.dp.waves import Filled, fill
 from msrdc_tab.duals.duals import Duals
 from msrdc_tab.model.outcome import Progress

@@ -3,7 +3,7 @@
 import numpy as np
 
 from msrdc_tab.base.arrays import Ints, firsts, ranks
-from msrdc_tab.dp.levels import Levels
+from msrdc_tab.dp.levels import Levels, reach_of
 from msrdc_tab.dp.subproblem import Balls, Subproblem
 from msrdc_tab.graph.decomposition import Bags, decompose
 from msrdc_tab.graph.edges import Edges
@@ -46,9 +46,7 @@ def of_pool(problem: Problem, run: Run, pool: Pool, tries: int) -> tuple[Subprob
     vertices, edges, forest = _shrunk(problem, run, pool, tries)
     tree = make_nice(forest, edges.size, limits, fused=run.recorder is None)
     clients, centre = (np.searchsorted(vertices, v) for v in (pool.clients, columns.centres))
-    largest = firsts(centre[::-1])[::-1]
-    reach = np.maximum(-edges.nearest(centre[largest], columns.radii[largest])[0], 0)
-    levels = Levels(edges, clients, reach, limits)
+    levels = Levels(edges, clients, reach_of(edges, centre, columns.radii), limits)
     level = levels.within(centre, columns.radii)
     balls = Balls(centre, level, columns.costs, columns.uses, columns.reduced)
     return Subproblem(vertices, clients, tree, levels, balls, pool.k), edges

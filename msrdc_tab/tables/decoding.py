@@ -7,13 +7,15 @@ from scipy.sparse.csgraph import dijkstra
 from msrdc_tab.base.arrays import LARGEST, Floats, Ints
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp.slots import demanded, offered, slot_matrix
-from msrdc_tab.dp.subproblem import RULES, Subproblem
+from msrdc_tab.dp.subproblem import RULES, Balls, Subproblem
+from msrdc_tab.graph.metric import Metric
 from msrdc_tab.graph.nice import Kind
-from msrdc_tab.problem.problem import Problem
 from msrdc_tab.tables.describing import is_rounded
 from msrdc_tab.tables.labels import Labels
 
 _DIRECTIONS = pl.Series([None, "none", "down", "up"])
+_CARRIED = ("penalties", "reduced", "through", "dropped_by", "beaten_by")
+"""Columns that only some rows have, and which need no decoding."""
 _KINDS = pl.Series("kind", [kind.name.lower() for kind in sorted(Kind)])
 
 
@@ -24,13 +26,18 @@ class Decoder:
     network's vertices, and its slots are the first columns.
     """
 
-    def __init__(self, problem: Problem, subproblem: Subproblem, labels: Labels) -> None:
-        self.subproblem, self._problem, self._labels = subproblem, problem, labels
+    def __init__(
+        self, subproblem: Subproblem, labels: Labels, metric: Metric, paid: Floats
+    ) -> None:
+        """`paid` has g(0) for each existing facility of the network, and NaN for other vertices."""
+        self.subproblem, self._labels, self._metric = subproblem, labels, metric
+        self._standing = np.append(paid, np.nan)
         bag = subproblem.tree.bag
-        self._columns = np.argsort(np.where(bag < 0, len(subproblem.vertices), bag), axis=1)
-        self._bag = np.take_along_axis(bag, self._columns, axis=1)
+        self.columns = np.argsort(np.where(bag < 0, len(subproblem.vertices), bag), axis=1)
+        """For each node and place in its bag, the engine's column."""
+        self._bag = np.take_along_axis(bag, self.columns, axis=1)
         self._in_network = np.append(subproblem.vertices, -1)
-        self._existing, self._paid = _existing_inside(problem, subproblem)
+        self.existing, self.paid = _existing_inside(subproblem, paid)
         self._is_penalty = np.append(subproblem.balls.level == 0, False)  # The last is for no ball.
 
     def rows(self, rows: pl.DataFrame, limits: Limits) -> pl.DataFrame:
@@ -40,19 +47,20 @@ class Decoder:
         matrix = slot_matrix(rows, subproblem.columns)
         slots = []
         for place in range(subproblem.columns):
-            slot = matrix[self._columns[node, place], each]
+            slot = matrix[self.columns[node, place], each]
             slots += self._slot(place, self._bag[node, place], slot, limits)
         decoded = pl.DataFrame(
             [
                 rows["node"].cast(pl.Int64),
                 rows["row"].cast(pl.Int64),
                 *slots,
-                pl.Series("k", rows["k"].to_numpy() + self._existing[node], pl.Int64),
-                pl.Series("cost", rows["cost"].to_numpy() + self._paid[node]),
+                pl.Series("k", rows["k"].to_numpy() + self.existing[node], pl.Int64),
+                pl.Series("cost", rows["cost"].to_numpy() + self.paid[node]),
                 *self._opened(node, rows["ball"].to_numpy(), limits),
                 _or_null("left_row", rows["left"].to_numpy()),
                 _or_null("right_row", rows["right"].to_numpy()),
-                self._penalty(rows["ball"].to_numpy()),
+                pl.Series("penalty", self.penalty(rows["ball"].to_numpy()), nan_to_null=True),
+                *(column for column in rows if column.name in _CARRIED),
             ]
         )
         words = [
@@ -83,6 +91,23 @@ class Decoder:
             .sort("node")
         )
 
+    def pool(self, limits: Limits, some: Ints | slice = slice(None)) -> pl.DataFrame:
+        """The balls and penalties that the pass could choose from."""
+        balls = Balls(*(values[some] for values in vars(self.subproblem.balls).values()))
+        levels = self.subproblem.levels
+        is_penalty = pl.Series(balls.level == 0)
+        radius = pl.Series("radius", self._length(balls.centre, balls.level, limits))
+        units = pl.Series("units", levels.distance(balls.centre, balls.level)).cast(pl.Int64)
+        return pl.DataFrame(
+            [
+                self._labels.store("vertex", self._in_network[balls.centre]),
+                radius.set(is_penalty, None),
+                units.set(is_penalty, None),
+                pl.Series("cost", balls.cost),
+                pl.Series("reduced", balls.reduced),
+            ]
+        )
+
     def _slot(self, place: int, vertex: Ints, slot: Ints, limits: Limits) -> list[pl.Series]:
         levels, clients = self.subproblem.levels, self.subproblem.clients
         level = np.maximum(offered(slot), demanded(slot))
@@ -99,32 +124,32 @@ class Decoder:
 
     def _opened(self, node: Ints, ball: Ints, limits: Limits) -> list[pl.Series]:
         """The ball of each row at a forget node. An existing facility has one in any case."""
-        tree, balls, problem = self.subproblem.tree, self.subproblem.balls, self._problem
+        tree, balls = self.subproblem.tree, self.subproblem.balls
         vertex = self._in_network[np.where(tree.kind[node] == Kind.FORGET, tree.vertex[node], -1)]
         chosen = np.flatnonzero((ball >= 0) & ~self._is_penalty[ball])
-        radius = np.where(np.isin(vertex, problem.instance.existing), 0.0, np.nan)
+        radius = np.where(np.isnan(self._standing[vertex]), np.nan, 0.0)
         cost = radius.copy()
         radius[chosen] = self._length(balls.centre[ball[chosen]], balls.level[ball[chosen]], limits)
         cost[chosen] = balls.cost[ball[chosen]]
         opens = ~np.isnan(radius)
-        cost[opens] += problem.paid[vertex[opens]]
+        cost[opens] += np.nan_to_num(self._standing[vertex[opens]])
         return [
             self._labels.store("facility", np.where(opens, vertex, -1)),
             pl.Series("radius", radius, nan_to_null=True),
             pl.Series("ball_cost", cost, nan_to_null=True),
         ]
 
-    def _penalty(self, ball: Ints) -> pl.Series:
-        """What each row pays to leave the vertex that its node forgets uncovered."""
+    def penalty(self, ball: Ints) -> Floats:
+        """What each row pays to leave the vertex that its node forgets uncovered, or NaN."""
         penalty, pays = np.full(len(ball), np.nan), self._is_penalty[ball]
         penalty[pays] = self.subproblem.balls.cost[ball[pays]]
-        return pl.Series("penalty", penalty, nan_to_null=True)
+        return penalty
 
     def _length(self, vertex: Ints, level: Ints, limits: Limits) -> Floats:
         """The distance at each level, on the lengths as they were given."""
-        levels, metric = self.subproblem.levels, self._problem.metric
+        levels, metric = self.subproblem.levels, self._metric
         length = metric.units.given(np.maximum(levels.distance(vertex, level), 0))
-        if is_rounded(self._problem):
+        if is_rounded(metric):
             held = np.flatnonzero(level)
             client = self.subproblem.clients[levels.first_client(vertex[held], level[held])]
             for source in np.unique(vertex[held]):
@@ -154,18 +179,25 @@ def no_rows(labels: Labels) -> pl.DataFrame:
 
 
 def _counts(accounts: list[pl.DataFrame]) -> pl.DataFrame:
-    blank = pl.DataFrame(schema=dict.fromkeys(("node", "rows", *RULES, "first_row"), pl.Int64))
-    counts = pl.concat(accounts).cast(pl.Int64) if accounts else blank
-    return counts.select("node", "rows", pl.col(RULES).name.prefix("dropped_"), "first_row")
+    types = dict.fromkeys(("node", "rows", *RULES, "first_row"), pl.Int64())
+    blank = pl.DataFrame(schema={**types, "counts_exact": pl.Boolean(), "room": pl.Float64()})
+    return pl.concat([blank, *accounts], how="diagonal_relaxed").select(
+        "node",
+        "rows",
+        pl.col(RULES).name.prefix("dropped_"),
+        "first_row",
+        "counts_exact",
+        pl.col("room").replace(np.inf, None),
+    )
 
 
-def _existing_inside(problem: Problem, subproblem: Subproblem) -> tuple[Ints, Floats]:
+def _existing_inside(subproblem: Subproblem, paid: Floats) -> tuple[Ints, Floats]:
     """For each node, the count and the g(0) of the existing facilities inside it."""
     tree = subproblem.tree
     sums = np.zeros((len(tree.kind) + 1, 2))
-    existing = np.flatnonzero(np.isin(subproblem.vertices, problem.instance.existing))
+    existing = np.flatnonzero(~np.isnan(paid[subproblem.vertices]))
     sums[tree.forgotten_at[existing], 0] = 1
-    sums[tree.forgotten_at[existing], 1] = problem.paid[subproblem.vertices[existing]]
+    sums[tree.forgotten_at[existing], 1] = paid[subproblem.vertices[existing]]
     if len(existing):
         # Differences of a running sum would lose a small cost that follows a large one.
         for node, parent in enumerate(tree.parent.tolist()):

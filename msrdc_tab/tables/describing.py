@@ -7,22 +7,26 @@ import numpy as np
 import polars as pl
 
 from msrdc_tab import __version__
+from msrdc_tab.base.arrays import Floats
 from msrdc_tab.base.labels import storable
 from msrdc_tab.base.network import Network
-from msrdc_tab.dp.subproblem import RULES, Subproblem
-from msrdc_tab.model.outcome import Outcome, Prune
+from msrdc_tab.base.options import Options
+from msrdc_tab.dp.subproblem import RULES, Rules, Subproblem
+from msrdc_tab.duals.duals import Duals
+from msrdc_tab.graph.metric import Metric
+from msrdc_tab.model.outcome import Outcome
 from msrdc_tab.problem.problem import DEAREST, Problem
 from msrdc_tab.tables.labels import Labels
 from msrdc_tab.tables.manifest import FORMAT, VERSION, Manifest
 
 
-def is_rounded(problem: Problem) -> bool:
+def is_rounded(metric: Metric) -> bool:
     """Whether the solver's whole lengths fall short of some edge by more than its last digits."""
-    return bool(problem.metric.loss.max(initial=0) > 1e-7)
+    return bool(metric.loss.max(initial=0) > 1e-7)
 
 
 def manifest_of(
-    problem: Problem, prune: Prune, result: Outcome, parts: list[int], dearest: float
+    problem: Problem, options: Options, result: Outcome, parts: list[int], dearest: float
 ) -> Manifest:
     """`dearest` is the highest cost of a row. The solver caps costs, so that sums stay finite."""
     network = problem.instance.network
@@ -32,9 +36,10 @@ def manifest_of(
         "version": VERSION,
         "written_by": f"msrdc-tab {__version__}",
         "id": uuid4().hex,
-        "prune": prune,
+        "prune": options.prune,
+        "without": list(options.without),
         "partial": result.status == "limit",
-        **({"rounded": True} if is_rounded(problem) or dearest >= DEAREST else {}),
+        **({"rounded": True} if is_rounded(problem.metric) or dearest >= DEAREST else {}),
         "instance": {
             "k": problem.instance.k,
             "units_per_length": float(problem.metric.scale),
@@ -87,8 +92,43 @@ def vertices_of(
             ),
             pl.Series("penalty", np.where(penalty < np.inf, penalty, np.nan), nan_to_null=True),
             pl.Series("uncovered", np.isin(vertex, left)),
+            pl.Series("paid", paid_of(problem), nan_to_null=True),
             *_own_ids(instance.network),
         ]
+    )
+
+
+def paid_of(problem: Problem) -> Floats:
+    """For each vertex, g(0) if it is an existing facility, and otherwise NaN."""
+    return np.where(problem.uses == 0, problem.paid, np.nan)
+
+
+def pass_of(problem: Problem, rules: Rules, duals: Duals | None) -> Manifest:
+    """What a step needs to be run again, besides the frames."""
+    return {
+        "target": None if rules.target is None else rules.target + problem.base_cost,
+        "k": problem.k,
+        "dominance": rules.dominance,
+        "k_binds": rules.k_binds,
+        "gap": float(rules.gap) if rules.gap < math.inf else None,
+        "cap": rules.cap,
+        "ball_price": duals and duals.per_ball,
+    }
+
+
+def with_duals(vertices: pl.DataFrame, duals: Duals) -> pl.DataFrame:
+    price, rebate = np.zeros((2, vertices.height))
+    price[duals.clients], rebate[duals.sites] = duals.values, duals.rebates
+    return vertices.with_columns(price=price, rebate=rebate)
+
+
+def cuts_of(duals: Duals, labels: Labels) -> pl.DataFrame:
+    """A row for each client of each cut."""
+    cuts = duals.cuts
+    cut = np.repeat(np.arange(len(cuts)), cuts.sizes)
+    client = labels.store("client", duals.clients[cuts.members.indices])
+    return pl.DataFrame(
+        {"cut": cut, "price": duals.cut_values[cut], "with_k": cuts.with_k[cut], "client": client}
     )
 
 

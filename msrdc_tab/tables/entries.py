@@ -40,7 +40,7 @@ class Geometry:
         lengths = edges["units"].cast(pl.Float64).to_numpy()
         closed = None if travel is None else np.full(len(lengths), np.inf)
         self._matrix = Edges(vertices.height, u, v, lengths, closed).matrix
-        self._clients, self._labels = vertices["client"].to_numpy(), labels
+        self._clients, self._labels = vertices["working_client"].to_numpy(), labels
 
     def levels(self, bag: Ints) -> Ints:
         """For each bag vertex v and every vertex c, the highest level of v within d(v, c)."""

@@ -28,7 +28,7 @@ class Labels:
     @classmethod
     def of(cls, network: Network) -> Self:
         # The user's ids will not do, since a facility and a client may share one.
-        column = replace(network, ids=None).column("label", np.arange(network.size))
+        column = replace(network, aliases=None).column("label", np.arange(network.size))
         if column.dtype != pl.Object:
             return cls(network.labels, column)
         spelled = list(map(_spell, network.labels))
@@ -71,6 +71,10 @@ class Labels:
             pl.Series(name, list(map(self._own, frame[name].to_list())), pl.Object)
             for name in names
         )
+
+    def restore_all(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """The same for every column of labels in some rows of an export."""
+        return self.restore(rows, "facility", *rows.select("^c_[0-9]+$").columns)
 
     @cached_property
     def _stored_index(self) -> dict[Hashable, int]:

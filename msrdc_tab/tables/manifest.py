@@ -13,6 +13,8 @@ VERSION = 1
 MANIFEST = "manifest.json"
 FRAMES = ("nodes", "dropped", "trace", "balls", "vertices", "edges")
 """The small frames, one file each. The rows are in parts."""
+_FURTHER = ("pool", "cuts", "sites", "plans")
+"""An export has those of these that its manifest lists."""
 
 _SHAPE = {
     "id": str,
@@ -28,10 +30,14 @@ def part_name(number: int) -> str:
     return f"rows/part-{number:05d}.parquet"
 
 
+def frame_names(manifest: Manifest) -> list[str]:
+    return [*FRAMES, *(name for name in _FURTHER if name in manifest.get("frames", ()))]
+
+
 def file_names(manifest: Manifest) -> list[str]:
     """Every file of an export, with the manifest last."""
     parts = map(part_name, range(len(manifest["parts"])))
-    return [*(f"{name}.parquet" for name in FRAMES), *parts, MANIFEST]
+    return [*(f"{name}.parquet" for name in frame_names(manifest)), *parts, MANIFEST]
 
 
 def read_manifest(folder: Path) -> Manifest:

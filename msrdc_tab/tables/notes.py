@@ -14,14 +14,23 @@ def notes_on(manifest: Manifest, frames: Mapping[str, pl.DataFrame]) -> list[str
     nodes, result = frames["nodes"], manifest["result"]
     if nodes.is_empty():
         return [_why_none(manifest)]
-    notes = [_on_bounds(frames["vertices"])] if manifest["prune"] == "bounds" else []
+    notes = []
+    if "margin" in manifest:
+        target = manifest["margin"]["target"]
+        notes.append(
+            f"These tables hold the rows that lie on a plan of cost {target:.15g} or less."
+        )
+    elif manifest["prune"] == "bounds":
+        notes.append(_on_bounds(frames["vertices"]))
     if manifest.get("rounded"):
         notes.append(
             "Some lengths or costs are too large to be added exactly beside the others, so the "
             "solver lowered them. Distances are shown as given, but the cost of a row may be too "
             "low, and only the result's row can be proved."
         )
-    if manifest["partial"]:
+    if "dropped_own" in nodes.columns and (own := nodes["dropped_own"].sum()):
+        notes.append(f"The tables lack {own:,} rows that keep_rows dropped, so no row is proved.")
+    if manifest["partial"] and result["status"] == "limit":
         notes.append(
             f"The tables are partial, since the run stopped early ({result['reason']}). "
             f"Of {nodes.height:,} tables it finished {nodes['rows'].count():,}, "

@@ -5,23 +5,33 @@ import polars as pl
 from scipy.sparse import csr_array, eye_array
 from scipy.sparse.linalg import spsolve_triangular
 
+from msrdc_tab.base.arrays import Floats, Ints
 
-def summed_penalties(rows: pl.DataFrame, earlier: pl.Series | None = None) -> pl.Series:
-    """The column `penalties` for rows that are in the order of their numbers.
 
-    A row's children are among `rows`, or else before them all. Then `earlier` has the column
-    from row 0 on. As total = own + the children's totals, this is a triangular system.
-    """
-    numbers, own = rows["row"].to_numpy(), rows["penalty"].fill_null(0).to_numpy(writable=True)
-    if not len(numbers):
-        return pl.Series("penalties", own)
-    system = csr_array(eye_array(len(numbers)))
+class Penalties:
+    """The column `penalties`, worked out wave by wave while the tables are filled."""
+
+    def __init__(self) -> None:
+        self._sums = np.zeros(1)
+        """By row. The last stays 0, and stands for no row."""
+
+    def of(self, rows: pl.DataFrame, own: Floats) -> Floats:
+        """For rows in the engine's form, which pay so much at their own nodes."""
+        left, right = (self._sums[rows[side].to_numpy()] for side in ("left", "right"))
+        return np.asarray(own + left + right)
+
+    def keep(self, numbers: Ints, sums: Floats) -> None:
+        if len(numbers) and numbers[-1] + 1 >= len(self._sums):
+            self._sums = np.pad(self._sums, (0, numbers[-1] + 1))
+        self._sums[numbers] = sums
+
+
+def summed_penalties(rows: pl.DataFrame) -> pl.Series:
+    """The column for all rows of an export that lacks it. Its waves are not known any more, but
+    as total = own + the children's totals, this is a triangular system."""
+    system = csr_array(eye_array(rows.height))
     for side in ("left_row", "right_row"):
-        child = rows[side].fill_null(-1).to_numpy()
-        near = np.flatnonzero(child >= numbers[0])
-        links = near, np.searchsorted(numbers, child[near])
-        system = system - csr_array((np.ones(len(near)), links), shape=system.shape)
-        if earlier is not None:
-            far = np.flatnonzero((child >= 0) & (child < numbers[0]))
-            own[far] += earlier.gather(child[far]).to_numpy()
+        parent, child = rows.select("row", side).drop_nulls().to_numpy().T
+        system = system - csr_array((np.ones(len(child)), (parent, child)), shape=system.shape)
+    own = rows["penalty"].fill_null(0).to_numpy()
     return pl.Series("penalties", spsolve_triangular(system, own, unit_diagonal=True))

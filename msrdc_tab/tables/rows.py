@@ -17,17 +17,18 @@ from msrdc_tab.tables.penalties import summed_penalties
 
 Part = bytes | Path
 
-_NO_PENALTY = {"penalty": pl.lit(None, pl.Float64)}
+_UNKNOWN = pl.lit(None, pl.Float64)
+_OF_ROWS = dict.fromkeys(("penalty", "penalties"), _UNKNOWN)
 _ADDED = {
-    "rows": _NO_PENALTY | {"penalties": pl.lit(None, pl.Float64)},
-    "trace": _NO_PENALTY | {"penalties": pl.lit(None, pl.Float64)},
-    "vertices": _NO_PENALTY | {"uncovered": pl.lit(False)},
+    "rows": _OF_ROWS,
+    "trace": _OF_ROWS,
+    "vertices": {"penalty": _UNKNOWN, "uncovered": pl.lit(False)},
 }
 """The columns that an export may lack, and what they would hold."""
 
 
 def packed(rows: pl.DataFrame) -> bytes:
-    """Rows as a parquet file, in groups small enough that one table is quick to read."""
+    """A frame as a parquet file, in groups small enough that one table is quick to read."""
     buffer = BytesIO()
     rows.write_parquet(buffer, compression_level=1, row_group_size=1 << 14)
     return buffer.getvalue()
@@ -97,6 +98,13 @@ class Rows:
                         heapq.heappush(pending, -child)
             pieces.append(rows[found])
         return pl.concat(pieces).sort("node", "row")
+
+    def keys(self) -> pl.DataFrame:
+        """Every row, with no more than tells it from others."""
+        self._check_unchanged()
+        with reading(self._folder or b""):
+            rows = pl.concat(scan(part) for part in self._parts)
+            return rows.select("node", "row", "slots", "k", "cost").collect()
 
     def completed(self, rows: pl.LazyFrame) -> pl.LazyFrame:
         """Some of these rows, with `penalties` also if the export lacks that column."""

@@ -8,8 +8,8 @@ import polars as pl
 
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.paths import user_path
-from msrdc_tab.tables.folder import existing_export
-from msrdc_tab.tables.manifest import FRAMES, Manifest
+from msrdc_tab.tables.folder import existing_export, small_frames
+from msrdc_tab.tables.manifest import Manifest
 from msrdc_tab.tables.rows import part_paths, rows_in, scan_export
 
 _PARAMETER = re.compile(r"""--[^\n]*|/\*.*?\*/|'[^']*'|"[^"]*"|\$([A-Za-z_]\w*)""", re.DOTALL)
@@ -65,7 +65,7 @@ def _manifest_frame(manifest: Manifest) -> pl.DataFrame:
 def export_frames(folder: Path) -> dict[str, pl.LazyFrame]:
     folder, manifest = existing_export(folder)
     rows = rows_in(folder, manifest)
-    small = {name: scan_export(folder / f"{name}.parquet", name) for name in FRAMES}
+    small = small_frames(folder, manifest)
     return {
         "rows": rows.completed(scan_export(part_paths(folder, manifest))),
         **small,

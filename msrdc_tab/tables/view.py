@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
 from numbers import Integral
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
@@ -16,16 +16,21 @@ from msrdc_tab.base.paths import user_path
 from msrdc_tab.explorer.page import MAX_ROWS, write_page
 from msrdc_tab.model.outcome import Prune
 from msrdc_tab.tables.browsing import page_content
+from msrdc_tab.tables.differences import Diff, diff_of
 from msrdc_tab.tables.entries import Entry, Geometry, all_entries
-from msrdc_tab.tables.folder import drafting, existing_export
+from msrdc_tab.tables.folder import commit, existing_export, exporting, small_frames
 from msrdc_tab.tables.keys import read_key
 from msrdc_tab.tables.labels import Labels
-from msrdc_tab.tables.manifest import FRAMES, Manifest
+from msrdc_tab.tables.manifest import Manifest, part_name
 from msrdc_tab.tables.notes import notes_on
 from msrdc_tab.tables.plans import step_query
-from msrdc_tab.tables.rows import Rows, reading, rows_in, scan_export
+from msrdc_tab.tables.replay import Replay, decomposition_of
+from msrdc_tab.tables.rows import Rows, reading, rows_in
 from msrdc_tab.tables.sheets import Sheet, overview_html, sheet_of
 from msrdc_tab.tables.sql import proved_counts
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 class Tables:
@@ -41,7 +46,8 @@ class Tables:
 
     @property
     def nodes(self) -> pl.DataFrame:
-        """`node`, `kind`, `parent`, `vertex`, `bag`, `rows`, and `dropped_<rule>` for each rule.
+        """`node`, `kind`, `parent`, `vertex`, `bag`, `rows`, `dropped_<rule>` for each rule, and
+        the other columns of nodes.parquet.
 
         Children come before parents. The counts are null where a limit left no table.
         """
@@ -82,11 +88,13 @@ class Tables:
 
     def __getitem__(self, node: int) -> pl.DataFrame:
         """A node's rows, cheapest first: `c_0`, `dir_0`, ... in the order of its bag, `k`, `cost`,
-        and `distance_0`, ... from each bag vertex to its c."""
+        and `distance_0`, ... from each bag vertex to its c. In tables within a margin,
+        `through` follows."""
         bag, rows = self._table(node)
         places = range(len(bag))
         key = [f"{name}_{place}" for place in places for name in ("c", "dir")]
-        shown = rows[[*key, "k", "cost", *(f"distance_{place}" for place in places)]]
+        through = ["through"] * ("through" in rows.columns)
+        shown = rows[[*key, "k", "cost", *(f"distance_{place}" for place in places), *through]]
         return self._labels.restore(shown, *key[::2])
 
     def show(self, node: int) -> Sheet:
@@ -122,12 +130,42 @@ class Tables:
         return self._with_bags(pl.concat([own.clear(), *found]))
 
     def explain(self, node: int, *, optimized: bool = True) -> str:
-        """The polars plan of the query that makes a node's rows from its children's."""
+        """The polars plan of the query that makes a node's rows from its children's. In tables
+        within a margin, that of the way down follows."""
         self._check_node(node)
         nodes, existing = self._frames["nodes"], self._frames["vertices"]["existing"]
         columns = max(1, *nodes["bag"].list.len())
-        query = step_query(nodes["kind"][int(node)], columns, self._most - int(existing.sum()))
-        return query.explain(optimized=optimized, engine="in-memory")
+        k, target = self._most - int(existing.sum()), self._manifest.get("margin", {}).get("target")
+        kinds = [nodes["kind"][int(node)]] + ["down"] * (target is not None)
+        queries = (step_query(kind, columns, k, target) for kind in kinds)
+        plans = (query.explain(optimized=optimized, engine="in-memory") for query in queries)
+        return "\n\nThe way down:\n".join(plans)
+
+    def candidates(self, node: int, *, max_rows: int = 2_000_000) -> pl.DataFrame:
+        """Every row that a node's step can make from its children's tables, cheapest first.
+
+        They have the columns of an export, and two more. `dropped_by` is null for a row of the
+        node's table, and else the rule. `beaten_by` is the `row` that a duplicate or dominated
+        row has lost to. The rows that were dropped are numbered from -1 downwards.
+
+        Raises:
+            InputError: If there are more than `max_rows`, or the export lacks what the step needs.
+        """
+        self._table(node)
+        rows = self._replay.candidates(int(node), self._table, max_rows)
+        return self._labels.restore_all(rows)
+
+    def diff(self, other: "Tables | str | PathLike[str]") -> Diff:
+        """What changes from these tables to those of another run, or of an export's folder."""
+        other = other if isinstance(other, Tables) else read_tables(other)
+        sides = [(own._frames["nodes"], own._rows.keys()) for own in (self, other)]
+        return diff_of(*sides[0], *sides[1])
+
+    def decomposition(self) -> "nx.Graph[int]":
+        """A decomposition of the whole network that gives these nodes again: a networkx tree in
+        which each node has a "bag", and whose "root" is stated."""
+        self._check_node(0)
+        return decomposition_of(self._manifest, self._frames, self._labels)
 
     def lookup(
         self,
@@ -199,10 +237,10 @@ class Tables:
 
     def write_parquet(self, folder: str | PathLike[str]) -> None:
         """Exports the tables to a folder that is new, empty or an earlier export."""
-        with drafting(folder) as draft:
+        with exporting(folder) as draft:
             for number, data in enumerate(self._rows.files()):
-                draft.write_part(number, data)
-            draft.commit(self._manifest, self._frames)
+                draft.write(part_name(number), data)
+            commit(draft, self._manifest, self._frames)
 
     def write_html(self, path: str | PathLike[str], *, max_rows: int = MAX_ROWS) -> None:
         """Writes a page for exploring the tables in a browser. It needs no server or network.
@@ -223,7 +261,9 @@ class Tables:
     def __repr__(self) -> str:
         nodes, vertices = self._frames["nodes"], self._frames["vertices"]
         text = f"{len(self):,} nodes, {nodes['rows'].sum():,} rows, prune={self.prune!r}"
-        if self.prune == "bounds" and len(self):
+        if "margin" in self._manifest:
+            text += f": those on a plan within {self._manifest['margin']['target']:.15g}"
+        elif self.prune == "bounds" and len(self):
             kept, working = (nodes["kind"] == "forget").sum(), vertices["working_client"].sum()
             text += (
                 f": the last pass, on {working:,} of {vertices['client'].sum():,} clients "
@@ -241,6 +281,10 @@ class Tables:
     def _geometry(self) -> Geometry:
         travel = self._manifest["instance"].get("travel")
         return Geometry(self._frames["vertices"], self._frames["edges"], self._labels, travel)
+
+    @cached_property
+    def _replay(self) -> Replay:
+        return Replay(self._manifest, self._frames, self._labels, self._geometry)
 
     @cached_property
     def _proved(self) -> list[int]:
@@ -262,7 +306,7 @@ class Tables:
         key = [name for name in rows.columns if name.startswith(("c_", "dir_"))]
         rows = rows.join(self._frames["nodes"], on="node", maintain_order="left").select(
             *("node", "kind", "bag", *key, "k", "cost", "facility", "radius", "^distance_.*$"),
-            *("row", "penalty", "ball_cost", "penalties"),
+            *("row", "penalty", "ball_cost", "penalties", *_bounds_of(rows)),
         )
         return self._labels.restore(rows, "bag", "facility", *key[::2])
 
@@ -296,10 +340,14 @@ def read_tables(folder: str | PathLike[str]) -> Tables:
         InputError: If the folder is not an export, is damaged, or is from a later release.
     """
     (place, manifest), frames = existing_export(folder), {}
-    for name in FRAMES:
-        with reading(path := place / f"{name}.parquet"):
-            frames[name] = scan_export(path, name).collect(engine="in-memory")
+    for name, frame in small_frames(place, manifest).items():
+        with reading(place / f"{name}.parquet"):
+            frames[name] = frame.collect(engine="in-memory")
     return Tables(manifest, frames, rows_in(place, manifest), Labels.read(frames["vertices"]))
+
+
+def _bounds_of(rows: pl.DataFrame) -> list[str]:
+    return [name for name in ("through", "reduced") if name in rows.columns]
 
 
 def _is_within(number: object, stop: float) -> bool:

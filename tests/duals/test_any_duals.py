@@ -7,7 +7,7 @@ import pytest
 from scipy.sparse import csr_array
 
 from msrdc_tab.base.arrays import incidence
-from msrdc_tab.dp.pruning import Rules
+from msrdc_tab.dp.subproblem import Rules
 from msrdc_tab.dp.suppliers import Suppliers
 from msrdc_tab.duals.cuts import Cuts
 from msrdc_tab.duals.duals import Duals, summable

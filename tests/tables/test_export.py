@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import msrdc_tab as mt
+from msrdc_tab.base import writing
 from msrdc_tab.base.limits import Stopped
 from msrdc_tab.tables import decoding, folder, recording
 from msrdc_tab.tables.manifest import FRAMES
@@ -154,8 +155,8 @@ def test_a_new_export_replaces_only_the_old_one(tmp_path, monkeypatch):
 @pytest.mark.parametrize("killed", [False, True])
 def test_a_write_that_fails_at_any_step_leaves_the_earlier_export(killed, tmp_path, monkeypatch):
     tables_of(village()).write_parquet(tmp_path)
-    before, later, move = snapshot(tmp_path), tables_of(village(k=1)), folder._move
-    for failing in range(2 * (len(FRAMES) + 2)):
+    before, later, move = snapshot(tmp_path), tables_of(village(k=1)), writing._move
+    for failing in range(2 * (len(FRAMES) + 3)):
         steps = iter(range(999))
 
         def faulty(*arguments, steps=steps, failing=failing):
@@ -165,12 +166,12 @@ def test_a_write_that_fails_at_any_step_leaves_the_earlier_export(killed, tmp_pa
             move(*arguments)
 
         with monkeypatch.context() as patch:
-            patch.setattr(folder, "_move", faulty)
+            patch.setattr(writing, "_move", faulty)
             with pytest.raises(OSError, match="no space"):
                 later.write_parquet(tmp_path)
         if killed:
             assert mt.read_tables(tmp_path).trace()["cost"][-1] == 5
-            with folder.drafting(tmp_path):
+            with folder.exporting(tmp_path):
                 pass
         assert snapshot(tmp_path) == before
 
@@ -185,7 +186,7 @@ def test_a_run_that_raises_leaves_nothing(tmp_path):
 
 
 def test_two_writers_do_not_share_a_folder(tmp_path):
-    with folder.drafting(tmp_path), pytest.raises(mt.InputError, match="another run"):
+    with folder.exporting(tmp_path), pytest.raises(mt.InputError, match="another run"):
         mt.solve(village(), tables_dir=tmp_path)
 
 

@@ -106,7 +106,9 @@ def test_a_proved_cost_is_the_optimum_for_its_k(prune, fixed, tmp_path):
     result = mt.solve(instance, prune, tables_dir=tmp_path)
     answer = on_polars(tmp_path, "cost_by_k")
     assert answer == on_duckdb(tmp_path, "cost_by_k")
-    assert sorted(result.tables.show(result.tables.root).rows.drop("row").rows()) == answer
+    assert (
+        sorted(result.tables.show(result.tables.root).rows["k", "cost", "proved"].rows()) == answer
+    )
     if prune == "bounds":
         assert [cost for _, cost, proved in answer if proved] == [result.cost]
     else:

@@ -19,7 +19,13 @@ def tables():
 def test_the_nodes_are_a_nice_decomposition_with_a_table_each(prune):
     tables = tables_of(village(), prune)
     columns = ["node", "kind", "parent", "vertex", "bag", "rows"]
-    assert tables.nodes.columns == columns + [f"dropped_{rule}" for rule in RULES]
+    assert tables.nodes.columns == [
+        *columns,
+        *(f"dropped_{rule}" for rule in RULES),
+        "counts_exact",
+        "room",
+        "paper_rows",
+    ]
     nodes = tables.nodes.select(columns).rows()
     assert (nodes[tables.root][2], nodes[tables.root][4]) == (None, [])
     for node, kind, _, vertex, bag, rows in nodes:

@@ -1,0 +1,1 @@
+"""Tables within a margin of the optimum, and the questions that they answer."""
