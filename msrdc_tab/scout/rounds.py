@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from msrdc_tab.base.arrays import Floats
-from msrdc_tab.heuristics.terrain import Terrain
+from msrdc_tab.heuristics.local.terrain import Terrain
 from msrdc_tab.problem.problem import Solution
 from msrdc_tab.scout.windows import Windows
 
@@ -59,7 +59,7 @@ class Exploration:
         terrain, problem = self._terrain, self._problem
         if terrain.edges.size < problem.settings.compiled_from or not find_spec("numba"):
             return None
-        from msrdc_tab.scout.annealing import Annealing
-        from msrdc_tab.scout.weighting import Weighting
+        from msrdc_tab.heuristics.local.annealing import Annealing
+        from msrdc_tab.heuristics.local.weighting import Weighting
 
         return (Weighting if terrain.counts_balls else Annealing)(terrain, problem, self._plan)

@@ -3,11 +3,11 @@
 import numpy as np
 
 from msrdc_tab.base.limits import Limits
-from msrdc_tab.heuristics.terrain import Terrain
+from msrdc_tab.heuristics.local.annealing import Annealing
+from msrdc_tab.heuristics.local.terrain import Terrain
+from msrdc_tab.heuristics.local.weighting import Weighting
 from msrdc_tab.model.instance import Instance, indexed
 from msrdc_tab.problem.problem import Problem
-from msrdc_tab.scout.annealing import Annealing
-from msrdc_tab.scout.weighting import Weighting
 
 
 def warm() -> None:

@@ -10,8 +10,8 @@ import numpy as np
 
 from msrdc_tab.base.arrays import Floats
 from msrdc_tab.base.limits import Limits
-from msrdc_tab.heuristics.terrain import Terrain
-from msrdc_tab.scout.districts import Districts
+from msrdc_tab.heuristics.local.districts import Districts
+from msrdc_tab.heuristics.local.terrain import Terrain
 from msrdc_tab.search.bounded import search
 from msrdc_tab.search.run import Run
 from msrdc_tab.search.state import State

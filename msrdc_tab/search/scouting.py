@@ -13,7 +13,7 @@ import numpy as np
 
 from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.limits import Stopped
-from msrdc_tab.heuristics.terrain import Terrain
+from msrdc_tab.heuristics.local.terrain import Terrain
 from msrdc_tab.problem.problem import Problem, Solution
 from msrdc_tab.search.link import Link
 from msrdc_tab.search.state import State

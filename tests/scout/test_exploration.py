@@ -9,7 +9,7 @@ import pytest
 
 import msrdc_tab as mt
 from msrdc_tab.base.limits import Limits
-from msrdc_tab.heuristics.terrain import Terrain
+from msrdc_tab.heuristics.local.terrain import Terrain
 from msrdc_tab.model.instance import indexed
 from msrdc_tab.problem.problem import Problem
 from msrdc_tab.scout import rounds
@@ -54,8 +54,8 @@ def local_search(monkeypatch):
         {
             "compiled_from": 0,
             "scout.rounds._FIRST": 0.01,
-            "scout.annealing._FIRST": 0,
-            "scout.annealing._DISTRICTS": 20,
+            "heuristics.local.annealing._FIRST": 0,
+            "heuristics.local.annealing._DISTRICTS": 20,
         },
     )
 
@@ -66,10 +66,10 @@ def test_every_solution_is_valid(seed, monkeypatch):
     case = [mixed_case, local_case, fractional_case, one_way_case][seed % 4](seed // 4)
     case = with_penalties(case, seed) if seed % 3 == 0 else case
     if seed % 5 < 2:  # Few working clients, few hubs, and little room for their lists.
-        monkeypatch.setattr("msrdc_tab.scout.working._NET", (0, 0.1))
-        monkeypatch.setattr("msrdc_tab.scout.annealing._HUBS", 2)
-        monkeypatch.setattr("msrdc_tab.scout.annealing.ROOM", 20)
-        monkeypatch.setattr("msrdc_tab.scout.reach.ROOM", 20)
+        monkeypatch.setattr("msrdc_tab.heuristics.local.working._NET", (0, 0.1))
+        monkeypatch.setattr("msrdc_tab.heuristics.local.annealing._HUBS", 2)
+        monkeypatch.setattr("msrdc_tab.heuristics.local.annealing.ROOM", 20)
+        monkeypatch.setattr("msrdc_tab.heuristics.local.reach.ROOM", 20)
     optimum = by_milp(case)
     assert min(explored(case, 0.1), default=math.inf) >= (optimum or 0) * (1 - 1e-12)
 
@@ -113,7 +113,8 @@ def test_windows_alone_improve_the_start(kind):
 
 
 def test_warming_compiles_all_that_a_scout_needs(local_search):
-    from msrdc_tab.scout import annealing, warming, weighting, working
+    from msrdc_tab.heuristics.local import annealing, weighting, working
+    from msrdc_tab.scout import warming
 
     warming.warm()
     kernels = annealing._sweeps, weighting._swaps, weighting._undominated, working._reaching

@@ -113,7 +113,7 @@ def test_what_a_site_prints_at_start_up_does_no_harm(monkeypatch, tmp_path):
 @pytest.mark.parametrize("kept", ["*.nbi", "*.nbc"])
 def test_an_emptied_file_of_the_compiler_is_made_anew(kept, monkeypatch, tmp_path):
     numba = pytest.importorskip("numba")
-    from msrdc_tab.scout.compiled import compiled
+    from msrdc_tab.heuristics.local.compiled import compiled
 
     def doubled(number):
         return 2 * number

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from msrdc_tab.base.arrays import Bools, Floats, Ints
-from msrdc_tab.heuristics.terrain import Terrain
+from msrdc_tab.heuristics.local.compiled import compiled, inlined
+from msrdc_tab.heuristics.local.reach import Indices
+from msrdc_tab.heuristics.local.terrain import Terrain
+from msrdc_tab.heuristics.local.working import Index, Working
 from msrdc_tab.problem.problem import Problem
-from msrdc_tab.scout.compiled import compiled, inlined
-from msrdc_tab.scout.reach import Indices
-from msrdc_tab.scout.working import Index, Working
 
 _STRIDE, _RETREAT = 0.03, 0.1
 """A cover lowers the target by the first share. A spell without one takes it back towards the best

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from msrdc_tab.base.arrays import Bools, Floats, Ints
 from msrdc_tab.graph.edges import Edges
-from msrdc_tab.heuristics.terrain import Terrain
-from msrdc_tab.scout.compiled import inlined
+from msrdc_tab.heuristics.local.compiled import inlined
+from msrdc_tab.heuristics.local.terrain import Terrain
 
 ROOM = 40_000_000
 """The entries to keep. When they are used up, all lists are forgotten."""

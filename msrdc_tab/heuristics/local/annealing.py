@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from msrdc_tab.base.arrays import Bools, Floats, Ints
-from msrdc_tab.heuristics.terrain import Terrain
+from msrdc_tab.heuristics.local.compiled import compiled, inlined
+from msrdc_tab.heuristics.local.districts import Districts
+from msrdc_tab.heuristics.local.hubs import Hubs, hubs_of, streets_of, walked
+from msrdc_tab.heuristics.local.reach import FOLLOW, ROOM, Indices, Reach, listed, reach_of
+from msrdc_tab.heuristics.local.terrain import Terrain
 from msrdc_tab.problem.problem import Problem
-from msrdc_tab.scout.compiled import compiled, inlined
-from msrdc_tab.scout.districts import Districts
-from msrdc_tab.scout.hubs import Hubs, hubs_of, streets_of, walked
-from msrdc_tab.scout.reach import FOLLOW, ROOM, Indices, Reach, listed, reach_of
 
 _STAGES, _COLD_STAGES = 20, 4
 _HEAT = 0.1, 0.003

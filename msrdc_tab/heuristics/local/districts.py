@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from msrdc_tab.base.arrays import Floats, Ints
-from msrdc_tab.heuristics.terrain import Terrain
+from msrdc_tab.heuristics.local.terrain import Terrain
 
 _SPLIT = 0.3
 """The share of districts that lie in two places, once k is used up."""

@@ -7,8 +7,8 @@ from scipy.sparse import csr_array
 
 from msrdc_tab.base.arrays import Ints, ranks
 from msrdc_tab.graph.edges import Edges
-from msrdc_tab.heuristics.terrain import Terrain
-from msrdc_tab.scout.compiled import inlined
+from msrdc_tab.heuristics.local.compiled import inlined
+from msrdc_tab.heuristics.local.terrain import Terrain
 
 _DEGREE = 7
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from msrdc_tab.base.arrays import Floats, Ints, offsets
 from msrdc_tab.heuristics.clusters import spread
-from msrdc_tab.heuristics.terrain import Terrain
+from msrdc_tab.heuristics.local.compiled import compiled
+from msrdc_tab.heuristics.local.reach import FOLLOW, Graph, Indices, graph_of, search
+from msrdc_tab.heuristics.local.terrain import Terrain
 from msrdc_tab.problem.problem import Problem
-from msrdc_tab.scout.compiled import compiled
-from msrdc_tab.scout.reach import FOLLOW, Graph, Indices, graph_of, search
 
 _ENTRIES = 7e6
 """About how many entries the lists of the first working clients have together."""
