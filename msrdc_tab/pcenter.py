@@ -11,7 +11,6 @@ cannot cover all. If they can, the clients that they miss most join the working 
 import math
 import warnings
 from collections.abc import Callable
-from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -26,8 +25,9 @@ from msrdc_tab.base.limits import Stopped
 from msrdc_tab.base.options import Options
 from msrdc_tab.model.ball_costs import ball_costs
 from msrdc_tab.model.costs import Power
-from msrdc_tab.model.instance import Instance, indexed
+from msrdc_tab.model.instance import Instance, indexed, with_indexed
 from msrdc_tab.model.outcome import Progress, Prune
+from msrdc_tab.plans.distances import served_by_nearest
 from msrdc_tab.problem.problem import Solution
 from msrdc_tab.result import Result
 from msrdc_tab.search.driver import Driver, Infeasible
@@ -86,30 +86,28 @@ def center(
         catch_interrupt=catch_interrupt,
     )
     state = started(steep, options)
-    search = _Bisection(instance, state)
-    search.progress, search.memory_limit = progress, memory_limit
-    return search.result(state.run.stop_of(search.settle))
+    search = _Bisection(instance, state, progress)
+    return served_by_nearest(data.network, search.result(state.run.stop_of(search.settle)))
 
 
 def _restated(
     instance: Instance, cost: Power, radius: float = math.inf, **changes: Any
 ) -> Instance:
     """The instance with another cost, no ball larger than `radius`, and some other changes."""
-    data, other = indexed(instance), copy(instance)
+    data = indexed(instance)
     own = data.costs.max_radius
     largest = np.minimum(own, radius) if isinstance(own, np.ndarray) else min(own, radius)
     costs = replace(ball_costs(data.network, data.facilities, cost, None), max_radius=largest)
-    other._indexed = replace(data, costs=costs, **changes)
-    return other
+    return with_indexed(instance, replace(data, costs=costs, **changes))
 
 
 class _Bisection:
     """The best plan so far, whose radius is `upper`, and a radius `lower` that any plan needs."""
 
-    progress: Callable[[Progress], None] | None = None
-    memory_limit: float | None = None
-
-    def __init__(self, instance: Instance, state: State) -> None:
+    def __init__(
+        self, instance: Instance, state: State, progress: Callable[[Progress], None] | None
+    ) -> None:
+        self._progress = progress
         self._instance, self._state, self._problem = instance, state, state.problem
         self._metric, self._limits = state.problem.metric, state.problem.limits
         has_tiers = len(self._metric.units.tiers) > 1
@@ -251,11 +249,11 @@ class _Bisection:
             self._instance, Power(0), radius, k=len(self._problem.facilities), clients=self._working
         )
         with self._limits.phase("covering"):
-            found = solve(counting, run.prune, seconds, self.memory_limit, progress=watch)
+            found = solve(counting, run.prune, seconds, run.options.memory_limit, progress=watch)
             if found.cost is None and found.lower_bound <= k and found.reason == _KNOWN:
                 # Only rounded lengths made that a cover. Left alone, `solve` tries finer ones.
                 seconds = max(self._limits.remaining, 0)
-                found = solve(counting, run.prune, seconds, self.memory_limit)
+                found = solve(counting, run.prune, seconds, run.options.memory_limit)
         run.tally.add(found.stats)
         return found
 
@@ -316,8 +314,8 @@ class _Bisection:
             self._report("covering")
 
     def _report(self, phase: str, nodes: tuple[int, int] | None = None) -> None:
-        if self.progress is not None:
+        if self._progress is not None:
             lower, cost = min(self.lower, self.upper), None if self._best is None else self.upper
-            self.progress(
+            self._progress(
                 Progress(phase, self._limits.elapsed, lower, cost, self._instance.k, nodes)
             )

@@ -28,7 +28,7 @@ def counted_bound(problem: Problem, ceiling: float) -> float:
     Clients with a penalty are left out.
     """
     clients, sites = problem.required, problem.sites.usable
-    problem.metric.inward.remember(clients)
+    problem.metric.expect(clients)
     # Entry s of each array is the least cost of covering s clients or more.
     total = np.append(0.0, np.full(len(clients), ceiling))
     power = total.copy()

@@ -29,7 +29,7 @@ class Master:
         self._problem, self.working = problem, clients
         self._known: set[tuple[int, float]] = set()
         self._centres, self._radii, self._shares = centres[:0], radii[:0], radii[:0]
-        problem.metric.inward.remember(clients)
+        problem.metric.expect(clients)
         differences = chained(
             problem, problem.metric.covers(centres[::8], radii[::8], clients), clients
         )
@@ -78,7 +78,7 @@ class Master:
     def add_clients(self, clients: Ints) -> None:
         metric, first = self._problem.metric, len(self.working)
         self.working = np.append(self.working, clients)
-        metric.inward.remember(self.working)
+        metric.expect(self.working)
         self.program.add_rows(
             np.ones(len(clients)), metric.covers(self._centres, self._radii, clients).T.tocsr()
         )

@@ -43,7 +43,7 @@ class Best:
     def of_all(problem: Problem, clients: Ints, values: Floats, per_ball: float) -> "Best":
         """Prices every ball. A profit well below the price of a ball may be overstated."""
         floor, paying = _FLOOR * per_ball, values > 0
-        problem.metric.inward.remember(clients[paying])
+        problem.metric.expect(clients[paying])
         found = promising(problem, clients[paying], values[paying], floor)
         return Best.among(problem, found, values[paying]).at_least(floor)
 
@@ -95,6 +95,13 @@ def balls_at(problem: Problem, sites: Ints, radii: Floats, clients: Ints) -> Ite
         yield Balls.along(problem, sites, near)
 
 
+def affordable(problem: Problem, clients: Ints, duals: Duals, target: float) -> Iterator[Balls]:
+    """At least all balls through the clients whose reduced cost a target allows."""
+    if not problem.sites.has_largest_radii:  # Short searches are quicker than whole rows.
+        problem.metric.expect(clients)
+    return promising(problem, clients, duals.of(clients), duals.per_ball - duals.room(target))
+
+
 def promising(problem: Problem, clients: Ints, values: Floats, floor: float) -> Iterator[Balls]:
     """Balls through the clients: at least all with a profit of `floor` or more, and all at
     existing facilities."""
@@ -126,11 +133,11 @@ def _largest_radii(
     starts = np.flatnonzero(firsts(hub))
     hubs, spread = hub[starts], np.maximum.reduceat(away, starts)
     reach = np.where(hubs < 0, -1, np.maximum.reduceat(radii + away, starts))
-    if not problem.metric.inward.knows(clients):
-        problem.metric.outward.remember(hubs[reach >= problem.metric.longest])
     inside, outside = np.full(len(hubs), -np.inf), np.full(len(hubs), np.inf)
     new = problem.sites.usable[[problem.uses[problem.sites.usable].argmax()]]
-    for near in problem.metric.lists(np.where(hubs < 0, hubs[-1], hubs), reach, clients):
+    for near in problem.metric.lists(
+        np.where(hubs < 0, hubs[-1], hubs), reach, clients, will_recur=True
+    ):
         cell = near.sources[near.lists]
         least = np.maximum(near.distance - spread[cell], 0)
         first = np.repeat(near.starts[:-1], near.sizes)

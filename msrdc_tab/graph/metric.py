@@ -1,7 +1,7 @@
 """Exact distances in a network, computed when first asked for.
 
-They come from one of two places. A `Store` keeps whole rows for the vertices that a caller asks
-it to `remember`. Anything else is found by short searches, in areas.py. `Metric.blocks` chooses,
+They come from one of two places. A `Store` keeps whole rows for the vertices that will be asked
+about again. Anything else is found by short searches, in areas.py. `Metric.blocks` chooses,
 and hands out dense blocks, which the other methods turn into lists, sets or sums. Sources and
 targets are arrays of vertices, and results name them by their places in those arrays.
 """
@@ -26,6 +26,8 @@ _SCAN_FROM, _SPARSE = 1 << 18, 1 / 8
 """From this many pairs, of which at most this share are near, picking those out beats sorting."""
 _PORTION, _MOST_NEAR = 1 << 20, 1 << 23
 """The near pairs to pick out of stored rows at once, and the most that searches may gather."""
+_FEW_BALLS = 32
+"""So few balls are large ones, whose distances are worth keeping."""
 
 
 class Metric:
@@ -46,12 +48,12 @@ class Metric:
         self.is_strong, self.longest = capped.is_strong, self.units.longest
         """No finite distance is above this."""
         self.given = replace(self.given)  # Without the matrix that it has made, which is large.
-        self.outward = Store(self.edges, self.longest, limits)
+        self._outward = Store(self.edges, self.longest, limits)
         """Rows of distances from facilities."""
-        self.inward = self.outward
+        self._inward = self._outward
         """Rows of distances to clients."""
         if self.edges.is_directed:
-            self.inward = Store(self.edges.reverse, self.longest, limits)
+            self._inward = Store(self.edges.reverse, self.longest, limits)
 
     @property
     def scale(self) -> float:
@@ -79,46 +81,56 @@ class Metric:
             loss[counts] = 1 - self.units.given(whole[counts]) / given[counts]
             yield loss.max(axis=0)
 
+    def expect(self, clients: Ints) -> bool:
+        """A hint that distances to these clients will be asked for again and again, and from far
+        off. Says whether that will now be quick."""
+        return not self.is_table and self._inward.remember(clients)
+
     def blocks(self, sources: Ints, radii: Floats, targets: Ints) -> Iterator[Block]:
         """Distances from each source to at least the targets within its radius: from a store
         if one has either side, and else from searches that go no further than they must."""
-        forwards = self.outward.knows(sources)
-        if not (forwards or self.inward.knows(targets)):
+        forwards = self._outward.knows(sources)
+        if not (forwards or self._inward.knows(targets)):
             yield from searched(self.edges, sources, radii, targets, self._limits)
             return
         live, named = np.flatnonzero(radii >= 0), np.arange(len(targets))
         for block in self._limits.blocks(len(live), 4 * len(targets)):
             own = sources[live[block]]
             if forwards:
-                yield live[block], named, self.outward.between(own, targets)
+                yield live[block], named, self._outward.between(own, targets)
             else:
-                yield live[block], named, self.inward.between(targets, own).T
+                yield live[block], named, self._inward.between(targets, own).T
 
-    def lists(self, sources: Ints, radii: Floats, targets: Ints) -> Iterator[Nearby]:
+    def lists(
+        self, sources: Ints, radii: Floats, targets: Ints, *, will_recur: bool = False
+    ) -> Iterator[Nearby]:
         """The targets within each source's radius. No source of radius 0 or more may repeat.
 
         Sorting whole blocks wastes time if few pairs are near. So if a sample of the targets says
         so, the near pairs are picked out of their stored rows, or of searches that start at them.
+        `will_recur` is a hint that the same sources will be asked about again.
         """
         live, limits = np.flatnonzero(radii >= 0), self._limits
         if self.is_table:
             for part in direct(self.edges, sources, radii, targets, limits):
                 yield Nearby.of_pairs(*part)
             return
+        if will_recur and not self._inward.knows(targets):  # Without a limit a search is a row.
+            self._outward.remember(np.unique(sources[radii >= self.longest]))
         pairs, sample = len(live) * len(targets), targets[:: len(targets) // 8 + 1]
-        if pairs <= _SCAN_FROM or self.outward.knows(sources):
+        if pairs <= _SCAN_FROM or self._outward.knows(sources):
             yield from listed(self.blocks(sources, radii, targets), radii)
             return
-        if self.inward.knows(targets):
+        if self._inward.knows(targets):
             sample = targets[:: len(targets) // 32 + 1]  # Stored rows allow a larger one.
             count = (
-                (self.inward.between(sample, sources) <= radii).sum() * len(targets) / len(sample)
+                (self._inward.between(sample, sources) <= radii).sum() * len(targets) / len(sample)
             )
             if count < _SPARSE * pairs:
                 for some in np.array_split(live, int(count // _PORTION) + 1):
                     own = np.full(len(radii), -1.0)
                     own[some] = radii[some]
-                    yield self.inward.near(targets, sources, own)
+                    yield self._inward.near(targets, sources, own)
                 return
         elif 2 * len(targets) < len(live):
             # These searches share one limit, so the few that would raise it far are left over.
@@ -144,8 +156,14 @@ class Metric:
             return incidence(np.bincount(ball, minlength=len(centres)), member, len(targets))
         return covered(self.blocks(centres, radii, targets), radii, len(targets))
 
-    def coverage(self, centres: Ints, radii: Floats, shares: Floats, targets: Ints) -> Floats:
-        """For each target, the sum of the shares of the balls that hold it."""
+    def coverage(
+        self, centres: Ints, radii: Floats, shares: Floats, targets: Ints, expected: Ints
+    ) -> Floats:
+        """For each target, the sum of the shares of the balls that hold it. No distances to the
+        `expected` clients are forgotten on the way."""
+        outward, inward = self._outward, self._inward
+        if shares.sum() <= _FEW_BALLS and inward.knows(expected) and outward.is_tree_like:
+            outward.remember(np.append(expected, centres) if outward is inward else centres)
         total = np.zeros(len(targets))
         for balls, named, far in self.blocks(centres, radii, targets):
             inside = far <= radii[balls, None].astype(far.dtype)
@@ -162,8 +180,8 @@ class Metric:
         This is only to tell what lies together, so directions may be forgotten."""
         # Reading a distance takes about a fortieth of the time that a search spends on a vertex.
         is_quicker = 0 < len(clients) * len(others) < 40 * self.edges.size
-        if is_quicker and self.is_strong and self.inward.knows(clients):
-            far = self.inward.between(clients, others)
+        if is_quicker and self.is_strong and self._inward.knows(clients):
+            far = self._inward.between(clients, others)
             return far.min(axis=0), clients[far.argmin(axis=0)]
         self._limits.work += self.edges.search_work
         far, owner = self.edges.sketch.nearest(clients)

@@ -39,7 +39,7 @@ def spread(problem: Problem, count: int, keep: bool = True) -> Ints:
         far = far if len(picked) else np.full(len(clients), np.inf)
         picked = np.append(picked, new)
         if is_kept:
-            metric.inward.remember(picked)
+            metric.expect(picked)
         away, source = metric.closest(new, clients)
         owner, far = np.where(away < far, source, owner), np.minimum(away, far)
     return picked

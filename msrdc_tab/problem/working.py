@@ -5,9 +5,6 @@ import numpy as np
 from msrdc_tab.base.arrays import Floats, Ints, ranks
 from msrdc_tab.problem.problem import Problem
 
-_FEW = 32
-"""So few balls are large ones, whose distances are worth keeping."""
-
 
 def missed(problem: Problem, working: Ints, centres: Ints, radii: Floats, shares: Floats) -> Ints:
     """Some of the other clients that these shares of balls do not cover.
@@ -18,11 +15,7 @@ def missed(problem: Problem, working: Ints, centres: Ints, radii: Floats, shares
     clients = problem.clients
     if len(working) == len(clients):
         return clients[:0]
-    outward, inward = problem.metric.outward, problem.metric.inward
-    if shares.sum() <= _FEW and inward.knows(working) and outward.is_tree_like:
-        # The store may be that of the working clients too.
-        outward.remember(np.append(working, centres) if outward is inward else centres)
-    cover = problem.metric.coverage(centres, radii, shares, clients)
+    cover = problem.metric.coverage(centres, radii, shares, clients, working)
     is_short = np.zeros(problem.instance.network.size, np.bool_)
     is_short[clients[cover < 1 - 1e-5]] = True
     is_short[working] = False

@@ -9,7 +9,7 @@ from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.duals.cuts import Cuts
 from msrdc_tab.duals.duals import Duals
 from msrdc_tab.duals.listing import pool_of
-from msrdc_tab.duals.pricing import promising
+from msrdc_tab.duals.pricing import affordable
 from msrdc_tab.duals.relaxation import Relaxation
 from msrdc_tab.problem.pool import Pool
 from msrdc_tab.problem.presolve import without_dominated
@@ -41,8 +41,7 @@ def refute(problem: Problem, shown: Refutation, working: Ints) -> None:
     """Adds rounds until the bound is above the target, or they are not worth the checker's time."""
     root, target, cuts = shown.root, shown.target, Cuts.none(problem.instance.network.size)
     while shown.bound <= target:
-        problem.metric.inward.remember(working)
-        balls = promising(problem, working, root.of(working), root.per_ball - root.room(target))
+        balls = affordable(problem, working, root, target)
         pool = pool_of(problem, balls, working, root, (root.bound, target), ENTRIES)
         pool = without_dominated(pool, problem.limits)
         if not pool.is_coverable:

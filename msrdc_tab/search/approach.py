@@ -92,7 +92,7 @@ def _telling(radii: Floats) -> Floats:
 def _remember(problem: Problem, start: Solution, working: Ints) -> None:
     """Keeps the distances to the working clients, if the balls are large enough to need them."""
     if not problem.sites.has_largest_radii and len(start.centres) < 100:
-        problem.metric.inward.remember(working)
+        problem.metric.expect(working)
 
 
 def _converge(master: RoughMaster, balls: list[Balls], work: float, limits: Limits) -> None:

@@ -1,6 +1,5 @@
 """The default mode. docs/algorithm.md explains its stages in the same order."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +8,9 @@ from msrdc_tab.duals.duals import Duals
 from msrdc_tab.duals.estimate import estimates
 from msrdc_tab.duals.listing import pool_of
 from msrdc_tab.duals.postsolve import postsolved
-from msrdc_tab.duals.pricing import promising
+from msrdc_tab.duals.pricing import affordable
 from msrdc_tab.duals.relaxation import Relaxation
 from msrdc_tab.heuristics.greedy import by_shares
-from msrdc_tab.problem.balls import Balls
 from msrdc_tab.problem.pool import Pool
 from msrdc_tab.problem.presolve import presolved, without_dominated
 from msrdc_tab.problem.working import missed
@@ -56,11 +54,7 @@ def _pool(state: State, root: Root, plan: Plan) -> Pool:
     """The columns that the root's duals leave for a solution within the plan's target."""
     problem, duals, lowest = state.problem, root.duals, min(state.lower, state.ceiling)
     target = max(lowest, min(plan.target, state.ceiling))
-    balls: Iterable[Balls] | None = root.balls
-    if balls is None:
-        problem.metric.inward.remember(plan.working)
-        floor = duals.per_ball - duals.room(target)
-        balls = promising(problem, plan.working, duals.of(plan.working), floor)
+    balls = affordable(problem, plan.working, duals, target) if root.balls is None else root.balls
     pool = pool_of(problem, balls, plan.working, duals, (lowest, target), plan.entries)
     return replace(pool, target=state.within(pool.target))
 

@@ -88,7 +88,7 @@ def _generated(
         found = best.duals(master.working, values) if is_exact else None
         if not is_exact and (is_calm or is_stale):
             since, is_exact = limits.work, True
-            problem.metric.inward.remember(master.working[values > 0])
+            problem.metric.expect(master.working[values > 0])
             best, found = repriced(problem, None, master.working, values, per_ball)
             shortlist = shortlist.renewed(best, per_ball, master.support()[1], master.working)
             grew, priced, balls = master.add_improving(best, per_ball) or grew, len(values), None
@@ -135,7 +135,7 @@ def _start(state: State) -> tuple[Master, Shortlist, Duals | None]:
         listed = Shortlist.affordable(problem, start.radii, clients, settings.entries / 2)
         return _ascended(state, replace(listed, size=size), rows)
     working = spread(problem, 2 * rows // 3 + settings.rows_per_ball)
-    if problem.metric.inward.remember(working):
+    if problem.metric.expect(working):
         shortlist = Shortlist.first(problem, size, start.radii, len(working))
     else:  # Searches from the clients pass all facilities anyway.
         shortlist = Shortlist.affordable(problem, start.radii, clients, settings.entries / 2)

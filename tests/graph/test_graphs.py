@@ -80,7 +80,7 @@ def test_stored_rows_of_the_targets_give_sorted_lists(seed, monkeypatch):
     sources, targets = (rng.permutation(len(graph))[: rng.integers(len(graph)) + 1] for _ in "st")
     radii = rng.choice([-1, 0, 5, 12, np.inf], len(sources))
     metric = Metric(indexed(mt.Instance(graph, 1)).network, Limits())
-    metric.inward.remember(targets)
+    metric.expect(targets)
     near = Nearby.joined(list(metric.lists(sources, radii, targets)))
     far = all_distances(graph)[np.ix_(sources, targets)]
     found = np.full(far.shape, np.inf)
@@ -92,10 +92,10 @@ def test_stored_rows_of_the_targets_give_sorted_lists(seed, monkeypatch):
 def test_picking_out_near_pairs_announces_its_memory(monkeypatch):
     limits, everyone, announced = Limits(), np.arange(300), []
     metric = Metric(indexed(mt.Instance(nx.path_graph(300), 1, weight=None)).network, limits)
-    metric.inward.remember(everyone)
+    metric.expect(everyone)
     monkeypatch.setattr(limits, "blocks", lambda count, breadth: [slice(0, count)])
     monkeypatch.setattr(limits, "enforce", announced.append)
-    near = metric.inward.near(everyone, everyone, np.full(300, np.inf))
+    near = metric._inward.near(everyone, everyone, np.full(300, np.inf))
     assert max(announced) > near.target.nbytes + near.distance.nbytes > 0
 
 
@@ -119,11 +119,11 @@ def test_a_full_store_replaces_only_rows_that_are_not_asked_for(monkeypatch):
     )
     for _ in range(40):
         sources, radii = rng.permutation(20)[:4], np.full(4, 30.0)
-        assert metric.inward.remember(sources) and metric.inward.knows(sources)
+        assert metric.expect(sources) and metric._inward.knows(sources)
         covers = metric.covers(sources, radii, np.arange(20))
         assert np.array_equal(covers.toarray(), expected[sources] <= 30)
-    assert not metric.inward.remember(np.arange(7))
-    assert metric.inward.knows(sources)
+    assert not metric.expect(np.arange(7))
+    assert metric._inward.knows(sources)
 
 
 @pytest.mark.parametrize("fused", [False, True])
