@@ -1,4 +1,7 @@
-"""The tuned numbers of the search. None of them can change an optimum, only how soon it comes."""
+"""The tuned numbers that choose between the paths of the search, or that several modules share.
+
+Any other stands beside its only use. None can change an optimum, only how soon it comes.
+"""
 
 from dataclasses import dataclass
 
@@ -6,8 +9,10 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Settings:
     entries: int = 20_000_000
-    """The most pairs of a ball and a client to hold at once, unless a proof needs more. Each takes
-    some tens of bytes on its way."""
+    """The most pairs of a ball and a client in a pool, unless a proof needs more. Each takes some
+    tens of bytes on its way."""
+    list_entries: int = 20_000_000
+    """The most pairs of a facility and a client in the lists from which balls are priced."""
     small_ball: int = 2000
     """If the balls of a facility hold no more clients than this between them, listing all balls
     is quicker than generating them."""
@@ -17,7 +22,7 @@ class Settings:
     """A ball with no more cycles than this is nearly a tree. Presolve leaves little of such."""
     many_balls: int = 300
     """From this many balls in a solution, subgradient steps give the LP a start that is worth
-    their cost, and the row of k is what slows its pivots."""
+    their cost."""
     thin: int = 5
     """A network counts as long and thin if its bandwidth is at most this, and it is this number
     cubed times as long. The LP then wants a dual for nearly every client."""
@@ -59,10 +64,12 @@ class Settings:
     """The work after which a second process joins in. Starting it takes longer than that."""
     compiled_from: int = 1000
     """The vertices from which that process compiles its local search."""
-    rough_from: int = 1000
-    """The first rows of a first-order method. With as many penalties, it solves the LP."""
-    rough_first: int = 8000
-    """From this many clients it also does so if radii are limited."""
+    rough_penalties: int = 1000
+    """From this many penalties, the first-order method solves the LP. Each is a row."""
+    rough_rows: int = 8000
+    """From this many clients it also does so if radii are limited, as many will be rows."""
+    first_rough_rows: int = 1000
+    """The rows that it starts with, beside some for each ball. Fewer make its steps no quicker."""
     splits: float = 5
     """An LP counts as split if it has this many shares for each whole ball."""
     patience: tuple[float, float] = (0.2, 8.0)

@@ -13,13 +13,14 @@ from msrdc_tab.duals.duals import ROUNDING
 from msrdc_tab.duals.pricing import balls_at
 from msrdc_tab.problem.problem import Problem
 
+_MOST_PAIRS = 100_000_000
+"""Looking at so many distances takes some seconds."""
+
 
 def counting_suits(problem: Problem) -> bool:
     """Counting pays in a thin network of equal edges. It looks at every distance."""
     lengths, pairs = problem.metric.edges.lengths, len(problem.clients) * len(problem.facilities)
-    return (
-        problem.is_thin and (lengths == lengths[:1]).all() and pairs < 5 * problem.settings.entries
-    )
+    return problem.is_thin and (lengths == lengths[:1]).all() and pairs < _MOST_PAIRS
 
 
 def counted_bound(problem: Problem, ceiling: float) -> float:

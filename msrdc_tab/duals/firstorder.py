@@ -1,52 +1,118 @@
-"""A master LP that is solved roughly, by the first-order method."""
+"""A master that the first-order method solves roughly, where the simplex would take too long."""
 
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array, hstack
+from scipy.sparse import csr_array, hstack, vstack
 
-from msrdc_tab.base.arrays import Floats, Incidence, Ints, earliest, firsts
+from msrdc_tab.base.arrays import Bools, Floats, Ints, earliest, incidence
 from msrdc_tab.duals.duals import Duals
+from msrdc_tab.duals.master import Master, Support
 from msrdc_tab.duals.pdhg import Covering, Point
+from msrdc_tab.duals.pricing import Best, repriced
 from msrdc_tab.problem.balls import Balls
 from msrdc_tab.problem.pool import Columns
 from msrdc_tab.problem.problem import Problem, Solution
+from msrdc_tab.problem.working import missed
 
-Support = tuple[Ints, Floats, Floats]
-"""The centres, radii and shares of the balls in use."""
-_UNUSED, _DEAR = 0.002, 0.03
-"""A share below the first is noise. An unused column goes once its reduced cost is above the second
-share of what a ball costs."""
+_DEAR = 0.03
+"""An unused column goes once its reduced cost is above this share of what a ball costs."""
+_SLACK = 1.03
+"""Rough shares cover a client if they do once multiplied by this."""
+_STALL, _ROWS = 0.02, 3000
+"""The share of the gap that two rounds must close, in an LP of up to so many rows."""
+_FEW_BALLS = 100
+"""With more, balls are so small that whole rows of distances are not worth keeping."""
 
 
-class RoughMaster:
-    def __init__(self, problem: Problem, start: Solution, working: Ints) -> None:
-        """Starts from a solution's balls, whose cost is shared evenly among the clients."""
-        self._problem, self.working, self._random = problem, working, np.random.default_rng(0)
+class RoughMaster(Master):
+    _NOISE = 0.002
+
+    def __init__(self, problem: Problem, start: Solution, working: Ints, later: Ints) -> None:
+        """Starts from a solution's balls, whose cost is shared evenly among the working clients.
+        The `later` clients join after the first round."""
+        super().__init__(problem, working)
+        self._later, self._random = later, np.random.default_rng(0)
+        self._bounds, self._lacking, self._since = [0.0, 0.0], np.inf, problem.limits.work
         self._count = max(len(start.centres), 1)
         self._unit = start.cost / self._count or 1.0
-        self._columns = self._columns_of(start.centres, start.radii)
-        self._shares, self._balance = np.ones(len(start.centres)), 3 * self._count / len(working)
+        self._covers = incidence(working[:0], working[:0], len(working))
+        self._expect(working)
+        self._add_balls(start.centres, start.radii)
+        self._shares += 1
+        self._balance = 3 * self._count / len(working)
         self.values = np.minimum(problem.penalties[working], 2 * start.cost / len(working))
         self.per_ball = self._unit if self._count >= problem.k else 0.0
 
     def resume(self, support: Support, duals: Duals) -> None:
         """Goes on from where the simplex method was left."""
-        self._columns = Columns.joined([self._columns, self._columns_of(*support[:2])])
-        self._shares = np.append(0 * self._shares, support[2])
+        centres, radii = self._centres, self._radii
+        self._keep(np.zeros(len(centres), np.bool_))
+        self._add_balls(*support[:2])
+        self._shares = support[2]
+        self._add_balls(centres, radii)
         self.values, self.per_ball = duals.of(self.working), duals.per_ball
 
+    def solve(self, blocks: list[Balls]) -> None:
+        """Until the estimate stands still, or for about the work that it took to list the balls."""
+        limits, seen = self._problem.limits, list[float]()
+        end = 2 * limits.work - self._since
+        while len(seen) < 4 or (
+            limits.work < end and abs(seen[-1] - seen[-3]) > 1e-3 * abs(seen[-1])
+        ):
+            self._add_improving(blocks)
+            self._step()
+            seen.append(self._estimate)
+        self._since = limits.work
+
+    def priced(self, blocks: list[Balls] | None) -> tuple[Best, Duals]:
+        best, duals = repriced(self._problem, blocks, self.working, self.values, self.per_ball)
+        self._bounds.append(max(duals.bound, self._bounds[-1]))
+        self._lacking = self._estimate - duals.bound
+        return best, duals
+
     @property
-    def estimate(self) -> float:
+    def rounds_well(self) -> bool:
+        """Only nearly whole shares do."""
+        shares = self.support()[2]
+        return bool((shares > 0.5).sum() > 0.8 * shares.sum())
+
+    def is_finished(self, upper: float) -> bool:
+        """With many rows and no proof near, what follows is slow, so smaller gains count too."""
+        gained, gap = self._bounds[-1] - self._bounds[-3], upper - self._bounds[-1]
+        near = self._problem.settings.near * upper
+        least = _STALL * (near if gap <= near else gap * min(_ROWS / len(self.working), 1))
+        return gained < least and not len(self._later)
+
+    def wanted(self, upper: float) -> Ints:
+        """More rows are of use only once few columns are lacking."""
+        problem, gap = self._problem, upper - self._bounds[-1]
+        if len(self._later) or self._lacking >= max(gap / 3, problem.settings.near * upper):
+            return self._later
+        centres, radii, shares = self.support()
+        return missed(problem, self.working, centres, radii, _SLACK * shares)
+
+    def add_clients(self, clients: Ints, cover: Solution) -> None:
+        """The incumbent's balls come with them, so that no row is without a column."""
+        self._expect(np.append(self.working, clients))
+        self._add_balls(cover.centres, cover.radii)
+        entries = self._problem.metric.covers(self._centres, self._radii, clients)
+        self._covers, self._later = csr_array(hstack([self._covers, entries])), clients[:0]
+        super().add_clients(clients, cover)
+
+    @property
+    def usual_radii(self) -> Floats:
+        """Balls of one vertex, however many, say nothing of the size of the others."""
+        radii = super().usual_radii
+        return radii[radii > 0]
+
+    @property
+    def _estimate(self) -> float:
         """The bound that the duals would give if no ball were overpaid."""
         return float(self.values.sum() - self._problem.k * self.per_ball)
 
-    def support(self) -> Support:
-        used = self._shares > _UNUSED
-        return self._columns.centres[used], self._columns.radii[used], self._shares[used]
-
-    def solve(self) -> None:
-        """Takes some steps."""
+    def _step(self) -> None:
+        """Takes some steps, and drops the columns that have become dear."""
         problem, penalties = self._problem, self._problem.penalties[self.working]
         # A client that no column covers yet would have its value rise without end. It may only
         # treble, and not go far beyond the cost and the price of the client's own smallest ball.
@@ -54,34 +120,21 @@ class RoughMaster:
         own = np.where(home < 0, np.inf, problem.cost(home, np.where(home < 0, 0, away)))
         most = np.minimum(penalties, own + 2 * self.per_ball + self._unit)
         most = most.clip(max=3 * self.values.max() + 0.01 * self._unit)
-        lp = Covering(self._columns, problem.k, self._unit, most, problem.limits)
+        costs, uses = problem.cost(self._centres, self._radii), problem.uses[self._centres]
+        columns = Columns(self._centres, self._radii, costs, uses, 0 * costs, self._covers)
+        lp = Covering(columns, problem.k, self._unit, most, problem.limits)
         point = lp.advanced(Point(self._shares, self.values, self.per_ball, self._balance))
         self._shares, self.per_ball, self._balance = point.shares, point.per_ball, point.balance
         self.values = np.minimum(point.values, penalties)
-        self._columns = replace(self._columns, reduced=lp.reduced(point))
+        self._keep((lp.reduced(point) < _DEAR * (self.per_ball + self._unit)) | (self._shares > 0))
 
-    def add_improving(self, blocks: list[Balls]) -> None:
-        """Swaps dear columns for some of the overpaid balls."""
-        is_kept = self._columns.reduced < _DEAR * (self.per_ball + self._unit)
-        is_kept |= self._shares > 0
-        parts = [self._columns[is_kept]]
-        for balls, some in self._improving(blocks):
-            covers = balls.columns(some, self._problem.uses, len(self.working)).covers
-            parts.append(self._columns_of(balls.centres[some], balls.radii[some], covers))
-        columns, shares = Columns.joined(parts), self._shares[is_kept]
-        order = np.lexsort((columns.radii, columns.centres))
-        fresh = np.sort(order[firsts(columns.centres[order]) | firsts(columns.radii[order])])
-        self._columns = columns[fresh]
-        self._shares = np.pad(shares, (0, len(columns.centres) - len(shares)))[fresh]
-
-    def add_clients(self, clients: Ints, cover: Solution) -> None:
-        """Some solution's balls come with them, so that no row is without a column."""
-        columns = Columns.joined([self._columns, self._columns_of(cover.centres, cover.radii)])
-        self._shares = np.pad(self._shares, (0, len(cover.centres)))
-        new = self._problem.metric.covers(columns.centres, columns.radii, clients)
-        self._columns = replace(columns, covers=csr_array(hstack([columns.covers, new])))
-        self.working = np.append(self.working, clients)
-        self.values = np.pad(self.values, (0, len(clients)))
+    def _add_improving(self, blocks: list[Balls]) -> None:
+        problem = self._problem
+        found = self._improving(blocks)
+        if parts := [balls.columns(some, problem.uses, len(self.working)) for balls, some in found]:
+            columns = Columns.joined(parts)
+            columns = replace(columns, radii=problem.stretched(columns.centres, columns.radii))
+            self._add(columns[self._new(columns.centres, columns.radii)])
 
     def _improving(self, blocks: list[Balls]) -> list[tuple[Balls, Ints]]:
         """Balls that gain much for their size: about ten for each ball of a solution, or enough to
@@ -103,11 +156,14 @@ class RoughMaster:
         order = order[np.cumsum(size[order]) - size[order] < 6 * len(self.working) + 30_000]
         return [(blocks[i], best[order[block[order] == i]]) for i in np.unique(block[order])]
 
-    def _columns_of(
-        self, centres: Ints, radii: Floats, covers: "Incidence | None" = None
-    ) -> Columns:
-        problem = self._problem
-        radii = problem.stretched(centres, radii)
-        costs = problem.cost(centres, radii)
-        covers = problem.metric.covers(centres, radii, self.working) if covers is None else covers
-        return Columns(centres, radii, costs, problem.uses[centres], 0 * costs, covers)
+    def _add(self, columns: Columns) -> None:
+        super()._add(columns)
+        self._covers = vstack([self._covers, columns.covers], format="csr")
+
+    def _keep(self, some: Bools) -> None:
+        self._centres, self._radii = self._centres[some], self._radii[some]
+        self._shares, self._covers = self._shares[some], self._covers[some]
+
+    def _expect(self, working: Ints) -> None:
+        if self._count < _FEW_BALLS and not self._problem.sites.has_largest_radii:
+            self._problem.metric.expect(working)

@@ -1,103 +1,94 @@
 """The restricted master problem: the LP over some balls and some clients, the *working clients*.
 
-Covering only those is a relaxation too, so what the LP proves holds for all clients.
+Covering only those is a relaxation too, so what the LP proves holds for all clients. `Master`
+stores the columns. Its two kinds differ in the method that solves the LP, and in what suits that.
 """
+
+from abc import ABC, abstractmethod
 
 import numpy as np
 
-from msrdc_tab.base.arrays import Floats, Incidence, Ints, earliest
+from msrdc_tab.base.arrays import Floats, Ints, earliest
+from msrdc_tab.duals.duals import Duals
 from msrdc_tab.duals.pricing import Best
-from msrdc_tab.duals.program import NOTHING, SLIGHT, Program, chained
+from msrdc_tab.problem.balls import Balls
 from msrdc_tab.problem.pool import Columns
-from msrdc_tab.problem.problem import Problem
+from msrdc_tab.problem.problem import Problem, Solution
 
-_BATCH = 66
-"""However small the LP is, a round may add this many balls."""
+Support = tuple[Ints, Floats, Floats]
+"""The centres, radii and shares of the balls in use."""
 
 
-class Master:
-    def __init__(
-        self,
-        problem: Problem,
-        scale: float,
-        price: float,
-        clients: Ints,
-        centres: Ints,
-        radii: Floats,
-    ) -> None:
-        """Starts with these clients and balls. `scale` and `price` are as in `Program`."""
-        self._problem, self.working = problem, clients
-        self._known: set[tuple[int, float]] = set()
-        self._centres, self._radii, self._shares = centres[:0], radii[:0], radii[:0]
-        problem.metric.expect(clients)
-        differences = chained(
-            problem, problem.metric.covers(centres[::8], radii[::8], clients), clients
-        )
-        self.program = Program(problem, problem.k, scale, price, len(clients), differences)
-        self._add_balls(centres, radii)
-        self._add_own_columns(0)
+class Master(ABC):
+    """The methods stand in the order in which a round of column generation calls them."""
 
-    def solve(self) -> tuple[Floats, float]:
-        """The duals of the working clients, and that of k."""
-        self._shares, values, per_ball = self.program.solve()
-        return np.minimum(values, self._problem.penalties[self.working]), per_ball
+    _NOISE: float
+    """A share up to this counts as 0."""
 
-    def support(self) -> tuple[Ints, Floats, Floats]:
-        """The centres, radii and shares of the balls in use."""
-        used = np.flatnonzero((self._shares > SLIGHT) & (self._radii[: len(self._shares)] >= 0))
+    def __init__(self, problem: Problem, working: Ints) -> None:
+        self._problem, self.working = problem, working
+        self._centres, self._radii, self._shares = working[:0], np.zeros(0), np.zeros(0)
+        self.values, self.per_ball = np.zeros(len(working)), 0.0
+        """The latest duals of the working clients, and that of k."""
+
+    def support(self) -> Support:
+        used = (self._shares > self._NOISE) & (self._radii >= 0)
         return self._centres[used], self._radii[used], self._shares[used]
 
-    def add_improving(self, best: Best, per_ball: float) -> bool:
-        """Adds balls of most negative reduced cost. Returns whether there were any."""
-        problem, sites, unit = self._problem, self._problem.sites.usable, self.program.unit
-        gain = best.profit - per_ball * problem.uses[sites]
-        good = np.flatnonzero((gain > 2 * NOTHING * unit) & (best.radius >= 0))
-        good = good[np.argsort(-gain[good], kind="stable")]
-        # Balls that earn the same mostly hold the same clients, so one of them is enough.
-        income = (best.profit[good] + problem.cost(sites[good], best.radius[good])) / unit
-        most = _BATCH + max(2 * problem.k, len(self.working) // 4)
-        chosen = np.zeros(len(good), np.bool_)
-        chosen[earliest(income.round(9))[:most]] = True
-        # Under degenerate duals unrelated balls earn the same, so the first few go in regardless.
-        chosen[: problem.k // 4] = True
-        return self._add_balls(sites[good[chosen]], best.radius[good[chosen]])
+    @abstractmethod
+    def solve(self, blocks: list[Balls]) -> None:
+        """Solves the LP, and takes in those of these balls that improve it."""
+
+    def wants_pricing(self, lifetime: float) -> bool:
+        """Whether to price all balls now. `lifetime` is that of the shortlist."""
+        return True
+
+    @abstractmethod
+    def priced(self, blocks: list[Balls] | None) -> tuple[Best, Duals]:
+        """Prices every ball, which the blocks have if there are any."""
+
+    @property
+    @abstractmethod
+    def rounds_well(self) -> bool:
+        """Whether the shares are worth rounding to a solution."""
+
+    @abstractmethod
+    def is_finished(self, upper: float) -> bool:
+        """Whether more rounds would gain too little. `upper` is the incumbent's cost."""
+
+    @abstractmethod
+    def wanted(self, upper: float) -> Ints:
+        """The clients that should join now."""
+
+    def add_clients(self, clients: Ints, cover: Solution) -> None:
+        """`cover` is the incumbent."""
+        self.working = np.append(self.working, clients)
+        self.values = np.pad(self.values, (0, len(clients)))
+
+    @property
+    def usual_radii(self) -> Floats:
+        """Radii like those that the next shortlist should have."""
+        return self.support()[1]
 
     def _add_balls(self, centres: Ints, radii: Floats) -> bool:
         """Returns whether any was new."""
         problem = self._problem
         radii = problem.stretched(centres, radii)
-        balls = zip(centres.tolist(), radii.tolist(), strict=True)
-        new = {ball: i for i, ball in enumerate(balls) if ball not in self._known}
-        if new:
-            self._known.update(new)
-            centres, radii = centres[list(new.values())], radii[list(new.values())]
-            covers = problem.metric.covers(centres, radii, self.working)
-            self._add(centres, radii, problem.cost(centres, radii), problem.uses[centres], covers)
-        return bool(new)
+        if not len(new := self._new(centres, radii)):
+            return False
+        centres, radii = centres[new], radii[new]
+        costs = problem.cost(centres, radii)
+        covers = problem.metric.covers(centres, radii, self.working)
+        self._add(Columns(centres, radii, costs, problem.uses[centres], 0 * costs, covers))
+        return True
 
-    def add_clients(self, clients: Ints) -> None:
-        metric, first = self._problem.metric, len(self.working)
-        self.working = np.append(self.working, clients)
-        metric.expect(self.working)
-        self.program.add_rows(
-            np.ones(len(clients)), metric.covers(self._centres, self._radii, clients).T.tocsr()
-        )
-        self._add_own_columns(first)
+    def _new(self, centres: Ints, radii: Floats) -> Ints:
+        """Which of these balls are no columns yet, each once."""
+        pairs = np.append(self._centres, centres) + 1j * np.append(self._radii, radii)
+        places = earliest(pairs) - len(self._centres)
+        return places[places >= 0]
 
-    def _add_own_columns(self, first: int) -> None:
-        """A client's smallest ball and its penalty limit its dual. That saves many rounds."""
-        problem, clients = self._problem, self.working[first:]
-        centres, radii = problem.sites.home[0][clients], problem.sites.home[1][clients]
-        self._add_balls(centres[centres >= 0], radii[centres >= 0])
-        if len(problem.optional):
-            fines = Columns.of_penalties(problem.penalties, self.working, first)
-            self._add(fines.centres, fines.radii, fines.costs, fines.uses, fines.covers)
-
-    def _add(
-        self, centres: Ints, radii: Floats, costs: Floats, uses: Ints, covers: Incidence
-    ) -> None:
-        self.program.add_columns(costs, uses, covers)
-        self._centres, self._radii = (
-            np.append(self._centres, centres),
-            np.append(self._radii, radii),
-        )
+    def _add(self, columns: Columns) -> None:
+        self._centres = np.append(self._centres, columns.centres)
+        self._radii = np.append(self._radii, columns.radii)
+        self._shares = np.append(self._shares, np.zeros(len(columns)))

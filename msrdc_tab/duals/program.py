@@ -19,6 +19,8 @@ _DENSE = 12
 """With more entries than this in a row, pivots are slow."""
 _LONG = 3000, 100_000
 """From this many rows, or entries, a run may take so long that it must be open to interruption."""
+_MANY = 300
+"""From this k, the row of k is what slows the pivots."""
 _SETUP = 10
 """The fixed cost of a run, in pivots."""
 SPARSER = 6
@@ -105,7 +107,6 @@ class Program:
         self.pivots, self.work, self._pivot_work = 0, 0.0, 0.0
         self.value = np.inf
         """The cost of the latest shares. It is infinite if they need the dear column."""
-        self._many = problem.settings.many_balls
         self.reset(k, scale, price)
 
     def reset(self, k: int, scale: float, price: float = 0) -> None:
@@ -194,7 +195,7 @@ class Program:
         No bound rests on their accuracy, so whatever HiGHS ends with is passed on.
         """
         model = self._model
-        if self._price and self._k >= self._many:
+        if self._price and self._k >= _MANY:
             # The row of k holds every ball, so each pivot with it touches every column. Under
             # a price that is about right, most pivots can be made without it.
             model.changeRowBounds(0, -np.inf, np.inf)
@@ -214,7 +215,7 @@ class Program:
             return self.solve()
         if shares[0] > SLIGHT:
             self.value = np.inf
-        elif self._k >= self._many and per_ball != self._price:
+        elif self._k >= _MANY and per_ball != self._price:
             self.reset(self._k, self._scale, per_ball)
         return shares[self._first :], np.fmax(duals[1:], 0), per_ball
 

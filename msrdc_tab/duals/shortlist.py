@@ -9,6 +9,9 @@ from msrdc_tab.duals.pricing import Best, balls_at
 from msrdc_tab.problem.balls import Balls
 from msrdc_tab.problem.problem import Problem
 
+_VERY_BEST = 200
+"""The facilities that may look beyond the usual radius. Their lists can be long."""
+
 
 @dataclass(frozen=True, eq=False)
 class Shortlist:
@@ -31,6 +34,15 @@ class Shortlist:
         """As many facilities as can be listed over all clients, for balls like these."""
         size = _fitting(problem, usual := _usual(problem, radii, np.inf), clients, entries)
         return Shortlist(problem, size, entries, usual, _sample(problem, size, usual))
+
+    def fitted(self, clients: Ints) -> "Shortlist":
+        """A whole list for more clients: itself, or a sample if it would have too many entries."""
+        problem, sites = self.problem, len(self.problem.sites.usable)
+        if sites * len(clients) <= self.entries:
+            return self
+        size = _fitting(problem, self.usual, clients, self.entries)
+        sample = replace(self, size=size, radii=_sample(problem, size, self.usual))
+        return self if size > sites else sample
 
     def __or__(self, other: "Shortlist") -> "Shortlist":
         return replace(self, radii=np.maximum(self.radii, other.radii))
@@ -64,7 +76,7 @@ class Shortlist:
             size = min(size, _fitting(problem, usual, clients, 2 * self.entries))
         gain = best.profit - per_ball * problem.uses[usable]
         order = np.argsort(-gain, kind="stable")
-        listed, first = np.full(len(order), -1.0), order[: settings.shortlist]
+        listed, first = np.full(len(order), -1.0), order[:_VERY_BEST]
         if (cell := len(usable) // size) > 1:
             sites, hub, _ = problem.sites.cells(1 << cell.bit_length())
             place = np.searchsorted(usable, sites)

@@ -7,6 +7,9 @@ from msrdc_tab.base.arrays import Ints, highest, highest_among
 from msrdc_tab.heuristics.repair import around, outposts, repaired
 from msrdc_tab.problem.problem import Problem, Solution
 
+_FEW = 300
+"""Up to so many clients that lie far apart, whole rows of their distances are worth keeping."""
+
 
 def multiplied(problem: Problem) -> Solution | None:
     """The best of ever more sites, each at the client that is farthest from a site before it."""
@@ -27,7 +30,7 @@ def spread(problem: Problem, count: int, keep: bool = True) -> Ints:
     far = metric.closest(clients[highest(clients, component[clients])], clients)[0]
     picked, owner, everyone = clients[:0], component[clients], np.arange(len(clients))
     # A few such clients become the LP's first rows, so their distances will be wanted again.
-    is_kept = keep and count < problem.settings.many_balls and not problem.sites.is_limited
+    is_kept = keep and count < _FEW and not problem.sites.is_limited
     while len(picked) < count and len(clients):
         problem.limits.check()
         ends = highest_among(far, owner, everyone)

@@ -8,6 +8,12 @@ from msrdc_tab.problem.problem import Problem, Solution
 
 _CENTRES = 16
 """How many facilities around the middle of a part are tried."""
+_MOST_VISITS = 20_000_000
+"""Each ball takes a search of all clients, and so many visits take some seconds."""
+
+
+def sweeping_suits(problem: Problem) -> bool:
+    return problem.is_thin and 0 < problem.k * len(problem.clients) < _MOST_VISITS
 
 
 def swept(problem: Problem) -> Solution | None:

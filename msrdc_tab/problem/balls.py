@@ -88,7 +88,7 @@ def all_balls(problem: Problem) -> list[Balls] | None:
     listed = sum(len(balls.members) for balls in found) / len(sample) * len(sites.usable)
     edges, settings = problem.metric.edges, problem.settings
     cycles = listed / len(sites.usable) * (len(edges.tails) / edges.size - 1)
-    most = settings.entries if cycles <= settings.cycles else settings.listed
+    most = settings.list_entries if cycles <= settings.cycles else settings.listed
     if entries > settings.small_ball or listed > most:
         return None
     return [Balls.along(problem, sites.usable, near) for near in sites.all_lists]

@@ -11,7 +11,7 @@ from msrdc_tab.base.limits import Stopped
 from msrdc_tab.heuristics.clusters import clustered, multiplied, spread
 from msrdc_tab.heuristics.greedy import by_penalties
 from msrdc_tab.heuristics.repair import around, first_plan, repaired
-from msrdc_tab.heuristics.sweep import swept
+from msrdc_tab.heuristics.sweep import sweeping_suits, swept
 from msrdc_tab.problem.problem import Problem
 from msrdc_tab.search.bounded import search
 from msrdc_tab.search.plain import PlainSearch
@@ -61,11 +61,7 @@ class Driver:
                 state.offer(clustered(problem, spread(problem, problem.k)))
             if not state.is_settled and (state.incumbent is None or _is_wasteful(state)):
                 state.offer(multiplied(problem))
-            if (
-                problem.is_thin
-                and 0 < problem.k * len(problem.clients) < problem.settings.entries
-                and not state.is_settled
-            ):
+            if sweeping_suits(problem) and not state.is_settled:
                 state.offer(swept(problem))
             if len(problem.optional) and state.incumbent:
                 state.offer(repaired(problem, state.incumbent.centres, state.incumbent.radii))

@@ -1,151 +1,146 @@
 """Solving the LP over all balls, by generating its columns and its rows."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from msrdc_tab.base.arrays import Ints
-from msrdc_tab.base.settings import Settings
 from msrdc_tab.duals.ascent import ascend
-from msrdc_tab.duals.duals import Duals
+from msrdc_tab.duals.firstorder import RoughMaster
 from msrdc_tab.duals.master import Master
-from msrdc_tab.duals.pricing import Best, repriced
+from msrdc_tab.duals.pricing import Best
 from msrdc_tab.duals.shortlist import Shortlist
+from msrdc_tab.duals.simplex import SimplexMaster
 from msrdc_tab.heuristics.clusters import spread
 from msrdc_tab.heuristics.greedy import by_duals, by_shares
-from msrdc_tab.problem.problem import Problem
-from msrdc_tab.problem.working import missed
-from msrdc_tab.search.approach import approach
+from msrdc_tab.problem.problem import Solution
 from msrdc_tab.search.state import State
 
-_FIRST_BOUND, _RARELY = 1.0, 5
-"""All balls are priced after this much work at the latest, and then after so many times the work
-that it last took. A stopped run then has a recent bound."""
-_ROUNDING_FROM = 3000
-"""After so many pivots, the shares are rounded to a solution whenever all balls are priced."""
+_BETTER = 0.1
+"""The first-order method has done better than the simplex if it closes this share of the gap."""
+_PAYING = 0.01
+"""Rough values below this share of the mean are noise."""
+_CLOSE = 0.99
+"""Subgradient steps have seen enough balls if pricing all leaves this share of their bound."""
+_ROWS_PER_BALL, _FIRST_ROWS = 8, 2000
+"""The rows of a first-order method for each ball, and the most in its first round. That has only
+a sixth of them, to give a bound early."""
 
 
 def generate(state: State) -> Ints:
     """Leaves the best duals found in the state, and returns the working clients.
 
-    The simplex method gives exact duals, which a proof needs. Where it is slow, the first-order
-    method of approach.py gives a bound meanwhile.
+    The simplex method gives exact duals, which a proof needs. The first-order method gives a bound
+    where that is slow: from the start if the LP has many rows, and else once it has proved so.
     """
-    problem, master = state.problem, None
-    if problem.is_thin or not _is_large(problem):
-        master, first, duals = _start(state)
-        if _generated(state, master, first, duals, may_stop=not problem.is_thin):
-            return master.working
-    before, (rough, shortlist) = state.lower, approach(state, master)
-    if master and state.lower - before < (state.upper - before) / 10:  # That did no better.
+    problem, settings, exact = state.problem, state.problem.settings, None
+    has_many_penalties = len(problem.optional) >= settings.rough_penalties
+    has_many_rows = problem.sites.has_largest_radii and len(problem.clients) >= settings.rough_rows
+    if problem.is_thin or not (has_many_penalties or has_many_rows):
+        exact, first = _start(state)
+        _generate(state, exact, first, lambda: not problem.is_thin and exact.is_slow)
+        if exact.is_solved or state.is_settled:
+            return exact.working
+    before, (rough, shortlist) = state.lower, _rough_start(state, exact)
+    shortlist = _generate(state, rough, shortlist)
+    # Exact duals help if a proof is near, or if radii are priced: rough ones would then leave pools
+    # of several GB. An LP with many penalties is better solved after presolve has merged its rows.
+    wants_exact = (problem.is_priced or state.is_near) and not has_many_penalties
+    if exact and state.lower - before < _BETTER * (state.upper - before):
         shortlist = first
-    elif _wants_exact_duals(state):
-        paying = rough.working[rough.values >= 0.01 * rough.values.mean()]
-        master = Master(problem, state.upper, rough.per_ball, paying, *rough.support()[:2])
+    elif wants_exact and not state.is_settled:
+        paying = rough.working[rough.values >= _PAYING * rough.values.mean()]
+        exact = SimplexMaster(problem, state.upper, rough.per_ball, paying, *rough.support()[:2])
         shortlist = replace(shortlist, size=_shortlist_size(state))
     else:
         return rough.working
-    _generated(state, master, shortlist, state.duals, may_stop=False)
-    return master.working
+    _generate(state, exact, shortlist)
+    return exact.working
 
 
-def _is_large(problem: Problem) -> bool:
-    """Whether the LP has so many rows from the start that the simplex would give no early bound."""
-    settings, is_limited = problem.settings, problem.sites.has_largest_radii
-    return len(problem.optional) >= settings.rough_from or (
-        is_limited and len(problem.clients) >= settings.rough_first
-    )
-
-
-def _wants_exact_duals(state: State) -> bool:
-    """They help if a proof is near, or if radii are priced: rough duals would then leave pools of
-    several GB. An LP with many penalties is better solved after presolve has merged its rows."""
-    problem, settings = state.problem, state.problem.settings
-    if state.is_settled or len(problem.optional) >= settings.rough_from:
-        return False
-    return problem.is_priced or state.is_near
-
-
-def _generated(
-    state: State, master: Master, shortlist: Shortlist, duals: Duals | None, *, may_stop: bool
-) -> bool:
-    """Adds columns and rows to the master until none is wanted, and returns whether it got there.
-    Most rounds price only a shortlist, which proves no bound."""
-    problem, limits = state.problem, state.problem.limits
-    priced, due = len(master.working), limits.work + _FIRST_BOUND
-    new, balls = master.working, None
-    while not (duals and state.is_settled):
+def _generate(
+    state: State, master: Master, shortlist: Shortlist, gives_up: Callable[[], bool] = lambda: False
+) -> Shortlist:
+    """Adds columns and rows to a master until it is finished, or until it gives up with a bound in
+    hand. A round that prices only the shortlist proves no bound. Returns the latest shortlist."""
+    balls = None
+    while not (state.duals and state.is_settled):
         balls = balls or shortlist.balls(master.working, *master.support()[:2])
-        # While many clients are missed, the balls for the present ones are not worth perfecting.
-        for _ in range(1 if 8 * len(new) > len(master.working) else 2):
-            values, per_ball = master.solve()
-            best = Best.among(problem, balls, values)
-            if not (grew := master.add_improving(best, per_ball)):
+        master.solve(balls)
+        best = None
+        if shortlist.is_whole or master.wants_pricing(shortlist.lifetime):
+            balls = balls if shortlist.is_whole else None  # Any other list is renewed below.
+            best, duals = master.priced(balls)
+            state.take(duals)
+            if master.rounds_well:
+                state.offer(by_shares(state.problem, *master.support(), master.working))
+            if state.is_settled or master.is_finished(state.upper):
                 break
-        new, is_exact = missed(problem, master.working, *master.support()), shortlist.is_whole
-        is_calm = not grew and 16 * len(new) <= len(values)
-        is_stale = len(values) >= shortlist.lifetime * priced or limits.work > due
-        found = best.duals(master.working, values) if is_exact else None
-        if not is_exact and (is_calm or is_stale):
-            since, is_exact = limits.work, True
-            problem.metric.expect(master.working[values > 0])
-            best, found = repriced(problem, None, master.working, values, per_ball)
-            shortlist = shortlist.renewed(best, per_ball, master.support()[1], master.working)
-            grew, priced, balls = master.add_improving(best, per_ball) or grew, len(values), None
-            due = limits.work + _FIRST_BOUND + _RARELY * (limits.work - since)
-        if found:
-            state.take(duals := found if duals is None or found.bound >= duals.bound else duals)
-        is_solved = is_exact and not grew and not len(new)
-        if is_solved or (is_exact and master.program.pivots > _ROUNDING_FROM):
-            state.offer(by_shares(problem, *master.support(), master.working))
-        if is_solved:
+        if state.duals and gives_up():
             break
-        if may_stop and duals and _is_slow(master, problem.settings):
-            return False
-        if len(new):
-            master.add_clients(new)
+        if len(new := master.wanted(state.upper)):
+            master.add_clients(new, _incumbent(state))
             balls = None
-    return True
+        if best and not shortlist.is_whole:
+            shortlist = shortlist.renewed(best, master.per_ball, master.usual_radii, master.working)
+        elif best and len(new):
+            shortlist = shortlist.fitted(master.working)
+    return shortlist
+
+
+def _incumbent(state: State) -> Solution:
+    assert state.incumbent is not None
+    return state.incumbent
 
 
 def _shortlist_size(state: State) -> int:
-    assert state.incumbent is not None
     settings = state.problem.settings
-    return settings.shortlist + settings.sites_per_ball * len(state.incumbent.centres)
+    return settings.shortlist + settings.sites_per_ball * len(_incumbent(state).centres)
 
 
-def _is_slow(master: Master, settings: Settings) -> bool:
-    """An LP that splits each ball into many shares has dense bases, and needs many dear pivots.
-    Shares of radius 0 make nothing dense."""
-    _, radii, shares = master.support()
-    is_split = np.count_nonzero(radii) > settings.splits * shares.sum()
-    return master.program.work > settings.patience[0 if is_split else 1]
+def _rough_start(state: State, exact: Master | None) -> tuple[RoughMaster, Shortlist]:
+    """Clients that lie far apart, and all that a solution may well leave out. It goes on from an
+    exact master, if there is one."""
+    problem, start = state.problem, _incumbent(state)
+    count = max(len(start.centres), 1)
+    size = problem.settings.first_rough_rows + _ROWS_PER_BALL * count
+    net = spread(problem, size, False)
+    rest = np.setdiff1d(problem.clients, net)
+    is_cheap = problem.penalties[rest] < start.cost / count
+    net = np.append(net, rest if len(rest) < size else rest[is_cheap])
+    early = np.sort(net[: min(len(net) // 6 + 1, _FIRST_ROWS)])
+    working = np.union1d(exact.working, net) if exact else early
+    master = RoughMaster(problem, start, working, np.setdiff1d(net, working))
+    if exact and state.duals:
+        master.resume(exact.support(), state.duals)
+    # Where radii are priced, each entry is a ball of its own, and takes five times the space.
+    entries = problem.settings.list_entries / (5 if problem.is_priced else 1)
+    return master, Shortlist.affordable(problem, start.radii[start.radii > 0], working, entries)
 
 
-def _start(state: State) -> tuple[Master, Shortlist, Duals | None]:
+def _start(state: State) -> tuple[SimplexMaster, Shortlist]:
     """A few clients that lie far apart; or, if the LP will be large, what rough duals favour."""
-    problem, settings, start = state.problem, state.problem.settings, state.incumbent
-    assert start is not None
+    problem, settings, start = state.problem, state.problem.settings, _incumbent(state)
     count, clients = len(start.centres), problem.clients
     size, rows = _shortlist_size(state), settings.rows_per_ball * count
     if problem.is_thin:
-        size, rows = settings.entries * max(count, 1) // len(clients) // 4 + 1, len(clients)
+        size, rows = settings.list_entries * max(count, 1) // len(clients) // 4 + 1, len(clients)
     # Subgradient steps read every client, so they pay only if a good part of them will be rows.
     if problem.is_thin or (count >= settings.many_balls and 6 * rows >= len(clients)):
-        listed = Shortlist.affordable(problem, start.radii, clients, settings.entries / 2)
+        listed = Shortlist.affordable(problem, start.radii, clients, settings.list_entries / 2)
         return _ascended(state, replace(listed, size=size), rows)
     working = spread(problem, 2 * rows // 3 + settings.rows_per_ball)
     if problem.metric.expect(working):
         shortlist = Shortlist.first(problem, size, start.radii, len(working))
     else:  # Searches from the clients pass all facilities anyway.
-        shortlist = Shortlist.affordable(problem, start.radii, clients, settings.entries / 2)
-    return Master(problem, start.cost, 0, working, start.centres, start.radii), shortlist, None
+        shortlist = Shortlist.affordable(problem, start.radii, clients, settings.list_entries / 2)
+    return SimplexMaster(problem, start.cost, 0, working, start.centres, start.radii), shortlist
 
 
-def _ascended(state: State, listed: Shortlist, rows: int) -> tuple[Master, Shortlist, Duals]:
+def _ascended(state: State, listed: Shortlist, rows: int) -> tuple[SimplexMaster, Shortlist]:
     """The master of the clients and balls that subgradient steps favour."""
-    problem, settings, start, rough = state.problem, state.problem.settings, state.incumbent, None
-    assert start is not None
+    problem, start, rough = state.problem, _incumbent(state), None
     clients = problem.clients
     for _ in range(4):
         balls = listed.balls(clients, start.centres, start.radii)
@@ -154,11 +149,11 @@ def _ascended(state: State, listed: Shortlist, rows: int) -> tuple[Master, Short
         best = Best.of_all(problem, clients, rough.values, rough.per_ball)
         state.take(duals := best.duals(clients, rough.values))
         shortlist = listed.renewed(best, rough.per_ball, start.radii, clients)
-        if duals.bound >= (1 - settings.near / 2) * rough.bound:
+        if duals.bound >= _CLOSE * rough.bound:
             break
         listed = listed | shortlist
-    start, chosen = state.incumbent or start, (shortlist.radii >= 0) & (best.radius >= 0)
+    start, chosen = _incumbent(state), (shortlist.radii >= 0) & (best.radius >= 0)
     centres = np.append(start.centres, problem.sites.usable[chosen])
     radii = np.append(start.radii, best.radius[chosen])
     working = clients[np.argsort(-duals.values, kind="stable")[:rows]]
-    return Master(problem, start.cost, duals.per_ball, working, centres, radii), shortlist, duals
+    return SimplexMaster(problem, start.cost, duals.per_ball, working, centres, radii), shortlist

@@ -13,6 +13,9 @@ from msrdc_tab.problem.balls import Balls, all_balls
 from msrdc_tab.search.generation import generate
 from msrdc_tab.search.state import State
 
+_SLOW_PRESOLVE = 2_000_000
+"""With so many entries presolve takes a while, so a run that is stopped in it needs a bound."""
+
 
 @dataclass(frozen=True, eq=False)
 class Root:
@@ -38,8 +41,8 @@ def price(state: State) -> Root:
         return Root(duals, np.union1d(working, duals.clients[duals.values > 0]))
     # With one ball at each facility, presolve mostly leaves so little that the LP needs no start.
     has_choice = sum(map(len, balls)) > len(problem.sites.usable)
-    if not has_choice and sum(len(own.members) for own in balls) > problem.settings.listed:
-        state.take(next(ascend(problem, balls, state.upper)))  # Presolve will take a while.
+    if not has_choice and sum(len(own.members) for own in balls) > _SLOW_PRESOLVE:
+        state.take(next(ascend(problem, balls, state.upper)))
     return Root(_ascended(state, balls) if has_choice else duals, clients, balls)
 
 

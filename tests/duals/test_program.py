@@ -28,9 +28,11 @@ def test_a_long_run_of_the_simplex_method_counts_its_work_as_it_goes(monkeypatch
 def test_rough_values_stay_near_the_cost_of_a_ball_where_no_column_covers_a_client():
     instance = mt.Instance(nx.path_graph(9), 9, cost=mt.Power(alpha=0), max_radius=1, weight=None)
     problem = Problem.of(indexed(instance), Limits())
-    master = RoughMaster(problem, Solution(np.array([1]), np.ones(1), 1), problem.clients)
+    master = RoughMaster(
+        problem, Solution(np.array([1]), np.ones(1), 1), problem.clients, problem.clients[:0]
+    )
     for _ in range(10):
-        master.solve()
+        master._step()
     assert 1 <= master.values.max() <= 2
 
 

@@ -3,7 +3,6 @@
 import csv
 import math
 import os
-from dataclasses import replace
 
 import networkx as nx
 import pytest
@@ -11,11 +10,12 @@ import pytest
 import msrdc_tab as mt
 from msrdc_tab import load_instance
 from msrdc_tab.base.limits import Stopped
+from msrdc_tab.duals.simplex import SimplexMaster
 from msrdc_tab.generate.networks import spanning_tree
-from msrdc_tab.search import generation
 from msrdc_tab.search.state import State
 from tests.oracles import Case, by_milp, check, weighted
 from tests.shared import SHARED, needs_shared
+from tests.solver.settings import apply
 
 
 def unit(graph):
@@ -86,13 +86,9 @@ def test_the_first_pricing_of_many_balls_already_gives_a_bound(monkeypatch):
 
 
 def test_one_huge_ball_among_balls_of_radius_0_stays_with_the_simplex_method(monkeypatch):
-    slow, is_slow = [], generation._is_slow
-
-    def watched(master, settings):
-        slow.append(is_slow(master, replace(settings, patience=(0, math.inf))))
-        return False
-
-    monkeypatch.setattr(generation, "_is_slow", watched)
+    slow, is_slow = [], SimplexMaster.is_slow.fget
+    apply(monkeypatch, {"patience": (0, math.inf)})
+    monkeypatch.setattr(SimplexMaster, "is_slow", property(lambda m: slow.append(is_slow(m))))
     mt.solve(mt.Instance(spanning_tree(1000, loops=0.04), 60), gap=0.05)
     assert slow
     assert not any(slow)
