@@ -22,7 +22,7 @@ def make_result(state: State, status: Status, reason: str | None) -> Result:
     """If rounding has made the solution seem better than it is, "optimal" becomes "limit"."""
     with state.problem.limits.phase("check"):
         found = None if state.incumbent is None else measured(state.problem, state.incumbent)
-    if status == "infeasible" and (why := state.problem.instance.network.origin.get("required")):
+    if status == "infeasible" and (why := state.problem.instance.network.origin.required):
         reason = f"{reason}; {why}"
     return judged(as_result(state, found, status, reason), state)
 

@@ -12,9 +12,10 @@ from msrdc_tab.base.limits import Limits
 from msrdc_tab.model.instance import indexed
 from msrdc_tab.problem.problem import Problem
 from msrdc_tab.search import link, scouting
-from tests.oracles import by_milp, check, check_solution, gap_case
+from tests.oracles import by_milp, check, check_solution, gap_case, with_penalties
 from tests.scout.test_exploration import TOWNS
 from tests.solver.settings import apply
+from tests.solver.test_random import SEEDS, fractional_case, local_case, mixed_case, one_way_case
 
 
 @pytest.fixture
@@ -58,6 +59,22 @@ def test_ctrl_c_keeps_the_best_that_the_scout_has_seen():
     assert result.cost <= costs[-1] < costs[0]
     check_solution(case, result)
     assert not scouts()
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("seed", SEEDS[::7])
+def test_random_instances_with_a_scout_from_the_start(seed, monkeypatch):
+    case = [fractional_case, mixed_case, local_case, one_way_case][seed % 4](seed)
+    case = with_penalties(case, seed) if seed % 3 == 2 else case
+    early = {"scout_after": 0, "search.scouting._LEAD": 0, "search.scouting._PACE": 0.05}
+    apply(monkeypatch, early | {"search.scouting._LEAST": 1, "compiled_from": seed % 3 and 1000})
+    verdicts, checked = [], scouting._checked
+    monkeypatch.setattr(
+        scouting, "_checked", lambda *a: verdicts.append(checked(*a)) or verdicts[-1]
+    )
+    check(case, mt.solve(case.instance()), by_milp(case))
+    assert all(verdicts)
+    assert verdicts or seed  # In the first case the scout is known to find something.
 
 
 FAULTY = {

@@ -113,6 +113,28 @@ SETTINGS = {
     "repeated passes": {**_TABLES, **_NO_CUTS, "first_cap": 2, "search.passes._CLOSE": 1e9},
     "in slices": _slices(2048),
 }
+PATHS = {
+    "tables alone": "steps.join",
+    "tables with cuts": "rowbound.ReducedCosts._parities",
+    "tiny cap": "plan.Plan._after_overflow",
+    "tiny cap without cuts": "plan.Plan._after_overflow",
+    "tight pools": "plan._more_entries",
+    "probes": "relaxation.Relaxation.probe",
+    "large graph": "store.Store.near",
+    "no store": "areas._groups",
+    "many balls": "generation._ascended",
+    "too many balls to list": "shortlist._fitting",
+    "thin": "sweep.swept",
+    "first order": "firstorder.RoughMaster.add_clients",
+    "first order after the simplex": "firstorder.RoughMaster.resume",
+    "first order with a shortlist": "shortlist.Shortlist.renewed",
+    "first order gone wrong": "settings._nonsense",
+    "estimates": "program.Program._hasten",
+    "priced in every round": "pricing.repriced",
+    "repeated passes": "passes.widened",
+    "in slices": "bands._in_bands",
+}
+"""For each setting, a function on the path that it is there to force."""
 TINY_SLICES = _slices(256)
 """These suit only instances of a few vertices."""
 

@@ -5,8 +5,12 @@ Faults in pruning are rare, so after changing a rule run many more seeds:
     MSRDC_SEEDS=4000 pytest tests/solver/test_random.py -n 2
 """
 
+import itertools
 import math
 import os
+import sys
+from functools import cache
+from pathlib import Path
 
 import pytest
 
@@ -25,7 +29,7 @@ from tests.oracles import (
     random_case,
     with_penalties,
 )
-from tests.solver.settings import SETTINGS, TINY_SLICES, apply
+from tests.solver.settings import PATHS, SETTINGS, TINY_SLICES, apply
 
 SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "24")))
 
@@ -92,6 +96,31 @@ def test_a_gap_is_kept_and_proved(seed):
 def test_dominance_against_a_milp(seed):
     case = random_case(seed, 8, 16, 3, family=seed % 8)
     check(case, mt.solve(case.instance(), "dominance"), by_milp(case))
+
+
+def called_for(kind, seed):
+    """The functions that solving a case calls, each as "module.name"."""
+    codes, instance = set(), kind(seed).instance()
+    sys.setprofile(lambda frame, event, argument: codes.add(frame.f_code))
+    try:
+        mt.solve(instance)
+    finally:
+        sys.setprofile(None)
+    return {f"{Path(code.co_filename).stem}.{code.co_qualname}" for code in codes}
+
+
+called_by_default = cache(called_for)
+
+
+@pytest.mark.parametrize("setting", list(SETTINGS)[1:])
+def test_each_setting_forces_its_path(setting, monkeypatch):
+    for seed, kind in itertools.product(range(8), [fractional_case, local_case]):
+        if PATHS[setting] not in called_by_default(kind, seed):
+            with monkeypatch.context() as patch:
+                apply(patch, setting)
+                if PATHS[setting] in called_for(kind, seed):
+                    return
+    pytest.fail(f"it never led to {PATHS[setting]}")
 
 
 @pytest.mark.parametrize("setting", ["default", "tables with cuts"])
