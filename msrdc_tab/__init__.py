@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from msrdc_tab.plans.checking import check
     from msrdc_tab.reading.graphs import read_graph
     from msrdc_tab.report.coverage import Coverage
+    from msrdc_tab.report.options import options
     from msrdc_tab.result import Result
     from msrdc_tab.solver import curve, solve
     from msrdc_tab.tables import Tables, read_tables
@@ -45,6 +46,7 @@ __all__ = [
     "generate",
     "ignore_warnings",
     "load_instance",
+    "options",
     "plot",
     "query",
     "read_graph",
@@ -70,6 +72,7 @@ _HOMES = {
     "curve": "solver",
     "ignore_warnings": "base.errors",
     "load_instance": "model.loading",
+    "options": "report.options",
     "query": "batch",
     "read_graph": "reading.graphs",
     "read_tables": "tables",
