@@ -63,7 +63,7 @@ def _snapped(
     is_client = np.repeat([members.role == "clients" for members in groups], counts)
     network, vertices = attached(network, np.vstack(places), together, is_client, snapping)
     if off := int((is_client & (together.vertices < 0)).sum()):
-        network = network.noting(required=f"{off:,} clients lie beyond --max-snap, and have no way")
+        network = network.noting(required=f"--max-snap leaves {off:,} of the clients with no way")
     shares = np.split(vertices, np.cumsum(counts)[:-1])
     return network, [
         replace(

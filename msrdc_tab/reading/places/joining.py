@@ -30,16 +30,15 @@ def doubt_gaps(drawing: Drawing) -> None:
     ends, feet = _gaps(drawing, _MISS)
     if len(ends):
         warn(
-            f"{len(ends):,} end{'s' * (len(ends) > 1)} of lines lie on or within "
-            f"{distance_text(max(feet.metres.max(), SAME_PLACE))} of another line without meeting "
-            f"it, as at {where(drawing.places[ends[0]])}: give --join {_MISS} to join them, or "
-            "--join 0 to leave them"
+            f"the end of a line at {where(drawing.places[ends[0]])} lies "
+            f"{distance_text(feet.metres[0])} from another line, and does not meet it "
+            f"({len(np.unique(ends)):,} such): give --join {_MISS} to join what lies that near"
         )
 
 
 def joined(drawing: Drawing, metres: float) -> Drawing:
     """The drawing in which each loose end is moved onto the nearest line within so many metres."""
-    ends, feet = _gaps(drawing, metres)
+    ends, feet = _gaps(drawing, max(metres, SAME_PLACE))
     size = len(drawing.places)
     parts = cut(drawing.places, drawing.tails, drawing.heads, feet)
     merged = lowest_linked(len(parts.places), ends, parts.vertices)
@@ -51,7 +50,7 @@ def joined(drawing: Drawing, metres: float) -> Drawing:
     numbers = np.append(drawing.numbers, drawing.numbers.max() + 1 + np.arange(added))
     widest = distance_text(feet.metres.max(initial=0))
     note = (
-        f"gaps closed: {len(merged) - is_kept.sum():,}, of up to {widest}; lines split: {added:,}"
+        f"{len(np.unique(ends)):,} loose ends joined, over at most {widest}; {added:,} lines split"
     )
     return replace(
         drawing,
@@ -110,4 +109,8 @@ def _gaps(drawing: Drawing, metres: float) -> tuple[Ints, Feet]:
         is_gap &= (feet.metres > SAME_PLACE) | (aside > SAME_PLACE)
     found = np.flatnonzero(is_gap)
     best = found[highest(-feet.metres[found], ends[found])]
-    return ends[best], feet.take(best)
+    # A street may be drawn once for each direction, and then the end meets both.
+    pairs = tips.min(axis=0) << 32 | tips.max(axis=0)
+    rival = best[np.searchsorted(ends[best], ends[found])]
+    is_twin = (pairs[found] == pairs[rival]) & (feet.metres[found] < feet.metres[rival] + 1e-6)
+    return ends[found[is_twin]], feet.take(found[is_twin])

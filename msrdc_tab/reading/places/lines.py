@@ -37,7 +37,7 @@ def line_network(layer: Table, reading: Reading) -> Network:
     drawing = draw(layer, reading)
     if reading.join is None:
         doubt_gaps(drawing)
-    elif reading.join:
+    else:
         drawing = joined(drawing, reading.join)
     tails, heads, features = drawing.tails, drawing.heads, drawing.features
     length = _length_column(layer, reading, drawing)

@@ -176,7 +176,7 @@ def _shapes(table: Table) -> Floats:
             "point is needed: give one point for each feature"
         )
     if areas.any():
-        warn(f"{areas.sum():,} polygons are taken as their centroids: give points to choose others")
+        warn(f"polygons are taken as their centroids ({areas.sum():,} in all): give points instead")
         west, _, east, _ = shapely.bounds(shapes).T
         is_cut = (east - west > 180) & (table.crs is None or in_degrees(table.crs))
         shapes = shapes.copy()  # The parts on both sides of 180 degrees belong together.

@@ -21,7 +21,7 @@ _ENCODINGS = (
     *("mac-roman", "koi8-r", "cp866", "gb18030", "cp932", "cp949", "big5", "euc-jp"),
 )
 """What the detector chooses from. Each further code page would cost more readings than it gains."""
-_ODDS = {"Windows-1252": 1.2}
+_ODDS = {"Windows-1252": 1.5}
 """A few names hardly tell the Latin code pages apart, and this one is by far the commonest."""
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file: save it as plain .xlsx or as CSV",
