@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, KeysView, Mapping, Sequence, Set
 from copy import copy
 from dataclasses import dataclass
-from numbers import Integral
+from numbers import Integral, Real
 from operator import eq
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +15,7 @@ from msrdc_tab.base.network import Network, Travel
 from msrdc_tab.model.ball_costs import BallCosts, Cost, MaxRadius, ball_costs
 from msrdc_tab.model.costs import CostFunction, Power
 from msrdc_tab.model.notebook import instance_html
-from msrdc_tab.model.penalties import Penalty, penalties_of
+from msrdc_tab.model.penalties import Penalty, checked_penalty, penalties_of
 from msrdc_tab.reading.networks.convert import as_network, to_networkx
 from msrdc_tab.reading.networks.keyed import by_label, is_column_of, label_list
 
@@ -101,9 +101,8 @@ class Instance:
         everything = np.arange(network.size)
 
         def subset(labels: list[Hashable] | None, role: str, default: Ints | None) -> Ints:
-            if labels is None:
-                return everything if default is None else np.unique(default)
-            return np.unique(network.vertices(labels, role))
+            chosen = default if labels is None else network.vertices(labels, role)
+            return everything if chosen is None else np.flatnonzero(np.bincount(chosen))
 
         listed = None if facilities is None else label_list(network, facilities, "facilities")
         owners = _in_order(network, facilities, listed, network.sites)
@@ -130,6 +129,8 @@ class Instance:
         served = subset(named, "clients", network.terminals)
         payers = None if penalty is None else _in_order(network, clients, named, network.terminals)
         adds = payers is None or not is_column_of(graph, payers)
+        if named and adds and len(served) < len(named) and isinstance(penalty, Real):
+            penalty = [checked_penalty(penalty, "penalty")] * len(named)
         self._penalty = by_label(penalty, payers, "penalty", "clients", clients, adds=adds)
         penalties = penalties_of(network, served, self._penalty)
         if k is None and self._penalty is None and not _deters(costs, sites):

@@ -22,7 +22,7 @@ def penalties_of(network: Network, clients: Ints, penalty: Penalty) -> Floats | 
     penalties = np.full(network.size, np.inf)
     if isinstance(penalty, Mapping):
         vertices = network.vertices(penalty, "penalty")
-        if len(strangers := np.setdiff1d(vertices, clients)):
+        if len(strangers := np.unique(vertices[~np.isin(vertices, clients)])):
             raise InputError(
                 f"penalty has a value for vertex {listing(network.names(strangers))}, which is "
                 "no client: add it to clients, or leave it out of penalty"

@@ -139,7 +139,7 @@ def labelled_vertices(table: Table, column: int, known: Spellings, role: str) ->
 
 def lists_distances(network: Network, table: Table, column: int, near: Ints, role: str) -> bool:
     """Whether vertices repeat because this is a table of distances, with all their edges."""
-    if len(np.unique(near)) == len(near):
+    if len(table.names) == 1 or np.bincount(near).max() == 1:
         return False
     known = Spellings(network, "facilities" if role == "clients" else "clients")
     edges = network.tails << 32 | network.heads

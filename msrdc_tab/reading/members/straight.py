@@ -1,13 +1,12 @@
 """No network at all: an arc in a straight line from each facility to each client in its reach."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from msrdc_tab.base.arrays import Floats, Ints, slices
+from msrdc_tab.base.arrays import Bools, Floats, Ints, offsets, spans
 from msrdc_tab.base.errors import InputError, naming, warn
 from msrdc_tab.base.network import Network
 from msrdc_tab.base.places import Coordinates, Origin
@@ -16,6 +15,7 @@ from msrdc_tab.reading.members.totals import Totals, with_totals
 from msrdc_tab.reading.networks.sides import two_sided
 from msrdc_tab.reading.options import Reading, Snapping, Stated
 from msrdc_tab.reading.places.points import Points, id_column, read_points
+from msrdc_tab.reading.places.segments import tree_of
 from msrdc_tab.reading.sphere import chords, in_space, kilometres
 from msrdc_tab.reading.tables.columns import plain
 from msrdc_tab.reading.tables.opening import name_of
@@ -23,8 +23,8 @@ from msrdc_tab.reading.tables.table import Table
 
 MAX_PAIRS = 25_000_000
 STRAIGHT = "straight lines, in kilometres"
-_BLOCK = 100_000
-"""So many pairs are Python's numbers at a time."""
+_BLOCK = 48
+"""So many neighbouring sites are compared at once with all the homes around them."""
 
 
 def between_points(
@@ -175,44 +175,47 @@ def straight_network(
     homes: Floats,
 ) -> Network:
     """The pairs of a facility and a client within its radius. `sites` and `homes` are degrees."""
-    from scipy.spatial import KDTree
-
-    tree, centres = KDTree(in_space(homes)), in_space(sites)
-    reach = chords(radii) + 1e-12  # Rounding must lose no pair. The kilometres decide below.
     counts, total = np.zeros(len(sites), np.int64), 0
-    for first in range(0, len(sites), 50):  # In steps, so that a refusal comes soon.
-        some = slice(first, first + 50)
-        counts[some] = tree.query_ball_point(centres[some], reach[some], return_length=True)
-        if (total := total + counts[some].sum()) > MAX_PAIRS:
+    for block, _, is_near in _blocks(sites, radii, homes):
+        counts[block] = np.count_nonzero(is_near, axis=1)
+        if (total := total + counts[block].sum()) > MAX_PAIRS:
             raise InputError(_too_many(len(sites), len(homes), float(radii.max())))
-    # The pairs come in the order of a network's edges, so they are written straight into it.
-    tails, heads, ways = np.empty(total, np.int64), np.empty(total, np.int64), np.empty((2, total))
-    filled = 0
-    for some in slices(counts, _BLOCK):
-        lists = tree.query_ball_point(centres[some], reach[some], return_sorted=True)
-        far = np.fromiter(chain.from_iterable(lists), np.int64, counts[some].sum())
-        near = np.repeat(np.arange(some.start, some.stop), counts[some])
+    # Each pair is written straight to its place among the sorted edges of the network.
+    starts, tails = offsets(counts), np.repeat(np.arange(len(sites)), counts)
+    heads, ways = np.empty(total, np.int64), np.full((2, total), np.inf)
+    beyond = []
+    for block, around, is_near in _blocks(sites, radii, homes):
+        far = np.broadcast_to(around, is_near.shape)[is_near]
+        near, edges = np.repeat(block, counts[block]), spans(starts[block], counts[block])
         lengths = kilometres(sites.take(near, axis=0), homes.take(far, axis=0))
-        within = lengths <= radii[near]
-        part = slice(filled, filled + int(within.sum()))
-        tails[part], heads[part], ways[0, part] = (
-            near[within],
-            len(sites) + far[within],
-            lengths[within],
-        )
-        filled = part.stop
-    ways[1] = np.inf
+        heads[edges], ways[0, edges] = len(sites) + far, lengths
+        beyond += edges[lengths > radii[near]].tolist()
+    if beyond:
+        tails, heads, ways = (np.delete(part, beyond, axis=-1) for part in (tails, heads, ways))
     degrees, nothing = np.vstack([sites, homes]), np.zeros(0, np.int64)
     return replace(
         two_sided(facilities, clients, nothing, nothing, np.zeros(0)),
-        tails=tails[:filled],
-        heads=heads[:filled],
-        weights=ways[0, :filled],
-        ways=ways[:, :filled],
+        tails=tails,
+        heads=heads,
+        weights=ways[0],
+        ways=ways,
         positions=degrees,
         coordinates=Coordinates(degrees),
         origin=Origin(lengths=STRAIGHT, is_measured=True, is_straight=True, is_located=True),
     )
+
+
+def _blocks(sites: Floats, radii: Floats, homes: Floats) -> Iterator[tuple[Ints, Ints, Bools]]:
+    """Some sites, the homes around them, and which of those may be in the reach of each."""
+    from scipy.spatial.distance import cdist
+
+    tree, centres = tree_of(in_space(homes)), in_space(sites)
+    reach = chords(radii) + 1e-12  # Rounding must lose no pair. The kilometres decide later.
+    for block in np.array_split(tree_of(centres).indices, len(sites) // _BLOCK + 1):
+        middle = centres[block].mean(axis=0)
+        radius = (np.linalg.norm(centres[block] - middle, axis=1) + reach[block]).max()
+        around = np.array(tree.query_ball_point(middle, radius, return_sorted=True), np.int64)
+        yield block, around, cdist(centres[block], tree.data[around]) <= reach[block, None]
 
 
 def _too_many(facilities: int, clients: int, radius: float) -> str:

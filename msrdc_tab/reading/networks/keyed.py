@@ -37,7 +37,7 @@ def label_list(network: Network, given: Iterable[Hashable], role: str) -> list[H
         given = table.column(0)
     labels = _values(given)
     flags = list(given.values()) if isinstance(given, Mapping) else labels
-    if any(map(_is_flag, flags)) and not any(map(_is_flag, network.labels)):
+    if _has_flags(flags) and not _has_flags(network.labels):
         raise InputError(
             f"{role} holds True and False, and such a mask does not say which vertices it is "
             "about: give the vertices themselves, as in nodes[mask] or mask.index[mask]"
@@ -168,8 +168,8 @@ def _is_collection(given: object) -> bool:
     )
 
 
-def _is_flag(value: object) -> bool:
-    return isinstance(value, bool | np.bool_)
+def _has_flags(values: Iterable[object]) -> bool:
+    return not {bool, np.bool_}.isdisjoint(map(type, values))
 
 
 def _values(given: Any) -> list[Any]:

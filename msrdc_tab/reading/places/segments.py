@@ -4,9 +4,8 @@ from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import polars as pl
 
-from msrdc_tab.base.arrays import Bools, Floats, Ints, firsts, ranks
+from msrdc_tab.base.arrays import Bools, Floats, Ints, ranks
 from msrdc_tab.reading.sphere import EARTH_RADIUS_KM, in_space, kilometres, wrapped
 
 if TYPE_CHECKING:
@@ -152,17 +151,18 @@ def cut(places: Floats, tails: Ints, heads: Ints, feet: Feet) -> Cut:
 
 def shared(totals: Floats, parents: Ints, span: Floats) -> Floats:
     """The total of each line or edge, shared among its parts in round numbers that add up to it."""
-    total, is_first = totals[parents], firsts(parents)
+    total = totals[parents]
     span = np.where(np.bincount(parents, span)[parents] > 0, span, 1)
     share = span / np.bincount(parents, span)[parents]
     is_shared = (share < 1) & (total >= 0) & (total < 1e15)
     decimals = 9 - int(np.log10(total[is_shared].max(initial=1)))
-    reached = pl.DataFrame({"share": share, "parents": parents}).select(
-        pl.col("share").cum_sum().over("parents")
-    )
-    marks = (reached["share"].to_numpy() * np.where(is_shared, total, 0)).round(decimals)
-    parts = (marks - np.where(is_first, 0, np.roll(marks, 1))).round(decimals)
-    return np.where(is_shared, parts.clip(0), total)
+    reached, rank = share.copy(), ranks(parents)
+    later = np.argsort(rank, kind="stable")
+    for parts in np.split(later, np.cumsum(np.bincount(rank)))[1:]:  # All second parts, and so on.
+        reached[parts] += reached[parts - 1]
+    marks = (reached * np.where(is_shared, total, 0)).round(decimals)
+    own = (marks - np.where(rank == 0, 0, np.roll(marks, 1))).round(decimals)
+    return np.where(is_shared, own.clip(0), total)
 
 
 def first_of(groups: Ints, count: int) -> Ints:
