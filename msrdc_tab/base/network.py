@@ -62,8 +62,6 @@ class Network:
     has_sides: bool = False
     """Whether each edge leads from one of `sites` to one of `terminals`, with no way onwards."""
     aliases: Aliases | None = None
-    ids: Sequence[Hashable] | None = None
-    """The aliases of two sides, for callers that have yet to ask `has_sides`."""
     coordinates: Coordinates | None = None
     rows: Mapping[str, Rows] | None = None
     """The user's tables of "clients", "facilities" and "existing" ones."""
@@ -71,10 +69,6 @@ class Network:
     @property
     def size(self) -> int:
         return len(self.labels)
-
-    def __post_init__(self) -> None:
-        if self.has_sides and self.ids is None and self.aliases:
-            object.__setattr__(self, "aliases", self.aliases._replace(are_shown=False))
 
     def noting(self, **facts: Any) -> "Network":
         """The network with these fields of its `origin`."""

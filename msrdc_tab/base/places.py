@@ -72,7 +72,3 @@ class Origin:
     """Whether the user gave coordinates for their own sake: as nodes, lines or points."""
     is_numbered: bool = False
     """Whether the labels are numbers that were given to the points of lines."""
-
-    def get(self, name: str) -> str | None:
-        """For callers that still take this for a mapping."""
-        return getattr(self, name, None)

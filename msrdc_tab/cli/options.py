@@ -224,7 +224,7 @@ prune_option = click.option(
     show_default=True,
     help="Which rows the tables drop.",
 )
-limit_options = _together(
+time_and_memory_options = _together(
     click.option(
         "--time-limit", type=DURATION, help="Stop after this long: seconds, or such as 5m or 1h30m."
     ),
@@ -233,6 +233,9 @@ limit_options = _together(
         type=SIZE,
         help="Stop at this much memory, such as 2GB.  [default: half the machine's]",
     ),
+)
+limit_options = _together(
+    time_and_memory_options,
     click.option(
         "--gap", type=GAP, help="Stop once proved this close to the optimum, such as 1% or 0.01."
     ),

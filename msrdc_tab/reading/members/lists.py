@@ -126,7 +126,7 @@ def label_column(table: Table, known: Spellings, role: str, stated: Stated) -> i
 def labelled_vertices(table: Table, column: int, known: Spellings, role: str) -> tuple[Ints, bool]:
     """The vertex of each row, and whether the rows call them by their aliases."""
     texts = table.texts(column).to_list()
-    if is_own_output(table) or table.names[0] == "client":
+    if table.is_text and (is_own_output(table) or table.names[0] == "client"):
         texts = list(map(known.unguarded, texts))
     option = _OPTIONS.get(role, "--facility-column")
     remedy = (

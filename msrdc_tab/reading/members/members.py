@@ -169,7 +169,7 @@ def _are_elsewhere(network: Network, table: Table, i: int, known: Spellings, rol
     is_plan = is_own_output(table)
     if not (is_plan or network.origin.is_located) or (places := vertex_degrees(network)) is None:
         return False
-    found = [known.get(known.unguarded(text)) for text in table.texts(i)]
+    found = [known.get(known.unguarded(text) if table.is_text else text) for text in table.texts(i)]
     vertices = np.array([-1 if vertex is None else vertex for vertex in found])
     try:
         with ignore_warnings(""):

@@ -175,17 +175,18 @@ def straight_network(
     homes: Floats,
 ) -> Network:
     """The pairs of a facility and a client within its radius. `sites` and `homes` are degrees."""
-    counts, total = np.zeros(len(sites), np.int64), 0
-    for block, _, is_near in _blocks(sites, radii, homes):
+    counts, total, found = np.zeros(len(sites), np.int64), 0, []
+    for block, around, is_near in _blocks(sites, radii, homes):
         counts[block] = np.count_nonzero(is_near, axis=1)
         if (total := total + counts[block].sum()) > MAX_PAIRS:
             raise InputError(_too_many(len(sites), len(homes), float(radii.max())))
+        found.append((block, np.broadcast_to(around, is_near.shape)[is_near]))
     # Each pair is written straight to its place among the sorted edges of the network.
     starts, tails = offsets(counts), np.repeat(np.arange(len(sites)), counts)
     heads, ways = np.empty(total, np.int64), np.full((2, total), np.inf)
     beyond = []
-    for block, around, is_near in _blocks(sites, radii, homes):
-        far = np.broadcast_to(around, is_near.shape)[is_near]
+    while found:
+        block, far = found.pop()
         near, edges = np.repeat(block, counts[block]), spans(starts[block], counts[block])
         lengths = kilometres(sites.take(near, axis=0), homes.take(far, axis=0))
         heads[edges], ways[0, edges] = len(sites) + far, lengths
@@ -214,7 +215,7 @@ def _blocks(sites: Floats, radii: Floats, homes: Floats) -> Iterator[tuple[Ints,
     for block in np.array_split(tree_of(centres).indices, len(sites) // _BLOCK + 1):
         middle = centres[block].mean(axis=0)
         radius = (np.linalg.norm(centres[block] - middle, axis=1) + reach[block]).max()
-        around = np.array(tree.query_ball_point(middle, radius, return_sorted=True), np.int64)
+        around = np.array(tree.query_ball_point(middle, radius, return_sorted=True), np.int32)
         yield block, around, cdist(centres[block], tree.data[around]) <= reach[block, None]
 
 

@@ -1,6 +1,7 @@
 """What the rows on each vertex come to for the solver, and what results keep of them."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -20,6 +21,9 @@ from msrdc_tab.reading.places.points import row_name
 from msrdc_tab.reading.tables.columns import plain
 from msrdc_tab.reading.tables.series import whole
 
+_CAPTION = re.compile("id|(site|station|facility)?(name|label|title)")
+"""The columns by which results call a row."""
+
 
 class Totals(NamedTuple):
     """Each vertex once, except in a plan."""
@@ -33,7 +37,7 @@ def with_totals(network: Network, members: Members, stated: Stated) -> tuple[Net
     """The totals of a role, and the network that remembers its rows."""
     role = members.role
     used = [*members.columns, *members.term_places.values(), *results_in(members.table)]
-    used += [i for i, name in enumerate(members.table.names) if plain(name) == "id"]
+    used += [i for i, name in enumerate(members.table.names) if _CAPTION.fullmatch(plain(name))]
     network = network.read_from(role, members.table.account(used), members.origin)
     people = None
     if members.are_pairs:

@@ -32,12 +32,7 @@ def two_sided(
     terminals = np.arange(len(clients)) + (0 if clients_first else len(facilities))
     network = directed_network(labels, sites[tails], terminals[heads], lengths, "from-facility")
     return replace(
-        network,
-        sites=sites,
-        terminals=terminals,
-        has_sides=True,
-        aliases=Aliases(ids, shows_ids),
-        ids=ids,
+        network, sites=sites, terminals=terminals, has_sides=True, aliases=Aliases(ids, shows_ids)
     )
 
 
@@ -56,10 +51,5 @@ def with_sides(network: Network, ids: Mapping[Hashable, Hashable], are_shown: bo
     ways = np.where(side[network.tails] == [[1], [2]], network.weights, np.inf)
     own = [ids.get(label, label) for label in network.labels]
     return replace(
-        network,
-        ways=ways,
-        travel="from-facility",
-        has_sides=True,
-        aliases=Aliases(own, are_shown),
-        ids=own,
+        network, ways=ways, travel="from-facility", has_sides=True, aliases=Aliases(own, are_shown)
     )

@@ -61,7 +61,6 @@ def line_network(layer: Table, reading: Reading) -> Network:
     )
     if not reading.says_directions:
         doubt_directions(table, network, tails, heads, chosen, are_arcs=True)
-    _doubt_parts(network, layer, drawing)
     network = accounted(network, table, drawing.used, chosen, reading).noting(
         ends=None
         if drawing.ids is None
@@ -72,6 +71,7 @@ def line_network(layer: Table, reading: Reading) -> Network:
         is_located=True,
         is_numbered=drawing.ids is None,
     )
+    _doubt_parts(network, layer, drawing)
     return replace(network, positions=drawing.places, coordinates=Coordinates(drawing.places))
 
 
@@ -152,7 +152,11 @@ def _doubt_parts(network: Network, layer: Table, drawing: Drawing) -> None:
             "vertices outside the largest. Lines join only where they share a point: "
             "split them where they cross, and give --join for loose ends"
         )
-    if network.ways is not None and np.isinf(network.ways).any(axis=0).all():
+    if (
+        network.ways is not None
+        and not network.origin.directions
+        and np.isinf(network.ways).any(axis=0).all()
+    ):
         warn(
             "every line is taken as one-way, in the direction in which it is drawn: "
             "mark those that are not in a column 'oneway', or leave out --travel"
