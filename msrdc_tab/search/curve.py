@@ -10,6 +10,7 @@ import polars as pl
 
 from msrdc_tab.duals.duals import ROUNDING
 from msrdc_tab.heuristics.repair import first_plan
+from msrdc_tab.model.instance import Indexed
 from msrdc_tab.model.outcome import Status
 from msrdc_tab.result import Result
 from msrdc_tab.search.driver import Driver, Infeasible
@@ -20,7 +21,8 @@ from msrdc_tab.search.state import TOLERANCE, State
 
 _ROUGH = 0.02
 """Every k is proved to this gap before any is proved exactly."""
-_SCHEMA = {"status": pl.String, "cost": pl.Float64, "lower_bound": pl.Float64}
+_NUMBERS = "cost", "lower_bound", "ball_cost", "penalties"
+_SCHEMA = {"status": pl.String} | dict.fromkeys(_NUMBERS, pl.Float64)
 
 
 def curve_of(whole: State) -> pl.DataFrame:
@@ -32,10 +34,27 @@ def curve_of(whole: State) -> pl.DataFrame:
     states = [State(problem.with_k(k), run) for k in range(1, count + 1)]
     if states:
         run.stop_of(lambda: settle_all(Driver(problem, run), states, whole.gap))
-    rows = [(point.status, point.cost, point.lower_bound) for point in points_of(states, solved)]
-    frame = pl.DataFrame(rows, _SCHEMA, orient="row")
+    frame = _frame_of(points_of(states), problem.instance)
     ks = pl.int_range(1, last + 1, eager=True).alias("k")
     return frame[ks.clip(upper_bound=count) - 1].insert_column(0, ks)
+
+
+def _frame_of(points: Iterator[Result], instance: Indexed) -> pl.DataFrame:
+    """With penalties, it also has the two parts of each cost, and the share of them avoided."""
+    rows, summed, parts = [], None, [0.0, 0.0]
+    for point in points:
+        if point.balls is not summed:  # Neighbours mostly share their frames.
+            summed = point.balls
+            parts = [math.fsum(point.balls["cost"]), math.fsum(point.uncovered["penalty"])]
+        known = [None, None] if point.cost is None else parts
+        rows.append((point.status, point.cost, point.lower_bound, *known))
+    frame = pl.DataFrame(rows, _SCHEMA, orient="row")
+    if instance.penalties is None:
+        return frame.drop("ball_cost", "penalties")
+    fines = pl.Series(instance.penalties[instance.clients])
+    total = float(fines.filter(fines.is_finite()).sum())
+    avoided = total - pl.col("penalties")
+    return frame.with_columns(share=avoided / total if total else avoided + 1)
 
 
 def settle_all(driver: Driver, states: list[State], gap: float) -> None:
@@ -63,7 +82,7 @@ def settle_all(driver: Driver, states: list[State], gap: float) -> None:
         _work(driver.settle, states, k, gap)
 
 
-def points_of(states: list[State], solved: Callable[[State], Result]) -> Iterator[Result]:
+def points_of(states: list[State]) -> Iterator[Result]:
     """The result for each k. Neighbours that share a solution share its check, and a k is solved
     again by itself only if rounding mattered to it."""
     result, checked = None, None

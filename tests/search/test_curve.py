@@ -125,3 +125,12 @@ def test_a_k_far_beyond_the_clients_costs_only_its_row():
     frame = mt.curve(mt.Instance(nx.path_graph(3), 1_000_000, weight=None))
     assert frame.height == 1_000_000
     assert frame[[0, 1, 2, -1]].select("k", "cost").rows() == [(1, 1), (2, 1), (3, 0), (10**6, 0)]
+
+
+def test_a_curve_with_penalties_has_the_parts_of_each_cost():
+    cost, people = mt.Power(fixed=1), {0: 3, 1: 3, 2: 4}
+    instance = mt.Instance([(0, 1, 9), (1, 2, 9), (2, 3, 9)], 3, cost=cost, penalty=people)
+    frame = mt.curve(instance).select("cost", "ball_cost", "penalties", "share")
+    assert frame.drop("share").rows() == [(11, 1, 10), (8, 2, 6), (6, 3, 3)]
+    assert frame["share"].to_list() == pytest.approx([0, 0.4, 0.7])
+    assert mt.curve(mt.Instance([(0, 1, 9)], 1)).columns == ["k", "status", "cost", "lower_bound"]
