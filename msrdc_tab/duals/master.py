@@ -56,6 +56,11 @@ class Master(ABC):
     def is_finished(self, upper: float) -> bool:
         """Whether more rounds would gain too little. `upper` is the incumbent's cost."""
 
+    @property
+    def is_slow(self) -> bool:
+        """Whether the other method would do better."""
+        return False
+
     @abstractmethod
     def wanted(self, upper: float) -> Ints:
         """The clients that should join now."""

@@ -97,7 +97,7 @@ class Problem:
     @_for_every_k
     def required(self) -> Ints:
         """The clients that must be covered."""
-        return self.clients[self.penalties[self.clients] == np.inf]
+        return self.clients[np.isinf(self.penalties[self.clients])]
 
     @_for_every_k
     def uses(self) -> Ints:

@@ -1,6 +1,5 @@
 """Solving the LP over all balls, by generating its columns and its rows."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -39,7 +38,7 @@ def generate(state: State) -> Ints:
     has_many_rows = problem.sites.has_largest_radii and len(problem.clients) >= settings.rough_rows
     if problem.is_thin or not (has_many_penalties or has_many_rows):
         exact, first = _start(state)
-        _generate(state, exact, first, lambda: not problem.is_thin and exact.is_slow)
+        _generate(state, exact, first, may_give_up=not problem.is_thin)
         if exact.is_solved or state.is_settled:
             return exact.working
     before, (rough, shortlist) = state.lower, _rough_start(state, exact)
@@ -60,10 +59,10 @@ def generate(state: State) -> Ints:
 
 
 def _generate(
-    state: State, master: Master, shortlist: Shortlist, gives_up: Callable[[], bool] = lambda: False
+    state: State, master: Master, shortlist: Shortlist, *, may_give_up: bool = False
 ) -> Shortlist:
-    """Adds columns and rows to a master until it is finished, or until it gives up with a bound in
-    hand. A round that prices only the shortlist proves no bound. Returns the latest shortlist."""
+    """Adds columns and rows to a master until it is finished, or until it is slow and has given a
+    bound. A round that prices only the shortlist proves no bound. Returns the latest shortlist."""
     balls = None
     while not (state.duals and state.is_settled):
         balls = balls or shortlist.balls(master.working, *master.support()[:2])
@@ -77,7 +76,7 @@ def _generate(
                 state.offer(by_shares(state.problem, *master.support(), master.working))
             if state.is_settled or master.is_finished(state.upper):
                 break
-        if state.duals and gives_up():
+        if may_give_up and state.duals and master.is_slow:
             break
         if len(new := master.wanted(state.upper)):
             master.add_clients(new, _incumbent(state))

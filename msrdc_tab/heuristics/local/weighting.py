@@ -80,9 +80,8 @@ class Weighting:
         missed = self._missed(np.flatnonzero(is_open))
         self._working.add(missed[: 2 * size + 8])
         self._target = size - int(_STRIDE * size) * (len(missed) <= _STRIDE * size)
-        plan = np.where(is_open, terrain.reach, -1)
-        if len(missed):
-            plan = terrain.completed(self._problem, plan, self._fewest - 1)
+        cover = np.where(is_open, terrain.reach, -1)
+        plan = terrain.completed(self._problem, cover, self._fewest - 1) if len(missed) else cover
         if plan is not None:
             self._fewest = min(self._fewest, int(terrain.uses[plan >= 0].sum()))
         return plan
