@@ -21,7 +21,7 @@ class Settings(Options):
     """Whether there is a folder. Without one, nothing is measured that only `stats` would show."""
     margin: float | None = None
     margin_amount: float | None = None
-    """The margin as a cost. It takes the place of `margin`."""
+    """The margin as a cost, in place of a share."""
 
     def __post_init__(self) -> None:
         if isinstance(self.without, str):  # A cell lists its rules in one text.
@@ -29,8 +29,10 @@ class Settings(Options):
         super().__post_init__()
         for name, wanted in (("margin", "a share"), ("margin_amount", "a cost")):
             object.__setattr__(self, name, amount_of(getattr(self, name), name, wanted))
-        if self.margin_amount is not None:
-            object.__setattr__(self, "margin", None)
+        if self.margin is not None:  # A cell's 0.7% arrives as a float just below 0.007.
+            object.__setattr__(self, "margin", float(f"{self.margin:.15g}"))
+        if self.margin is not None and self.margin_amount is not None:
+            raise InputError("the margin is given as a share and as an amount: leave one out")
         if self.has_margin and (self.prune != "bounds" or self.gap or self.without):
             raise InputError(
                 "a margin needs the optimum, and chooses its own rules: "

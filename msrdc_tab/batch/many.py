@@ -67,7 +67,9 @@ def solve_many(
         InputWarning: If a column of the cases file looks like an option, but sets none.
     """
     refuse_broken_fork()
-    margins = margin if isinstance(margin, Mapping | Sequence) else None
+    margins = None
+    if isinstance(margin, Mapping | Sequence) and not isinstance(margin, str):
+        margins, margin = margin, None
     settings = Settings(
         prune=prune,
         time_limit=time_limit,
@@ -76,9 +78,9 @@ def solve_many(
         without=without,
         tables=tables,
         is_kept=out is not None,
-        margin=None if isinstance(margin, Mapping | Sequence) else margin,
+        margin=margin,
     )
-    if out is None and (tables or margin is not None):
+    if out is None and (tables or margins or settings.has_margin):
         wanted = "tables=True" if tables else "a margin"
         raise InputError(f"{wanted} needs a folder to write to: give out=")
     if isinstance(instances, str | PathLike):

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from queue import Empty, SimpleQueue
 from time import monotonic
 
@@ -87,12 +87,21 @@ class Run:
     def _enrol(self, position: int, case: Case) -> tuple[_Ticket, Job | Outcome]:
         work: Job | Outcome
         try:
-            key, work = case.prepare(self._settings)
+            key, work = self._prepared(case)
             ticket = _Ticket(case.name, key + work.settings.variant, work.settings)
         except Exception as error:
             ticket, work = _Ticket(case.name, "", self._settings), failure(error)
         self._folder.journal.want(position, ticket.name, ticket.key)
         return ticket, work
+
+    def _prepared(self, case: Case) -> tuple[str, Job]:
+        """A case's own margin replaces the batch's, also where only one of them is a share."""
+        usual = self._settings
+        key, job = case.prepare(replace(usual, margin=None, margin_amount=None))
+        if job.settings.has_margin:
+            return key, job
+        settings = replace(job.settings, margin=usual.margin, margin_amount=usual.margin_amount)
+        return key, replace(job, settings=settings)
 
     def _keep(self, ticket: _Ticket) -> bool:
         """Counts the case as done, if an earlier run left all that this one asks for."""

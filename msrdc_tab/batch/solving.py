@@ -8,11 +8,11 @@ from typing import Any, cast
 
 import polars as pl
 
-import msrdc_tab as mt
 from msrdc_tab.base.labels import spell
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.batch.jobs import Outcome, Rows, RowStatus, Settings
 from msrdc_tab.graph.summary import summarise
+from msrdc_tab.margins.answering import alternatives
 from msrdc_tab.model.instance import Instance, indexed
 from msrdc_tab.result import Result
 from msrdc_tab.solver import solve
@@ -31,7 +31,7 @@ def solved(instance: Instance, decomposition: Any, settings: Settings, tables: P
     }
     if settings.has_margin:
         return _with_sites(instance, settings, shared)
-    result = solve(instance, settings.prune, gap=settings.gap, **shared)
+    result = solve(instance, settings.prune, gap=settings.gap, without=settings.without, **shared)
     return _outcome(instance, result)
 
 
@@ -46,8 +46,10 @@ def graph_width(
 
 
 def _with_sites(instance: Instance, settings: Settings, shared: dict[str, Any]) -> Outcome:
-    found = mt.alternatives(instance, settings.margin or 0, amount=settings.margin_amount, **shared)
+    found = alternatives(instance, settings.margin or 0, amount=settings.margin_amount, **shared)
     outcome = _outcome(instance, found.result)
+    if found.reason and outcome.status != "infeasible":  # Under other limits it is tried again.
+        outcome = replace(outcome, status="limit", reason=found.reason)
     vertex_of = indexed(instance).network.index_of("facilities")
     sites = _rows(found.sites.select("facility", "cost_if_open", "cost_if_closed"), vertex_of)
     stats = outcome.stats | {"completed_margin": found.margin, "target": found.target}

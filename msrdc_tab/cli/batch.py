@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+import msrdc_tab as mt
 from msrdc_tab.base.errors import InputError, is_ignored
 from msrdc_tab.base.paths import user_path
 from msrdc_tab.cli.options import FOLDER, limit_options, prune_option, reading_options
 from msrdc_tab.cli.output import print_facts, printable
-from msrdc_tab.cli.sweep import alpha_list, k_list
+from msrdc_tab.cli.sweep import alpha_list, k_list, margin_option, without_option
 
 if TYPE_CHECKING:
     import polars as pl
@@ -32,6 +33,8 @@ _MOST_SHOWN = 10
 )
 @limit_options
 @prune_option
+@without_option
+@margin_option
 @click.option("--tables", is_flag=True, help="Export each instance's tables.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @k_list
@@ -45,6 +48,8 @@ def command(
     memory_limit: int | None,
     gap: float | None,
     prune: "Prune",
+    without: tuple[str, ...],
+    margin: dict[str, float],
     tables: bool,
     scheduler: str | None,
     ks: list[int],
@@ -65,7 +70,14 @@ def command(
 
     began = monotonic()
     settings = Settings(
-        prune=prune, time_limit=time_limit, memory_limit=memory_limit, gap=gap, tables=tables
+        prune=prune,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        gap=gap,
+        without=without,
+        tables=tables,
+        margin=margin.get("margin"),
+        margin_amount=margin.get("amount"),
     )
     cases = user_path(cases)
     if not cases.exists():
@@ -121,6 +133,7 @@ def _statuses(tally: "Tally") -> str:
 
 def _summarise(results: "pl.DataFrame", tally: "Tally", seconds: float, out: Path) -> None:
     kept = f" ({tally.kept:,} kept from an earlier run)" if tally.kept else ""
+    has_sites = mt.query(out, "SELECT name FROM sites LIMIT 1").height
     print_facts(
         {
             "instances": f"{results.height:,}{kept}",
@@ -129,6 +142,7 @@ def _summarise(results: "pl.DataFrame", tally: "Tally", seconds: float, out: Pat
             "results": out / "results.parquet",
             "solutions": out / "balls.parquet",
             "statistics": out / "stats.parquet",
+            "sites": out / "sites.parquet" if has_sites else None,
         }
     )
     doubted = results.select("name", "warnings").drop_nulls().iter_rows()
