@@ -265,7 +265,7 @@ def test_a_damaged_journal_is_named(tmp_path):
         mt.solve_many([], out=tmp_path)
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_folder_of_each_format_opens_and_resumes(version, tmp_path):
     """Each fixture was written once, when late.csv was missing. Never write one again."""
     shutil.copytree(Path(__file__).parent / f"format_{version}", tmp_path, dirs_exist_ok=True)
@@ -280,11 +280,14 @@ def test_a_folder_of_each_format_opens_and_resumes(version, tmp_path):
     shutil.copy(tmp_path / "path.csv", tmp_path / "late.csv")
     after = mt.solve_many(cases, out=out)
     assert after.select(before.columns).head(4).equals(before.head(4))
-    assert after["warnings"].is_not_null().to_list() == [version > 1, False, False, False, False]
+    assert after["warnings"].is_not_null().to_list() == [version > 1, version > 2, *[False] * 3]
     assert after.row(4)[:3] == ("late", "optimal", 4)
     assert pl.read_parquet(out / "balls.parquet").head(balls.height).equals(balls)
     measured = mt.query(out, "SELECT name, vertices FROM stats")
     assert measured.rows() == [*unmeasured.rows()[:4], ("late", 4)]
+    assert measured["vertices"].count() == (5 if version > 2 else 1)
+    possible = mt.query(out, "SELECT facility, cost_if_open FROM sites").drop_nulls().rows()
+    assert possible == [("a", 2.5), ("b", 3.5)] * (version > 2)
     left = pl.read_parquet(out / "uncovered.parquet").rows()
     assert left == [("ends", "d", "str", 3, 2.5)] * (version > 1)
     assert json.loads((out / "batch.json").read_text())["version"] == 3
