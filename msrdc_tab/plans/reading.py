@@ -64,7 +64,7 @@ def _rows(network: Network, given: Any) -> Iterable[tuple[Hashable, Any]]:
         return given.items()
     if (table := as_table(given)) and len(table.names) > 1:
         names = [plain(name) for name in table.names]
-        if "facility" not in names:
+        if "facility" not in names or {"lon", "lat"} <= set(names):
             return read_plan(network, given)[0]
         labels = table.column(names.index("facility")).to_list()
         radii = table.column(names.index("radius")).to_list() if "radius" in names else []

@@ -9,10 +9,11 @@ from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.errors import InputError, listing
 from msrdc_tab.base.places import DEGREES, Coordinates
 from msrdc_tab.reading.sphere import in_degrees, kilometres
+from msrdc_tab.reading.tables.columns import LATITUDE, LONGITUDE
 from msrdc_tab.reading.tables.values import number
 
 Attributes = Sequence[Mapping[Any, Any]]
-_DEGREES = (("longitude", "lon", "long", "lng"), ("latitude", "lat"))
+_DEGREES, _PLANE = (LONGITUDE, LATITUDE), (("x",), ("y",))
 
 
 def positions(nodes: Attributes) -> Floats | None:
@@ -22,23 +23,24 @@ def positions(nodes: Attributes) -> Floats | None:
         points = np.array([_pair(_first(node, keys["pos"])) for node in nodes], np.float64)
         if np.isfinite(points).any():
             return np.where(np.isfinite(points), points, np.nan)
-    for names in ((("x",), ("y",)), _DEGREES):
-        if all(any(name in keys for name in axis) for axis in names):
-            points = _coordinates(nodes, keys, names)
-            if np.isfinite(points).any():
-                return np.where(np.isfinite(points), points, np.nan)
-    return None
+    found = _located(nodes, keys, _PLANE, DEGREES) or _located(nodes, keys, _DEGREES, DEGREES)
+    return None if found is None else found.xy
 
 
 def coordinates(nodes: Attributes, crs: Any) -> Coordinates | None:
     """Longitudes and latitudes, or else x and y if the graph names their reference system."""
     keys = _keys(nodes)
-    for names, system in ((_DEGREES, DEGREES), ((("x",), ("y",)), crs)):
-        if system is not None and all(any(name in keys for name in axis) for axis in names):
-            points = _coordinates(nodes, keys, names)
-            if np.isfinite(points).any():
-                return Coordinates(np.where(np.isfinite(points), points, np.nan), system)
-    return None
+    return _located(nodes, keys, _DEGREES, DEGREES) or _located(nodes, keys, _PLANE, crs)
+
+
+def _located(
+    nodes: Attributes, keys: dict[str, list[Any]], axes: Sequence[Sequence[str]], crs: Any
+) -> Coordinates | None:
+    if crs is None or any(keys.keys().isdisjoint(axis) for axis in axes):
+        return None
+    points = _coordinates(nodes, keys, axes)
+    is_known = np.isfinite(points)
+    return Coordinates(np.where(is_known, points, np.nan), crs) if is_known.any() else None
 
 
 def great_circles(
@@ -52,7 +54,7 @@ def great_circles(
     points = _coordinates(nodes, keys, _DEGREES)
     lack = "no latitude and longitude"
     if in_degrees(crs):
-        points = np.where(np.isnan(points), _coordinates(nodes, keys, (("x",), ("y",))), points)
+        points = np.where(np.isnan(points), _coordinates(nodes, keys, _PLANE), points)
     elif "x" in keys and "y" in keys:
         lack += " (x and y count only if the graph's 'crs' is in degrees, such as 'epsg:4326')"
     used = np.union1d(tails[tails != heads], heads[tails != heads])

@@ -1,6 +1,5 @@
 """Where the rows of a table lie, and what they are called."""
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -13,7 +12,7 @@ from msrdc_tab.base.errors import InputError, listing, shown, warn
 from msrdc_tab.base.extras import require
 from msrdc_tab.reading.options import Reading
 from msrdc_tab.reading.sphere import in_degrees, to_degrees
-from msrdc_tab.reading.tables.columns import plain
+from msrdc_tab.reading.tables.columns import coordinate_pairs, is_degrees, plain
 from msrdc_tab.reading.tables.delimited import Row
 from msrdc_tab.reading.tables.grid import Grid
 from msrdc_tab.reading.tables.opening import open_table
@@ -21,16 +20,6 @@ from msrdc_tab.reading.tables.shapes import shape_column, shape_header, with_sha
 from msrdc_tab.reading.tables.table import Table
 from msrdc_tab.reading.tables.values import Place
 
-_AXES = (
-    ("()(?:longitude|long|lon|lng)()", "()(?:latitude|lat)()"),
-    (
-        r"(.*?)(?:longitude|long|lon|lng)(wgs84|dd|deg.*|\d*)",
-        r"(.*?)(?:latitude|lat)(wgs84|dd|deg.*|\d*)",
-    ),
-    ("(point|coord|)x(coord|coordinate|)", "(point|coord|)y(coord|coordinate|)"),
-    ("(.*)easting()", "(.*)northing()"),
-)
-"""The names of the two coordinates, plainest first. What stands around them must be the same."""
 _POINT = r"(?i)^\s*POINT\s*Z?\s*\(\s*(\S+)\s+([^\s)]+)"
 _POLYGONS = (3, 6)
 """The numbers that shapely gives to polygons and multipolygons."""
@@ -58,10 +47,14 @@ def row_name(table: Table, row: int) -> str:
     return place if ids is None else f"{place} (id {shown(ids[row])})"
 
 
+def _names_axes(names: Sequence[str]) -> bool:
+    return bool(coordinate_pairs(names)) or any(map(is_degrees, names))
+
+
 def coordinate_header(grid: Grid) -> Row | None:
     """The row that names coordinates or a column of shapes."""
     with suppress(InputError):  # A list of labels need not split.
-        named = grid.header(lambda names: len(names) > 1 and (_pairs(names) or _halves(names)))
+        named = grid.header(lambda names: len(names) > 1 and _names_axes(names))
         return named or shape_header(grid)
     return None
 
@@ -71,7 +64,7 @@ def located_table(opened: Table | Grid | None) -> Table | None:
     if isinstance(opened, Grid):
         header = coordinate_header(opened)
         return header and opened.table(header)
-    if opened is None or opened.shapes is not None or _pairs(opened.names) or _halves(opened.names):
+    if opened is None or opened.shapes is not None or _names_axes(opened.names):
         return opened
     return None if shape_column(opened) is None else opened
 
@@ -85,24 +78,6 @@ def read_points(source: Any, role: str, reading: Reading, *, may_lack: bool = Fa
             "or a GIS file"
         )
     return points_of(table, may_lack=may_lack)
-
-
-def _pairs(names: Sequence[str]) -> list[tuple[int, int]]:
-    for axes in _AXES:
-        xs, ys = ([re.fullmatch(axis, plain(name)) for name in names] for axis in axes)
-        if pairs := [
-            (i, j)
-            for i, x in enumerate(xs)
-            if x
-            for j, y in enumerate(ys)
-            if y and x.groups() == y.groups()
-        ]:
-            return pairs
-    return []
-
-
-def _halves(names: Sequence[str]) -> list[str]:
-    return [name for name in names if any(re.fullmatch(axis, plain(name)) for axis in _AXES[0])]
 
 
 def points_of(table: Table, *, may_lack: bool = False) -> Points:
@@ -147,7 +122,7 @@ def _columns(table: Table) -> tuple[Floats, tuple[int, ...]] | None:
     if table.shapes is not None:
         return None
     names = table.names
-    pairs = _pairs(names)
+    pairs = coordinate_pairs(names)
     if len(pairs) == 1:
         return np.column_stack([table.numbers(i) for i in pairs[0]]), pairs[0]
     if pairs:
@@ -157,7 +132,7 @@ def _columns(table: Table) -> tuple[Floats, tuple[int, ...]] | None:
         )
     if (i := shape_column(table)) is None:
         raise InputError(
-            f"it has the column {listing(_halves(names))}, but the other coordinate is missing: "
+            f"it has the column {listing(list(filter(is_degrees, names)))}, but the other coordinate is missing: "
             "name the two columns lon and lat"
         )
     # Plain points need no shapely, which may not be installed.

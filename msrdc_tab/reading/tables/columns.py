@@ -47,7 +47,14 @@ _MEASURE = re.compile(
     r"|minutes|seconds|hours|(?<!dia)(?<!peri)met(er|re)s|miles).*"
 )
 _INDEX = re.compile(r"|index|unnamed\d*|(index)?level\d+")
-_DEGREES = re.compile(r"lat(itude)?|lon(g|gitude)?|lng")
+LONGITUDE, LATITUDE = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
+_AXES = (
+    [f"()(?:{'|'.join(axis)})()" for axis in (LONGITUDE, LATITUDE)],
+    [rf"(.*?)(?:{'|'.join(axis)})(wgs84|dd|deg.*|\d*)" for axis in (LONGITUDE, LATITUDE)],
+    [f"(point|coord|){axis}(coord|coordinate|)" for axis in "xy"],
+    ["(.*)easting()", "(.*)northing()"],
+)
+"""The names of the two coordinates, plainest first. What stands around them must be the same."""
 
 ROLES = {
     "clients": ("client", "clients", "terminal", "terminals", "customer", "customers"),
@@ -133,7 +140,23 @@ def is_index(name: str) -> bool:
 
 
 def is_degrees(name: str) -> bool:
-    return bool(_DEGREES.fullmatch(plain(name)))
+    return plain(name) in LONGITUDE + LATITUDE
+
+
+def coordinate_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
+    """The places of the columns that are named like the two coordinates, such as lon and lat."""
+    for axes in _AXES:
+        xs, ys = (
+            [
+                (i, found.groups())
+                for i, name in enumerate(names)
+                if (found := re.fullmatch(axis, plain(name)))
+            ]
+            for axis in axes
+        )
+        if pairs := [(i, j) for i, x in xs for j, y in ys if x == y]:
+            return pairs
+    return []
 
 
 def vertex_rank(name: str, role: str) -> Rank:
