@@ -3,6 +3,8 @@
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -30,6 +32,18 @@ def plain_warnings() -> Iterator[None]:
     with warnings.catch_warnings(action="always", category=InputWarning):
         warnings.showwarning = show
         yield
+
+
+def with_plan_sites(problem: dict[str, Any], plan: Path | None) -> dict[str, Any]:
+    """The problem in which the points of a plan are snapped as its options say."""
+    from msrdc_tab.reading.members.placing import loose_sites
+    from msrdc_tab.reading.options import Reading, Snapping
+
+    is_plain = all(problem[name] == value for name, value in asdict(Snapping()).items())
+    if is_plain or problem["facilities"] or plan is None or plan.is_dir():
+        return problem
+    reading = Reading(**{name: problem[name] for name in ("decimal", "encoding", "layer")})
+    return problem | {"facilities": loose_sites(plan, reading)}
 
 
 def instance_facts(instance: "Instance") -> dict[str, str | None]:

@@ -27,6 +27,27 @@ class BallCosts:
     """The rows alpha, fixed and scale of `functions`, if every one is a `Power`."""
     max_radius: Floats | float
 
+    @property
+    def rises(self) -> bool:
+        """Whether a larger ball is known to cost more, at every facility."""
+        return self.powers is not None and bool(self.powers[[0, 2]].all())
+
+    @property
+    def is_free(self) -> bool:
+        """Whether every ball is known to cost nothing."""
+        return self.powers is not None and not self.powers[1:].any()
+
+    @property
+    def is_radius(self) -> bool:
+        """Whether every ball is known to cost just its radius."""
+        return self.powers is not None and bool((self.powers.T == [1, 0, 1]).all())
+
+    def are_whole(self, *, has_whole_radii: bool) -> bool:
+        """Whether every cost is known to be a whole number."""
+        if self.powers is None or (self.powers % 1).any():
+            return False
+        return has_whole_radii or not self.powers[[0, 2]].all(axis=0).any()
+
     def __call__(self, centres: Ints, radii: Floats) -> Floats:
         """The cost of each ball. `centres` broadcasts to the shape of `radii`.
 

@@ -136,6 +136,8 @@ def _are_points(
         return sum(text in known for text in sample) / len(sample)
 
     if is_own_output(table):
+        if stated.snapping != Snapping() and share(0) < 1:
+            return True  # Snapping gave the plan its vertices, and will do so again.
         return _are_elsewhere(network, table, 0, known, role)
     if wanted and any(
         wanted == str(i) or plain(wanted) == plain(n) for i, n in enumerate(names, 1)

@@ -5,18 +5,26 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import polars as pl
 
-from msrdc_tab.base.errors import naming, warn
+from msrdc_tab.base.errors import ignore_warnings, naming, warn
 from msrdc_tab.base.network import Network
 from msrdc_tab.reading.members.members import Members, read_members, with_terms
+from msrdc_tab.reading.members.saved import is_own_output, part_of_map
 from msrdc_tab.reading.members.totals import Totals, with_totals
-from msrdc_tab.reading.options import Snapping, Stated
+from msrdc_tab.reading.options import Reading, Snapping, Stated
 from msrdc_tab.reading.places.attaching import attached
-from msrdc_tab.reading.places.points import row_name
+from msrdc_tab.reading.places.points import (
+    coordinate_header,
+    id_column,
+    located_table,
+    points_of,
+    row_name,
+)
 from msrdc_tab.reading.places.segments import Feet
 from msrdc_tab.reading.places.snapping import Found, Snapper
 from msrdc_tab.reading.sphere import distance_text
-from msrdc_tab.reading.tables.opening import name_of
+from msrdc_tab.reading.tables.opening import name_of, open_table
 
 
 def on_network(
@@ -40,6 +48,19 @@ def on_network(
         with naming(members.name):
             network, totals[role] = with_totals(network, members, stated)
     return network, totals
+
+
+def loose_sites(plan: Any, reading: Reading) -> pl.DataFrame | None:
+    """The points of a plan that is not ours, with their names. As facilities they split streets."""
+    with naming(name_of(plan, "plan")), ignore_warnings(""):  # It is read again as the plan.
+        table = located_table(open_table(plan, "plan", reading, coordinate_header))
+        if table is None or not table.height or is_own_output(part_of_map(table, "plan", None)):
+            return None
+        table, degrees, _, columns = points_of(table)
+    texts = [c for i, c in enumerate(table.frame) if i not in columns and not table.is_numeric(i)]
+    names = id_column(table.frame)
+    kept = {column.name: column for column in texts + ([] if names is None else [names])}
+    return pl.DataFrame({**kept, "lon": degrees[:, 0], "lat": degrees[:, 1]})
 
 
 def _snapped(
