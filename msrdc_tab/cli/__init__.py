@@ -19,7 +19,10 @@ from msrdc_tab import __version__
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.cli.output import printable
 
-_COMMANDS = ("solve", "check", "curve", "center", "info", "batch", "query", "view", "generate")
+_COMMANDS = (
+    *("solve", "check", "curve", "center", "info"),
+    *("batch", "query", "view", "diff", "generate"),
+)
 
 
 class _BadInput(click.ClickException):

@@ -1,6 +1,6 @@
 """What `solve` and `check` share: the plan that goes in, and the result that comes out."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +13,8 @@ from msrdc_tab.cli.pictures import check_picture, save_picture
 from msrdc_tab.cli.reading import note_hops
 
 if TYPE_CHECKING:
+    import polars as pl
+
     from msrdc_tab import Coverage, Instance, Result
 
 PLAN = click.Path(path_type=Path)
@@ -75,9 +77,14 @@ def deliver(
     *,
     by: str | None = None,
     unit: str | None = None,
+    more: Mapping[str, object] | None = None,
+    frames: "Mapping[str, pl.DataFrame] | None" = None,
     **compared: Any,
 ) -> None:
-    """Prints the result, and saves it where that was asked for. `compared` is for `Coverage`."""
+    """Prints the result, and saves it where that was asked for.
+
+    `more` is for the JSON, `frames` for `save_result`, and `compared` for `Coverage`.
+    """
     import msrdc_tab as mt
     from msrdc_tab.cli.summary import print_summary
     from msrdc_tab.report.coverage import has_plan
@@ -87,13 +94,13 @@ def deliver(
     def show() -> None:
         if as_json:
             note_hops(instance)
-            output.print_json(_as_json(instance, result, coverage, by))
+            output.print_json(_as_json(instance, result, coverage, by) | dict(more or {}))
         else:
             print_summary(instance, result, coverage, by)
 
     def save() -> None:
         if out and (has_plan(result) or _is_free(out if saving.is_map(out) else out / "balls.csv")):
-            saving.save_result(instance, result, coverage, out, by)
+            saving.save_result(instance, result, coverage, out, by, frames)
 
     def draw() -> None:
         if plot and (has_plan(result) or _is_free(plot)):

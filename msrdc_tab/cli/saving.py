@@ -15,7 +15,11 @@ if TYPE_CHECKING:
 
 MAPS = (".geojson", ".gpkg")
 _FRAMES = ("balls", "assignment", "uncovered")
-_REPORT = ("plan_sites", "plan_clients", "plan_totals", "plan_districts")
+_REPORT = (
+    *("plan_sites", "plan_clients", "plan_totals", "plan_districts"),
+    *("site_costs", "plans_within"),
+)
+"""The files that only some runs write. Any other run removes them, as they would mislead."""
 
 
 def is_map(out: Path) -> bool:
@@ -37,13 +41,22 @@ def check_mappable(out: Path | None, instance: "Instance") -> None:
 
 
 def save_result(
-    instance: "Instance", result: "Result", coverage: "Coverage", out: Path, by: str | None
+    instance: "Instance",
+    result: "Result",
+    coverage: "Coverage",
+    out: Path,
+    by: str | None,
+    more: "Mapping[str, pl.DataFrame] | None" = None,
 ) -> None:
+    """`more` are further files for a folder. A map takes the one called "site_costs"."""
+    from msrdc_tab.report.coverage import write_map
+
+    more = dict(more or {})
     if is_map(out):
-        coverage.write(out)
+        write_map(coverage, out, more.get("site_costs"))
     else:
         frames = result_frames(instance, result, coverage) | report_frames(instance, coverage, by)
-        write_folder(frames, out, _REPORT)
+        write_folder(frames | more, out, _REPORT)
 
 
 def write_folder(

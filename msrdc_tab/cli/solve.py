@@ -10,6 +10,7 @@ from msrdc_tab.cli import options, output, results
 from msrdc_tab.cli.pictures import check_picture, save_picture
 from msrdc_tab.cli.progress import progress_line
 from msrdc_tab.cli.reading import plain_warnings
+from msrdc_tab.cli.sweep import without_option
 from msrdc_tab.cli.view import print_notes
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 @click.command("solve")
 @options.instance_options
 @options.prune_option
+@without_option
 @options.limit_options
 @click.option("--start", type=results.PLAN, help="A plan to improve on, or an earlier --out.")
 @results.sites_only_option
@@ -40,6 +42,7 @@ if TYPE_CHECKING:
 @click.option("--plot-tables", type=options.FILE, help="Draw the decomposition and its tables.")
 def command(
     prune: "Prune",
+    without: tuple[str, ...],
     time_limit: float | None,
     memory_limit: int | None,
     gap: float | None,
@@ -89,6 +92,7 @@ def command(
                 apart or 0,
                 time_limit=time_limit,
                 prune=prune,
+                without=without,
                 memory_limit=memory_limit,
                 gap=gap,
                 start=today,

@@ -155,15 +155,7 @@ class Coverage:
 
     def write(self, path: str | PathLike[str]) -> None:
         """Saves the facilities and clients as .geojson or, with the extra `geo`, .gpkg."""
-        file = user_path(path)
-        check_map(file, self._instance)
-        layers = {
-            "facilities": self._numbered(self.facilities, 1),
-            "clients": _with_role(self.clients, "client"),
-        }
-        if (rest := self.sites.filter(pl.col("role") != "facility")).height:
-            layers["other_sites"] = rest
-        WRITERS[file.suffix.lower()](layers, file)
+        write_map(self, user_path(path))
 
     def __repr__(self) -> str:
         """Such as `1,200 of 1,600 people (75.0%)`."""
@@ -241,6 +233,21 @@ class Coverage:
         """The user's rows of the open facilities, and the ball of each."""
         rows = self._own.of_sites(self._service.centres)
         return rows, self._service.ball_at[rows.vertices]
+
+
+def write_map(coverage: Coverage, path: Path, sites: pl.DataFrame | None = None) -> None:
+    """`sites` are further places with `lon` and `lat`, which get the role "site"."""
+    check_map(path, coverage._instance)
+    layers = {
+        "facilities": coverage._numbered(coverage.facilities, 1),
+        "clients": _with_role(coverage.clients, "client"),
+    }
+    rest = [coverage.sites.filter(pl.col("role") != "facility")]
+    if sites is not None:
+        rest.append(_with_role(sites, "site"))
+    if rest := [part for part in rest if part.height]:
+        layers["other_sites"] = pl.concat(rest, how="diagonal_relaxed")
+    WRITERS[path.suffix.lower()](layers, path)
 
 
 def site_vertices(coverage: Coverage) -> Ints:

@@ -10,9 +10,11 @@ from pathlib import Path
 
 import networkx as nx
 import polars as pl
+import pyogrio
 import pytest
 
 import msrdc_tab as mt
+from msrdc_tab.report.coverage import write_map
 from msrdc_tab.report.options import options
 from tests.oracles import brute_force, random_case, with_penalties
 from tests.report.support import MOST, STREET, great_circle, refusal, run, solved, write
@@ -208,6 +210,22 @@ def test_today_is_held_to_the_same_standard_though_its_sites_are_not_on_offer(to
     instance = mt.load_instance("street.csv", 1, **stated)
     before = mt.Coverage(instance, mt.solve(instance), today=today).totals.row(0, named=True)
     assert (before["covered"], before["cost"]) == (1 + len(today), 4 - len(today))
+
+
+@pytest.mark.parametrize("name", ["plan.geojson", "plan.gpkg"])
+def test_further_sites_on_a_map_are_no_part_of_its_plan_and_go_with_the_next(name):
+    instance = mt.load_instance("street.csv", 1, nodes="nodes.csv")
+    coverage = mt.Coverage(instance, mt.solve(instance))
+    write_map(coverage, Path(name), pl.DataFrame({"facility": [1], "lon": [7.01], "lat": [50.0]}))
+
+    def roles():
+        layers = [pyogrio.read_dataframe(name, layer=n) for n, _ in pyogrio.list_layers(name)]
+        return {role for layer in layers for role in layer["role"]}
+
+    assert roles() == {"facility", "client", "site"}
+    assert mt.check(instance, name).balls.rows() == [(3, 1400, 1400)]
+    coverage.write(name)
+    assert roles() == {"facility", "client"}
 
 
 def test_a_column_of_the_user_keeps_a_name_that_we_use_too():

@@ -60,7 +60,7 @@ def clusters(
         raise InputError(f"expected the Result of solve, not a {type(result).__name__}")
     sites, homes = ("facilities", "clients") if network.has_sides else ("the result",) * 2
     centres = network.vertices(result.balls["facility"], sites)
-    degrees = _all_degrees(network)
+    degrees = all_degrees(network)
     coverage = Coverage(instance, result, today=today, others=others)
     reach = standard(instance, result, unit)
     if is_located(network) or (degrees is not None and network.size > _MAP_ABOVE):
@@ -116,7 +116,7 @@ def clusters(
     return figure
 
 
-def _all_degrees(network: Network) -> Floats | None:
+def all_degrees(network: Network) -> Floats | None:
     """Longitudes and latitudes, unless some are missing or are none: a picture needs none."""
     with suppress(InputError):
         if (degrees := vertex_degrees(network)) is not None and np.isfinite(degrees).all():
