@@ -136,7 +136,7 @@ def _rows(rows: pl.DataFrame, labels: Labels) -> dict[str, Any]:
     plain = rows["row", "node", "k", "cost", "radius", "ball_cost", "left_row", "right_row"]
     facility = labels.vertices(rows["facility"]).tolist()
     columns = {**plain.to_dict(as_series=False), "facility": facility, "slot": chosen}
-    rounded = rows.with_columns(pl.col("^reduced$").round(9).round_sig_figs(6))
+    rounded = rows.with_columns(pl.col("^reduced$").round(9).round_sig_figs(10))
     columns |= _if_known(rounded, "through", "reduced")
     paying = rows.select("row", "penalty").drop_nulls().rows()  # Few rows do, if any.
     return {"rows": columns, "penalties": paying, "slots": slots}

@@ -1,5 +1,6 @@
 """The page in real Chromium, used as a person would."""
 
+import json
 import re
 from pathlib import Path
 
@@ -188,6 +189,19 @@ def test_where_the_rows_end_it_says_why_and_leads_to_the_child(page):
     page.open(tables_of(mt.Instance(village().graph, 2, max_radius=1)))
     assert "rows that were dropped" in page.text("meaning")
     assert "by budget" in page.text("dropped")
+
+
+def test_a_pass_shows_its_target_its_reduced_costs_and_the_papers_size(page, tmp_path):
+    tables = tables_of(mt.Instance(nx.cycle_graph(9), 2, weight=None), "bounds")
+    tables.write_parquet(tmp_path / "export")
+    target = json.loads((tmp_path / "export/manifest.json").read_text())["pass"]["target"]
+    node = tables.nodes.filter(pl.col("dropped_bound") > 0).row(0, named=True)
+    page.open(tables).go(node["node"])
+    assert f"more than the target of {target:g}" in page.text("dropped")
+    assert ("under another rule" in page.text("dropped")) != node["counts_exact"]
+    assert f"would have {node['paper_rows']:,.0f} entries" in page.text("paper")
+    reduced = tables.show(node["node"]).rows["reduced"].to_list()
+    assert list(map(float, page.column("reduced"))) == pytest.approx(reduced, abs=1e-8)
 
 
 def test_a_table_of_distances_has_no_direction_of_travel(page):

@@ -30,7 +30,7 @@ const isWithin = (site) => extraOf(site) < Infinity;
 const sitesByExtra = [...sites.keys()].sort((a, b) => extraOf(a) - extraOf(b));
 
 function siteColour(site) {
-  if (!isWithin(site)) return COLOURS.ink;
+  if (!isWithin(site)) return COLOURS.inside;
   const share = extraOf(site) / (excess(target) || 1);
   return EXTRA_SHADES[Math.min(Math.ceil(4 * share), 4)];
 }
@@ -50,7 +50,7 @@ function paintSites(canvas, scene) {
   canvas.marks(sitesByExtra, "●", size, COLOURS.faint);
   scene.coloured.toReversed().forEach(draw("●", 1.5));
   centresOf(scene).forEach(draw("★", 5));
-  if (scene.site !== undefined) canvas.marks([scene.site], "●", size + 9, null, COLOURS.inside);
+  if (scene.site !== undefined) canvas.marks([scene.site], "●", size + 9, null, COLOURS.ink);
 }
 
 function sitesKey() {
@@ -60,7 +60,7 @@ function sitesKey() {
     ["☆", COLOURS.ink, "open in this plan"],
     ...shades.map((colour, shade) => ["●", colour, shade ? upTo(shade) : "extra cost 0"]),
     ["●", COLOURS.faint, "more"],
-    ["★", COLOURS.ink, "needed"],
+    ["★", COLOURS.inside, "needed"],
     ...ONE_WAY_KEY,
   ];
 }

@@ -20,6 +20,7 @@ const RULES = {
   bound: `any solution that uses them costs more than ${theTarget}`,
   dominance: "another row is at least as good in every slot, in k and in cost",
   cap: "the table was full, so they were not formed or gave way to rows with lower bounds",
+  own: "the function given as keep_rows did not keep them",
 };
 
 /** A whole number keeps all its digits, unless it is too long to read. */
@@ -48,7 +49,7 @@ function headline() {
   const parts = [
     `${result.status}: ${found} with k = ${instance.k}`,
     root >= 0 && size,
-    alternatives ? `plans up to ${number(target)}` : `prune ${prune}`,
+    `prune ${prune}`,
     travel && `travel ${travel}`,
   ];
   return parts.filter(Boolean).join(" · ");
@@ -142,7 +143,7 @@ function droppedAt(node) {
     .filter(([, counts]) => counts[node])
     .map(([rule, counts]) => [`${number(counts[node])} by ${rule}`, RULES[rule] ?? []].flat())
     .map((parts) => parts.join(": "));
-  const doubt = "Some duplicates are counted under another rule here. The sum is exact.";
+  const doubt = "Some duplicates may be counted under another rule here.";
   return lines.length && nodes.counts_exact?.[node] === false ? [...lines, doubt] : lines;
 }
 
