@@ -1,4 +1,7 @@
-"""How the time to read a network grows: `python benchmarks/reading.py [LARGEST_EDGE_COUNT]`."""
+"""How the time to read a network grows: `python benchmarks/reading.py [LARGEST_EDGE_COUNT]`.
+
+To measure another checkout, put it first in PYTHONPATH.
+"""
 
 import sys
 import tempfile

@@ -70,5 +70,7 @@ class Origin:
     """Whether the edges are straight lines between points that no network joins."""
     is_located: bool = False
     """Whether the user gave coordinates for their own sake: as nodes, lines or points."""
+    has_lines: bool = False
+    """Whether a table of edges has their shapes too, which were not read."""
     is_numbered: bool = False
     """Whether the labels are numbers that were given to the points of lines."""

@@ -14,7 +14,7 @@ from msrdc_tab.model.costs import Power
 from msrdc_tab.model.instance import Instance
 from msrdc_tab.model.penalties import Penalty, checked_penalty
 from msrdc_tab.reading.graphs import read_network
-from msrdc_tab.reading.members.placing import on_network
+from msrdc_tab.reading.members.placing import has_points, on_network
 from msrdc_tab.reading.members.straight import between_points
 from msrdc_tab.reading.members.totals import Totals
 from msrdc_tab.reading.options import Reading, Snap, Snapping, Stated
@@ -100,7 +100,10 @@ def load_instance(
     _check_columns(stated, {*tables, *(["points"] if points else [])})
     _check_new(new, k)
     if not points:
-        network, totals = on_network(_located(graph, nodes, reading), tables, stated)
+        network = _located(graph, nodes, reading)
+        if nodes is None and network.origin.has_lines and has_points(network, tables, stated):
+            network = read_network(graph, replace(reading, needs_lines=True))
+        network, totals = on_network(network, tables, stated)
     elif nodes is None:
         network, totals = between_points(graph, tables, stated)
     else:

@@ -202,7 +202,7 @@ def _table_network(table: Table, reading: Reading, frame: Any = None) -> Network
     """Lines if the table has shapes, and otherwise edges or distances."""
     if _may_be_lines(table.names, reading):
         table = with_shapes(table)
-    is_stated = reading.matrix or (frame is not None and reading.source and reading.join is None)
+    is_stated = reading.matrix or (frame is not None and reading.source and not reading.needs_lines)
     if table.shapes is not None and not is_stated:
         return line_network(table, reading)
     _refuse_join(reading)
@@ -210,9 +210,9 @@ def _table_network(table: Table, reading: Reading, frame: Any = None) -> Network
 
 
 def _may_be_lines(names: Sequence[str], reading: Reading) -> bool:
-    """Whether a column of shapes would count. Beside named ends, it does only with `join`."""
+    """Whether a column of shapes would count. Beside named ends, it does only if it is needed."""
     has_ends = reading.source or names_ends(names)
-    return not reading.matrix and (reading.join is not None or not has_ends)
+    return not reading.matrix and (reading.needs_lines or not has_ends)
 
 
 def _refuse_join(reading: Reading) -> None:

@@ -36,6 +36,8 @@ class Reading:
     direction_marks: str | None = None
     reverse_weight: str | None = None
     join: float | None = None
+    needs_lines: bool = False
+    """Whether the shapes of a table count even beside the ends of its edges."""
     guesses: bool = True
     """Whether lengths may have any name, or be absent. What `Instance` takes must be plainer."""
 
@@ -60,6 +62,8 @@ class Reading:
                 "directions: give --travel (travel=) too"
             )
         check_metres(self.join, "join")
+        if self.join is not None:
+            object.__setattr__(self, "needs_lines", True)
 
     def layer_of(self, role: str) -> str | None:
         """The layer or sheet that the user names for the "graph", the "clients" and so on."""

@@ -1,13 +1,14 @@
 """Clients and facilities on a network, in whatever form they come."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from msrdc_tab.base.errors import ignore_warnings, naming, warn
+from msrdc_tab.base.errors import InputError, ignore_warnings, naming, warn
 from msrdc_tab.base.network import Network
 from msrdc_tab.reading.members.members import Members, read_members, with_terms
 from msrdc_tab.reading.members.saved import is_own_output, part_of_map
@@ -48,6 +49,14 @@ def on_network(
         with naming(members.name):
             network, totals[role] = with_totals(network, members, stated)
     return network, totals
+
+
+def has_points(network: Network, sources: Mapping[str, Any], stated: Stated) -> bool:
+    """Whether any role is given by coordinates. A fault is left for `on_network` to name."""
+    with ignore_warnings(""), suppress(InputError):
+        groups = (read_members(network, source, role, stated) for role, source in sources.items())
+        return any(members.degrees is not None for members in groups)
+    return False
 
 
 def loose_sites(plan: Any, reading: Reading) -> pl.DataFrame | None:

@@ -14,7 +14,6 @@ OWN_OUTPUT = ["facility", "radius", "cost"]
 _RESULTS = ("clients", "people", "people_only", "existing", "snap_metres", "change", "option")
 """Its other columns that tell of the earlier plan, and not of its sites."""
 _CLIENT_RESULTS = ("nearest", "nearest_id", "nearest_distance", "covered_before")
-_ROLES = {"facility", "client", "option", "closed"}
 
 
 def is_own_output(table: Table) -> bool:
@@ -35,10 +34,14 @@ def part_of_map(table: Table, role: str, penalty_column: str | None) -> Table:
     Any other table stays as it is.
     """
     names = list(table.names)
-    if table.shapes is None or "role" not in names or not {"facility", "client"} & set(names):
+    if (
+        table.shapes is None
+        or "role" not in names
+        or not ({*OWN_OUTPUT} <= {*names} or {"client", "covered"} <= {*names})
+    ):
         return table
     kinds = table.texts(names.index("role"))
-    if not set(kinds.unique()) <= _ROLES:
+    if len(kinds) and not kinds.is_in(["facility", "client", "site"]).any():
         return table
     rows = (kinds == ("client" if role == "clients" else "facility")).arg_true().to_numpy()
     table = table.take(rows)

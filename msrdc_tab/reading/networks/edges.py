@@ -16,6 +16,7 @@ from msrdc_tab.reading.networks.oneway import doubt_directions, rows_network
 from msrdc_tab.reading.networks.pairs import ASK, pairs_network, resembles_pairs
 from msrdc_tab.reading.options import Reading
 from msrdc_tab.reading.tables.columns import called
+from msrdc_tab.reading.tables.shapes import shape_column
 from msrdc_tab.reading.tables.table import Table
 
 
@@ -66,7 +67,10 @@ def columns_network(
         return place(int(np.argmax((tails == vertex) | (heads == vertex))))
 
     doubt_spellings(labels, first_row)
-    network = network.noting(ends=f"{called(names, ends[0])} and {called(names, ends[1])}")
+    network = network.noting(
+        ends=f"{called(names, ends[0])} and {called(names, ends[1])}",
+        has_lines=table.shapes is not None or shape_column(table) is not None,
+    )
     return accounted(network, table, ends, length, reading)
 
 

@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from msrdc_tab.base.arrays import Floats, Ints, firsts
-from msrdc_tab.base.errors import InputError, warn
+from msrdc_tab.base.errors import InputError, ignore_warnings, warn
 from msrdc_tab.base.extras import require
 from msrdc_tab.reading.options import Reading
-from msrdc_tab.reading.places.levels import by_levels, point_levels
+from msrdc_tab.reading.places.levels import Levels, by_levels, point_levels
 from msrdc_tab.reading.places.node_ids import by_ids, own_ids
 from msrdc_tab.reading.places.points import table_degrees
 from msrdc_tab.reading.places.segments import METRES, SAME_PLACE, first_of, lowest_linked, tree_of
@@ -37,14 +37,14 @@ class Drawing:
     tails: Ints
     heads: Ints
     features: Ints
-    levels: Floats
-    """Of each vertex, NaN where unknown. Those that differ by more than 1 do not meet."""
+    levels: Levels
+    """Their values are two rows: for the tail and for the head of each segment."""
     ends: Ints
     """The vertices at which lines end."""
     ids: pl.Series | None = None
     """The layer's own id at each of `ends`."""
     used: tuple[int, ...] = ()
-    """The columns of levels and of ids."""
+    """The columns of ids, and then those of levels."""
     notes: tuple[str, ...] = ()
     """What was done, for the summary."""
 
@@ -69,30 +69,28 @@ def draw(table: Table, reading: Reading) -> Drawing:
     tips = np.column_stack(
         [np.flatnonzero(firsts(feature)), np.flatnonzero(firsts(feature[::-1])[::-1])]
     ).ravel()
-    levels, columns, is_strict = point_levels(table, heights, feature, tips)
+    levels = point_levels(table, heights, feature, tips)
     own = own_ids(table, reading, degrees[tips], vertex[tips], feature[tips[::2]])
-    notes: tuple[str, ...] = ()
+    apart = 0
+    if np.isfinite(levels.values).any():
+        with ignore_warnings(*["in spite of"] * (own is not None)):  # The ids settle the ends.
+            vertex, apart = by_levels(vertex, levels, starts, degrees)
     if own is not None:
-        vertex = by_ids(vertex, count, tips, own.nodes)
-    elif np.isfinite(levels).any():
-        vertex, apart = by_levels(vertex, count, levels, starts, degrees, is_strict)
-        told = " and ".join(repr(table.names[i]) for i in columns) or "their heights"
-        notes = (f"{apart:,} crossing{'s' * (apart != 1)} kept apart by {told}",) * bool(apart)
+        vertex = by_ids(vertex, tips, own.nodes)
+    told = " and ".join(repr(table.names[i]) for i in levels.columns) or "their heights"
+    notes = (f"{apart:,} crossing{'s' * (apart != 1)} kept apart by {told}",) * bool(apart)
     is_used = np.bincount(vertex) > 0
     numbers, vertex = np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[vertex]
-    own_levels = np.full(len(numbers), np.nan)
-    known = np.isfinite(levels)
-    own_levels[vertex[known]] = levels[known]
     return Drawing(
         degrees[first_of(vertex, len(numbers))],
         numbers,
         vertex[starts],
         vertex[starts + 1],
         feature[starts],
-        own_levels,
+        levels._replace(values=levels.values[np.array([starts, starts + 1])]),
         vertex[is_end if own is None else tips],
         None if own is None else own.ids.gather(own.nodes),
-        columns if own is None else own.columns,
+        (*(own.columns if own else ()), *levels.columns),
         notes,
     )
 

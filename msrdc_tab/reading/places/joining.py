@@ -59,7 +59,7 @@ def joined(drawing: Drawing, metres: float) -> Drawing:
         tails=vertex[parts.tails],
         heads=vertex[parts.heads],
         features=drawing.features[parts.parents],
-        levels=np.append(drawing.levels, np.full(added, np.nan))[is_kept],
+        levels=drawing.levels._replace(values=drawing.levels.values[:, parts.parents]),
         ends=vertex[drawing.ends],
         notes=(*drawing.notes, note),
     )
@@ -95,16 +95,21 @@ def _gaps(drawing: Drawing, metres: float) -> tuple[Ints, Feet]:
     )
     around = np.where(sources[tips] == ends, ways[tips] + to_tips, np.inf).min(axis=0)
     # The two ends of a short line share its vertices, so that search does not tell for them.
-    own = drawing.features[first_of(np.append(tails, heads), len(places)) % len(tails)][ends]
+    side, segment = np.divmod(first_of(np.append(tails, heads), len(places))[ends], len(tails))
+    own = drawing.features[segment]
     is_short = np.bincount(drawing.features, spans)[own] <= 2 * _DETOUR * metres
     is_gap = (around > _DETOUR * feet.metres) & ~(is_short & (drawing.features[feet.edges] == own))
-    low, high = drawing.levels[tips]
-    is_gap &= ~(np.abs(low + (high - low) * feet.fractions - drawing.levels[ends]) > 1)
     # Two loose ends meet each other, rather than each the line of the other.
     nearer = to_tips.argmin(axis=0)
     tip, aside = tips[nearer, np.arange(len(ends))], to_tips.min(axis=0)
     is_tip = (degrees[tip] == 1) & (np.hypot(aside, feet.metres) <= metres)
     feet = feet._replace(fractions=np.where(is_tip, nearer, feet.fractions))
+    low, high = drawing.levels.values[:, feet.edges]
+    level = drawing.levels.values[side, segment]
+    is_apart = np.abs(low + (high - low) * feet.fractions - level) > 1
+    if len(drawing.levels.columns) == 1:  # A bridge comes down at its ends.
+        is_apart &= (level == 0) & ~is_tip
+    is_gap &= ~is_apart
     if drawing.ids is not None:  # Two nodes at one place are apart on purpose.
         is_gap &= (feet.metres > SAME_PLACE) | (aside > SAME_PLACE)
     found = np.flatnonzero(is_gap)

@@ -21,13 +21,15 @@ from msrdc_tab.reading.options import Reading
 from msrdc_tab.reading.places.drawing import Drawing, draw
 from msrdc_tab.reading.places.joining import doubt_gaps, joined
 from msrdc_tab.reading.places.segments import shared
-from msrdc_tab.reading.sphere import distance_text, wrapped
+from msrdc_tab.reading.sphere import distance_text, where, wrapped
 from msrdc_tab.reading.tables.columns import called, find, is_drawn_length, plain
 from msrdc_tab.reading.tables.table import Table
 
 KILOMETRES = "kilometres along the lines"
 _MISFIT = 1.3
 """A stored length does not fit its line if it is so many times too long or too short."""
+_ROUNDING = 0.01
+"""It does fit if it is off by no more kilometres than this."""
 _LONGEST_STREET = 200
 """Segments of more kilometres suggest that their coordinates are no degrees."""
 
@@ -64,7 +66,7 @@ def line_network(layer: Table, reading: Reading) -> Network:
     network = accounted(network, table, drawing.used, chosen, reading).noting(
         ends=None
         if drawing.ids is None
-        else " and ".join(called(layer.names, i) for i in drawing.used),
+        else " and ".join(called(layer.names, i) for i in drawing.used[:2]),
         lengths=KILOMETRES if length is None else f"attribute {layer.names[length]!r}",
         joins="; ".join(drawing.notes) or None,
         is_measured=chosen == width,
@@ -124,20 +126,22 @@ def _doubt_lengths(layer: Table, length: int, drawing: Drawing, is_stated: bool)
     # The lower median, since it is far more often too long a length that is wrong.
     unit = np.quantile(stored / drawn, 0.5, method="lower")
     ratios = stored / (unit * drawn)
-    is_off = (np.abs(np.log(ratios)) > np.log(_MISFIT)) & (np.abs(ratios - 1) * drawn > 0.01)
+    is_off = np.abs(np.log(ratios)) > np.log(_MISFIT)
     # The parts of a line that was split each keep its length, and together they have it.
     _, group, counts = np.unique(stored, return_inverse=True, return_counts=True)
     together = unit * np.bincount(group, drawn * (ratios > 1.02))[group]
     is_stale = (counts[group] > 1) & (ratios > 1.05) & (np.abs(together / stored - 1) < 0.02)
     is_length = bool(re.search("len|dist|met(er|re)|mile|^k?m$", plain(name)))
-    odd = np.flatnonzero(is_length & (is_stale | (is_off & (not is_stated))))
+    matters = is_length & (np.abs(ratios - 1) * drawn > _ROUNDING)
+    odd = np.flatnonzero(matters & (is_stale | (is_off & (not is_stated))))
     if len(odd):
         worst = odd[np.abs(np.log(ratios[odd])).argmax()]
         warn(
             f"{layer.place(rows[worst])}{shown(name)} is {stored[worst]:.6g} where the other "
             f"lines suggest {unit * drawn[worst]:.6g}, so it does not fit the lines of this "
             f"{layer.kind} ({len(odd):,} such): they may have kept it from before they were split. "
-            f"Correct it, or {remedy}" + ("" if is_stale.any() else ", or confirm it with --weight")
+            f"Correct it, or {remedy}"
+            + ("" if is_stale[odd].any() else ", or confirm it with --weight")
         )
 
 
@@ -161,6 +165,15 @@ def _doubt_parts(network: Network, layer: Table, drawing: Drawing) -> None:
             "every line is taken as one-way, in the direction in which it is drawn: "
             "mark those that are not in a column 'oneway', or leave out --travel"
         )
+    if drawing.ids is not None:
+        is_fork = np.bincount(np.append(network.tails, network.heads), minlength=network.size) > 2
+        is_fork[drawing.ends] = False
+        if is_fork.any():
+            warn(
+                f"lines share a point at {where(drawing.places[is_fork.argmax()])} and are joined "
+                f"there, though it has no node id ({is_fork.sum():,} such): split them there to "
+                "confirm it, or give the level of a bridge in a column 'layer'"
+            )
     if layer.kind == "table" and (usual := np.median(drawing.spans)) > _LONGEST_STREET:
         warn(
             f"the lines are taken to be in degrees, and are then some {usual:,.0f} km long: "

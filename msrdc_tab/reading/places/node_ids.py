@@ -1,5 +1,6 @@
 """A layer's own ids of the ends of its lines, as pgRouting and osmnx write them."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,9 @@ from msrdc_tab.reading.tables.columns import end_pairs, numbered_pairs, plain, w
 from msrdc_tab.reading.tables.table import Table
 from msrdc_tab.reading.tables.values import plain_integers
 
+_NODE = re.compile("node|knoten|junc|jn|vert|id$")
+_LOOSE = re.compile("from|start|von|.*name.*")
+"""Columns so named as often hold cross streets, house numbers or dates."""
 _SAME_NODE = 25
 """Ends with one id may lie so many metres apart."""
 
@@ -58,7 +62,8 @@ def own_ids(
     )
     if is_stated:
         raise InputError(f"{doubt}: mend them, or leave out --source and --target")
-    warn(f"{doubt}. The lines are joined by their points instead: mend or remove these columns")
+    if not _LOOSE.fullmatch(plain(table.names[columns[0]])):
+        warn(f"{doubt}. The lines are joined by their points instead: mend or remove the columns")
     return None
 
 
@@ -66,7 +71,9 @@ def _id_pairs(table: Table) -> list[tuple[int, int]]:
     """The columns that are named like the two ends, and are neither levels nor measures."""
     names = ["" if any(map(LEVEL.fullmatch, words(name))) else name for name in table.names]
     pairs = end_pairs(names) or [
-        (i, j) for i, j in worded_pairs(names) + numbered_pairs(names) if "node" in plain(names[i])
+        (i, j)
+        for i, j in worded_pairs(names) + numbered_pairs(names)
+        if _NODE.search(plain(names[i]))
     ]
     return [
         pair
@@ -86,8 +93,9 @@ def _as_drawn(nodes: Ints, vertex: Ints) -> Ints:
     return np.where((turned > straight)[:, None], own[:, ::-1], own).ravel()
 
 
-def by_ids(vertex: Ints, count: int, tips: Ints, nodes: Ints) -> Ints:
+def by_ids(vertex: Ints, tips: Ints, nodes: Ints) -> Ints:
     """The vertices with one for each node. At a place with several, the first keeps the number."""
+    count = int(vertex.max()) + 1
     numbers = vertex[tips[first_of(nodes, nodes.max() + 1)]]
     is_later = first_of(numbers, count)[numbers] != np.arange(len(numbers))
     numbers[is_later] = count + np.arange(is_later.sum())

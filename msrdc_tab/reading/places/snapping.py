@@ -43,7 +43,7 @@ class Snapper:
         if places is None:
             raise InputError(
                 "it has coordinates and no column of vertices, but the graph has no coordinates to "
-                "snap it to: give them with --nodes. Its own lines in a column count with --join 0"
+                "snap it to: give them with --nodes"
             )
         if network.has_sides and (
             snapping.snap == "street" or snapping.snap_main_part or snapping.count_snap

@@ -18,6 +18,7 @@ _PAIRS = {
     "start": ("end", "stop"),
     "origin": ("destination", "destinatio", "dest", "target"),
     "orig": ("dest",),
+    "refin": ("nrefin",),
     "input": ("target",),
     "parent": ("child",),
     "von": ("nach", "bis"),

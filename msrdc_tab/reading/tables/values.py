@@ -23,6 +23,8 @@ MISSING = (
 BLANKS = " \t\n\xa0\u202f\u3000\u200b\ufeff"
 
 _GROUPING = "[ '\u2019\xa0\u202f\u2009]"
+_SIGNS = {"\u2212": "-"} | {chr(ord(sign) + 0xFEE0): sign for sign in "0123456789.,"}
+"""The true minus, and the wide digits that East Asian keyboards type."""
 _NUMBER = re.compile(
     rf"[+\-\u2212]?(?:[0-9]+(?:(?:[.,]|{_GROUPING})[0-9]+)*[.,]?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?"
 )
@@ -114,7 +116,7 @@ def parse_numbers(column: pl.Series, notation: Notation, place: Place) -> Floats
         numbers = column.cast(pl.Float64, strict=False)
         if numbers.null_count() == column.null_count():
             return numbers.to_numpy()
-    text = column.str.strip_chars().str.replace("^\u2212", "-")
+    text = column.str.strip_chars().str.replace_many(_SIGNS)
     blanks = text.str.contains(rf"^[+-]?[0-9]{{1,3}}({_GROUPING}[0-9]{{3}})+([.,][0-9]+)?$")
     text = text.str.replace_all(_GROUPING, "").zip_with(blanks.fill_null(False), text)
     point, comma = _with_mark(text, ".", ","), _with_mark(text, ",", ".")

@@ -73,7 +73,8 @@ def test_an_attribute_is_shared_among_the_pieces_of_its_line_without_loss():
     assert solved(f"{ends} --weight minutes --max-radius 0.7")["cost"] == 0.7
     assert solved(ends)["cost"] == pytest.approx(3 * STEP)
     graph = mt.read_graph("a.gpkg")
-    assert mt.load_instance(graph, 1, clients=people()[:3]).clients == [0, 2]
+    with pytest.warns(mt.InputWarning, match="1 of 3 points lie far nearer to a street"):
+        assert mt.load_instance(graph, 1, clients=people()[:3]).clients == [0, 2]
 
 
 def test_one_way_lines_are_followed():

@@ -102,7 +102,11 @@ def test_a_bridge_does_not_join_the_road_beneath_it(columns, join):
 
 def test_a_line_on_another_layer_joins_only_at_its_ends():
     paths = [(0, 0), (500, 0), (1000, 0)], [(500, 200), (500, 0), (500, -200)], UNDER[2]
-    assert way(streets(*paths, layer=["1", None, None]), (0, 0), (500, 200)) == 1938.5
+    for columns in ({"layer": ["1", None, None]}, {"bridge": ["yes", "no", None]}):
+        assert way(streets(*paths, **columns), (0, 0), (500, 200)) == 1938.5
+    assert way(streets(paths[0], *UNDER, layer=[1, 0, 0, 0]), (0, 0), (500, 200)) == 1938.5
+    with pytest.warns(mt.InputWarning, match="in spite of their heights or levels"):
+        assert way(streets(*OVER, *UNDER, layer=[1, 1, 0, 0, 0]), (0, 0), (500, 200)) == 700
 
 
 def test_an_end_is_not_joined_to_a_bridge_above_it():
@@ -110,6 +114,13 @@ def test_an_end_is_not_joined_to_a_bridge_above_it():
         graph = streets([(0, 0, height), (1000, 0, height)], [(500, 200, 0), (500, 0, 0)])
         with mt.ignore_warnings("parts", "small part"):
             assert way(graph, (0, 0), (500, 200), join=1) == expected
+
+
+def test_a_bridge_is_joined_at_its_ends_but_not_in_its_middle():
+    paths = [(0, 0), (399.8, 0)], [(400, 0), (1000, 0)], [(500, 200), (500, 0.1)]
+    graph = streets(*paths, layer=[0, 1, 0])
+    with mt.ignore_warnings("parts", "small part"):
+        assert [way(graph, (0, 0), end, join=1) for end in ((1000, 0), (500, 200))] == [999.8, None]
 
 
 def test_heights_that_are_merely_rough_part_no_street():
@@ -123,8 +134,17 @@ def test_own_ids_are_the_labels_whichever_way_a_line_is_drawn():
     graph = mt.load_instance(streets(*paths, u=[9, 7, 8], v=[7, 8, 3]), 1).graph
     assert nx.shortest_path(graph, 9, 3) == [9, 10, 7, 8, 3]
     house_numbers = streets(*paths, **{"from": [1, 21, 41], "to": [19, 39, 59]})
-    with pytest.warns(mt.InputWarning, match="'from' and 'to' do not fit the lines"):
-        assert way(house_numbers, (0, 0), (700, 0)) == 700
+    assert way(house_numbers, (0, 0), (700, 0)) == 700
+    with pytest.warns(mt.InputWarning, match="'u' and 'v' do not fit the lines"):
+        assert way(streets(*paths, u=[1, 2, 1], v=[2, 3, 2]), (0, 0), (700, 0)) == 700
+
+
+def test_shapes_beside_the_ends_of_edges_count_once_points_need_them():
+    streets([(0, 0), (50, 0), (100, 0)], u=["a"], v=["b"]).to_wkt(rounding_precision=-1).to_csv(
+        "a.csv"
+    )
+    assert mt.load_instance("a.csv", 1).clients == ["a", "b"]
+    assert way("a.csv", (0, 0), (70, 0), snap="street") == 70
 
 
 def test_coordinates_prevail_over_numbers_that_we_gave():
