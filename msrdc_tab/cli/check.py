@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from msrdc_tab.cli import options, output, results
-from msrdc_tab.cli.reading import plain_warnings
+from msrdc_tab.cli.reading import plain_warnings, with_plan_sites
 
 if TYPE_CHECKING:
     from msrdc_tab import Instance
@@ -47,7 +47,8 @@ def command(
         raise click.UsageError("There is nothing to check: give --plan, --certificate or both.")
     results.check_places(out, plot, (*problem.values(), plan, certificate))
     with plain_warnings():
-        instance, balls = _instance(problem), None
+        stated = problem if certificate else with_plan_sites(problem, plan)
+        instance, balls = _instance(stated), None
         results.check_report(instance, out, by)
         if plan:
             balls, instance = results.plan_in(plan, instance, problem)

@@ -228,6 +228,12 @@ def test_further_sites_on_a_map_are_no_part_of_its_plan_and_go_with_the_next(nam
     assert roles() == {"facility", "client"}
 
 
+def test_a_checked_site_may_stand_in_the_middle_of_a_street():
+    write(plan_csv="lon,lat\n7.015,50\n")
+    done = run(f"check {STREET} --snap street --plan plan.csv --json")
+    assert json.loads(done.stdout)["cost"] == pytest.approx(350 + 3 * 700, abs=1)
+
+
 def test_a_column_of_the_user_keeps_a_name_that_we_use_too():
     write(sites_csv="node,change,people_only\n2,rebuild,yes\n", old_txt="5\n")
     words = f"{STREET} {MOST} --facilities sites.csv --existing old.txt --new 1"
