@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from os import PathLike
-from typing import Any
+from typing import Any, cast
 
 import polars as pl
 
@@ -67,9 +67,8 @@ def solve_many(
         InputWarning: If a column of the cases file looks like an option, but sets none.
     """
     refuse_broken_fork()
-    margins = None
-    if isinstance(margin, Mapping | Sequence) and not isinstance(margin, str):
-        margins, margin = margin, None
+    is_by_case = isinstance(margin, Mapping | Sequence) and not isinstance(margin, str)
+    margins = cast(ByCase, margin) if is_by_case else None
     settings = Settings(
         prune=prune,
         time_limit=time_limit,
@@ -78,7 +77,7 @@ def solve_many(
         without=without,
         tables=tables,
         is_kept=out is not None,
-        margin=margin,
+        margin=None if is_by_case else cast(float | None, margin),
     )
     if out is None and (tables or margins or settings.has_margin):
         wanted = "tables=True" if tables else "a margin"
