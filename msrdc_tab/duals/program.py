@@ -244,7 +244,7 @@ class Program:
         """Keeps progress, Ctrl-C, the limits and the count of work alive while HiGHS runs."""
         raised, before = list[BaseException](), self.pivots
 
-        def attend(event: highspy.HighsCallbackEvent) -> None:
+        def attend(event: "highspy.HighsCallbackEvent") -> None:
             try:
                 if (new := before + event.data_out.simplex_iteration_count - self.pivots) > 0:
                     self._count(new)
