@@ -79,6 +79,16 @@ class Nearby:
         """For each entry, the number of its list."""
         return np.repeat(np.arange(len(self.sources)), self.sizes)
 
+    def cut(self, radii: Floats, names: Ints) -> "Nearby":
+        """The lists up to smaller radii, with new names for the sources. Both are given for every
+        source, and a name of -1 leaves its list out."""
+        some = np.flatnonzero(names[self.sources] >= 0)
+        sources, entry = self.sources[some], spans(self.starts[some], self.sizes[some])
+        place = np.repeat(np.arange(len(some)), self.sizes[some])
+        is_near = self.distance[entry] <= radii[sources][place]
+        starts, entry = offsets(np.bincount(place[is_near], minlength=len(some))), entry[is_near]
+        return Nearby(names[sources], starts, self.target[entry], self.distance[entry])
+
     def last_of_ties(self) -> Ints:
         """The entries that are the last at their distance in their list."""
         last = np.ones(len(self.target), np.bool_)

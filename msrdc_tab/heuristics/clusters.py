@@ -15,7 +15,7 @@ def multiplied(problem: Problem) -> Solution | None:
     """The best of ever more sites, each at the client that is farthest from a site before it."""
     nobody, home = problem.clients[:0], problem.sites.home[0]
     clients, best = problem.clients[home[problem.clients] >= 0], None
-    found = repaired(problem, nobody, np.zeros(0))
+    found = around(problem, nobody) or repaired(problem, nobody, np.zeros(0))
     while found and (best is None or found.cost < best.cost):
         problem.limits.check()
         best, sites = found, np.union1d(found.centres, problem.instance.existing)

@@ -149,7 +149,7 @@ def _solution(problem: Problem, plan: Floats) -> Solution | None:
 
 def _trimmed(problem: Problem, centres: Ints, radii: Floats) -> Floats:
     """Each ball in turn, dearest first, takes the best radius given the others. -1 closes it."""
-    near = problem.metric.nearby(centres, radii, problem.clients)
+    near = problem.sites.nearby(centres, radii)
     ball, last = near.lists, near.last_of_ties()
     costs = np.full(len(ball), np.inf)
     costs[last] = problem.cost(centres[ball[last]], near.distance[last])

@@ -92,3 +92,13 @@ class Sites:
     @cached_property
     def all_lists(self) -> list[Nearby]:
         return self.lists(self.usable)
+
+    def nearby(self, centres: Ints, radii: Floats) -> Nearby:
+        """The clients of each of some balls at distinct sites, from `all_lists` if that is made."""
+        if "all_lists" not in vars(self):
+            return self._metric.nearby(centres, radii, self._instance.clients)
+        names = np.full(len(self.reach), -1)
+        names[centres] = np.arange(len(centres))
+        names = names[self.usable]
+        own = np.append(radii, -1)[names]
+        return Nearby.ordered((near.cut(own, names) for near in self.all_lists), radii)

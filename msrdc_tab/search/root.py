@@ -9,6 +9,7 @@ from msrdc_tab.duals.ascent import ascend
 from msrdc_tab.duals.counting import counted_bound, counting_suits
 from msrdc_tab.duals.duals import Duals
 from msrdc_tab.heuristics.greedy import by_duals
+from msrdc_tab.heuristics.repair import repaired
 from msrdc_tab.problem.balls import Balls, all_balls
 from msrdc_tab.search.generation import generate
 from msrdc_tab.search.state import State
@@ -32,7 +33,10 @@ def price(state: State) -> Root:
     duals = Duals.of_clients(
         clients, np.zeros(len(clients)), clients[:0], np.zeros(0), clients[:0], 0
     )
-    if (balls := all_balls(problem)) is None:
+    balls = all_balls(problem)
+    if problem.sites.has_largest_radii and state.incumbent:  # Its balls may overlap much.
+        state.offer(repaired(problem, state.incumbent.centres, state.incumbent.radii))
+    if balls is None:
         if counting_suits(problem):
             state.prove(counted_bound(problem, state.upper))
         if state.is_done:

@@ -37,7 +37,10 @@ def test_any_balls_are_mended_and_a_solution_gets_no_dearer(seed):
     if found:
         state.offer(found)
         check_solution(case, make_result(state, "limit", None))
-        assert repaired(problem, found.centres, found.radii).cost <= found.cost * (1 + 1e-12)
+        again = repaired(problem, found.centres, found.radii)
+        assert again.cost <= found.cost * (1 + 1e-12)
+        assert problem.sites.all_lists is not None  # From now on, trimming reads these.
+        assert repaired(problem, found.centres, found.radii).radii.tolist() == again.radii.tolist()
 
 
 @pytest.mark.usefixtures("no_search")
