@@ -73,7 +73,7 @@ def center(
             "center covers every client, so it has no use for penalties: leave them out, or use "
             "solve with a largest radius to cover as many as possible"
         )
-    if data.costs.powers is None or (data.costs.powers.T != [1, 0, 1]).any():
+    if not data.costs.is_radius:
         message = "center makes the largest radius small, and ignores the instance's costs"
         warnings.warn(message, InputWarning, stacklevel=2)
     # Quick solutions for a steep cost have balls of like sizes.

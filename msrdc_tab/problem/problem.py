@@ -120,18 +120,16 @@ class Problem:
     @_for_every_k
     def has_whole_costs(self) -> bool:
         """Whether every cost is known to be a whole number, so that bounds round up."""
-        powers = self.instance.costs.powers
         if self.counting:
             return True
-        if powers is None or (powers % 1).any() or (self.penalties[self.optional] % 1).any():
+        if (self.penalties[self.optional] % 1).any():
             return False
-        return self.metric.units.are_whole or not powers[[0, 2]].all(axis=0).any()
+        return self.instance.costs.are_whole(has_whole_radii=self.metric.units.are_whole)
 
     @_for_every_k
     def is_priced(self) -> bool:
         """Whether a larger ball is known to cost more, at every facility."""
-        powers = self.instance.costs.powers
-        return powers is not None and bool(powers[[0, 2]].all()) and not self.counting
+        return self.instance.costs.rises and not self.counting
 
     @_for_every_k
     def _is_extreme(self) -> bool:
