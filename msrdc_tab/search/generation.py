@@ -17,7 +17,8 @@ from msrdc_tab.problem.problem import Solution
 from msrdc_tab.search.state import State
 
 _BETTER = 0.1
-"""The first-order method has done better than the simplex if it closes this share of the gap."""
+"""The first-order method has done better than the simplex if it closes this share of the gap, or
+raises the bound by it. The gap alone would mislead while the incumbent is poor."""
 _PAYING = 0.01
 """Rough values below this share of the mean are noise."""
 _CLOSE = 0.99
@@ -46,7 +47,7 @@ def generate(state: State) -> Ints:
     # Exact duals help if a proof is near, or if radii are priced: rough ones would then leave pools
     # of several GB. An LP with many penalties is better solved after presolve has merged its rows.
     wants_exact = (problem.is_priced or state.is_near) and not has_many_penalties
-    if exact and state.lower - before < _BETTER * (state.upper - before):
+    if exact and state.lower - before <= _BETTER * min(state.upper - before, state.lower):
         shortlist = first
     elif wants_exact and not state.is_settled:
         paying = rough.working[rough.values >= _PAYING * rough.values.mean()]
