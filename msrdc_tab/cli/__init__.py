@@ -20,7 +20,7 @@ from msrdc_tab.base.errors import InputError
 from msrdc_tab.cli.output import printable
 
 _COMMANDS = (
-    *("solve", "check", "curve", "center", "info"),
+    *("solve", "check", "curve", "center", "alternatives", "info"),
     *("batch", "query", "view", "diff", "generate"),
 )
 

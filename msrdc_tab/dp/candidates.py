@@ -102,7 +102,8 @@ class Candidates:
         slots, reduced = slot_matrix(rows, self._columns), column(rows, "reduced").copy()
         supply, is_pruned = np.zeros(rows.height), self._is_pruned(rows)
         is_over = is_pruned & ((k > self._subproblem.k) | (reduced > room))
-        if self._rules.bound and is_pruned and len(some := np.flatnonzero(~is_over)):
+        is_judged = is_pruned and (room < math.inf or self._rules.gap == math.inf)
+        if self._rules.bound and is_judged and len(some := np.flatnonzero(~is_over)):
             found = self._rules.bound(node[some], slots[:, some], k[some], cost[some])
             slots[:, some], reduced[some], supply[some] = found
         is_dear = is_pruned & ((reduced > room) | (reduced + supply > self._rules.gap))

@@ -14,6 +14,9 @@ from msrdc_tab.dp.runs import count_up_to, running_minimum
 from msrdc_tab.dp.subproblem import Subproblem
 from msrdc_tab.graph.nice import Kind
 
+_DENSE = 8
+"""A join is slower than filling a matrix with this many cells for each of its rows."""
+
 
 class Moves:
     def __init__(self, subproblem: Subproblem, limits: Limits) -> None:
@@ -50,7 +53,8 @@ class Moves:
         for part in slices(sizes, 1 << 20):
             self._limits.check(100 * int(sizes[part].sum()))
             pair, client, _ = levels.lists(held[part])
-            needed = self._level_of(holder[part][pair], client, np.unique(holder[part]))
+            holders, place = np.unique(holder[part], return_inverse=True)
+            needed = self._level_of(holders, place[pair], client)
             if inside is not None:
                 needed = needed * self._tree.inside(inside[part][pair], self._clients[client])
             # A level holds a first part of its list, so it needs the running maximum there.
@@ -61,11 +65,15 @@ class Moves:
             answers.append(running[np.where(size > 0, before + size, 0)])
         return np.concatenate(answers)
 
-    def _level_of(self, vertex: Ints, client: Ints, vertices: Ints) -> Ints:
-        """The lowest level of each vertex, one of `vertices`, that holds a client, or `beyond`."""
+    def _level_of(self, vertices: Ints, holder: Ints, client: Ints) -> Ints:
+        """For each client, the lowest level of `vertices[holder]` that holds it, or `beyond`."""
         which, listed, level = self._levels.lists(vertices)
-        known = frame(key=vertices[which] << 32 | listed, level=level).lazy()
-        asked = frame(key=vertex << 32 | client).lazy()
+        if len(vertices) * len(self._clients) <= _DENSE * len(client):
+            levels = np.full((len(vertices), len(self._clients)), self._levels.beyond, np.int32)
+            levels[which, listed] = level
+            return np.asarray(levels[holder, client])
+        known = frame(key=which << 32 | listed, level=level).lazy()
+        asked = frame(key=holder << 32 | client).lazy()
         query = asked.join(known, on="key", how="left", maintain_order="left")
         return column(
             collect(query.select(pl.col("level").fill_null(self._levels.beyond))), "level"

@@ -33,6 +33,7 @@ class Pruner:
         self._counts = is_read and not rules.keeps_ways
         self.is_counted = np.full(nodes, self._counts)
         """For each node, whether its step takes no shortcut."""
+        self._is_unpruned = np.zeros(nodes, np.bool_)
         self.ledger = Ledger(subproblem.tree, rules.gap)
 
     def expect(self, node: Ints, made: Ints) -> None:
@@ -44,7 +45,7 @@ class Pruner:
         """The rows that stay, by node and then cost, from the slices of one step's query."""
         rules, first, second = self.rules, next(pieces), next(pieces, None)
         if second is None and first.height < rules.few:
-            return first
+            return self._unpruned(first)
         if second is None:
             rows = self._bounded(first)
         elif self._counts:  # A duplicate counts as one, whichever slice its rival is in.
@@ -98,7 +99,7 @@ class Pruner:
         """The account of some finished nodes, in the form that a `Recorder` takes."""
         counts = {rule: dropped[nodes] for rule, dropped in self._dropped.items()}
         is_exact = self.is_counted[nodes] & (counts["cap"] == 0)
-        room = self.ledger.room[nodes]
+        room = np.where(self._is_unpruned[nodes], np.inf, self.ledger.room[nodes])
         return frame(node=nodes, rows=rows, **counts, counts_exact=is_exact, room=room)
 
     def overruled(self, rows: pl.DataFrame) -> None:
@@ -106,6 +107,14 @@ class Pruner:
         node, reduced = column(rows, "node"), column(rows, "reduced")
         self.drop("own", node)
         self.ledger.lose(node, reduced, reduced)
+
+    def _unpruned(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Of tables that people read, only those within a margin can do without pruning: the
+        way down drops their rows just the same."""
+        if not self.rules.keeps_ways:
+            return rows
+        self._is_unpruned[column(rows, "node")] = True
+        return rows[np.lexsort((column(rows, "cost"), column(rows, "node")))]
 
     def _bounded(self, rows: pl.DataFrame) -> pl.DataFrame:
         """The rows that fit the room and the gap, with the demands that they imply."""

@@ -93,24 +93,20 @@ def join(
     )
 
 
-def down(ways: pl.LazyFrame, rows: pl.LazyFrame, target: float) -> tuple[pl.LazyFrame, ...]:
-    """The way back from the root: the ways that lie on a plan within the target, and their
-    children's rows. Each has `through`, the cost of the cheapest whole plan that uses it.
+def down(ways: pl.LazyFrame, rows: pl.LazyFrame, target: float) -> pl.LazyFrame:
+    """The way back from the root: the children's rows that lie on a plan within the target, each
+    with `through`, the cost of the cheapest whole plan that uses it.
 
     `rows` has that for the rows of the nodes, and a way costs `extra` more than its `row`.
     """
-    alive = (
-        ways.join(rows, on="row", maintain_order="left")
-        .with_columns(through=pl.col("through") + pl.col("extra"))
+    return (
+        ways.join(rows, on="row")
+        .select("left", "right", through=pl.col("through") + pl.col("extra"))
         .filter(pl.col("through") <= target)
-    )
-    children = (
-        pl.concat(alive.select("through", row=side) for side in ("left", "right"))
-        .filter(pl.col("row") >= 0)
-        .group_by("row")
+        .unpivot(["left", "right"], index="through", value_name="child")
+        .group_by("child")
         .agg(pl.col("through").min())
     )
-    return alive, children
 
 
 def _by_key(rows: pl.LazyFrame, columns: int) -> LazyGroupBy:

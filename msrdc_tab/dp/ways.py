@@ -6,7 +6,6 @@ With all ways they hold every plan: it is a row of the root, a way to that, a wa
 this comes from, and so on down to the leaves.
 """
 
-from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -17,19 +16,20 @@ import polars as pl
 from msrdc_tab.base.arrays import Floats, Ints, firsts, highest
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp import steps
-from msrdc_tab.dp.frames import column, put
+from msrdc_tab.dp.frames import collect, column, frame
 
 
 def ways_of(rows: pl.DataFrame) -> pl.DataFrame:
     """The ways to the rows that a recorder gets, in the form that `steps.down` takes."""
-    own = rows[["row", "node", "left", "right", "ball"]]
-    if "ways" not in rows.columns:  # Nothing was merged.
-        return put(own, extra=np.zeros(rows.height))
-    ways = rows["ways"].explode().struct.unnest()
-    each = np.repeat(np.arange(rows.height), rows["ways"].list.len().to_numpy())
-    extra = column(ways, "cost") - column(rows, "cost")[each]
-    ways = put(ways, row=column(rows, "row")[each], node=column(rows, "node")[each], extra=extra)
-    return ways[[*own.columns, "extra"]]
+    ways, each = rows, np.arange(rows.height)
+    if "ways" in rows.columns:  # Otherwise nothing was merged.
+        ways = rows["ways"].explode().struct.unnest()
+        each = np.repeat(each, rows["ways"].list.len().to_numpy())
+    own = frame(
+        row=column(rows, "row")[each],
+        extra=column(ways, "cost") - column(rows, "cost")[each],
+    )
+    return own.hstack([ways.get_column(name) for name in ("left", "right", "ball")])
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,6 @@ class Ways:
     """The ways that lie on a plan within a target, by row. Their rows are numbered afresh."""
 
     row: Ints
-    node: Ints
     left: Ints
     right: Ints
     ball: Ints
@@ -53,29 +52,28 @@ class Ways:
     def within(
         waves: list[pl.DataFrame], root: pl.DataFrame, target: float, limits: Limits
     ) -> "Ways":
-        """Walks down from the root's rows, over the `ways_of` each wave. It empties `waves`."""
+        """Walks down from the root's rows, over the `ways_of` each wave."""
         starts = np.array([column(ways, "row")[0] for ways in waves])
-        waiting = defaultdict(list, {len(waves) - 1: [root.select("row", through="cost")]})
-        found = []
-        while waves:
-            ways = waves.pop()
+        count = root["row"][-1] + 1
+        through = np.full(count + 1, np.inf)  # By row. The last stands for no row.
+        through[column(root, "row")] = column(root, "cost")
+        for ways, (first, stop) in zip(
+            waves[::-1], list(pairwise([*starts, count]))[::-1], strict=True
+        ):
             limits.check(3 * ways.estimated_size())
-            rows = pl.concat(waiting.pop(len(waves)))
-            queries = steps.down(ways.lazy(), rows.lazy(), target)
-            alive, children = pl.collect_all(queries, engine="in-memory")
-            found.append(alive)
-            home = starts.searchsorted(column(children, "row"), "right") - 1
-            for wave in np.unique(home).tolist():
-                waiting[wave].append(children.filter(home == wave))
-        limits.check(3 * sum(ways.estimated_size() for ways in found))
-        ways = pl.concat(found[::-1], rechunk=True)
-        numbers = column(ways, "row")[firsts(column(ways, "row"))]
-        fresh = np.full(numbers[-1] + 2, -1)
+            rows = frame(row=np.arange(first, stop), through=through[first:stop])
+            children = collect(steps.down(ways.lazy(), rows.lazy(), target))
+            through[column(children, "child")] = column(children, "through")
+        limits.check(2 * sum(ways.estimated_size() for ways in waves))
+        ways = pl.concat(waves)
+        own = through[column(ways, "row")] + column(ways, "extra")
+        ways = ways.filter(own <= target)
+        numbers = np.flatnonzero(through[:-1] <= target)
+        fresh = np.full(count + 1, -1)
         fresh[numbers] = np.arange(len(numbers))
         row, left, right = (fresh[column(ways, name)] for name in ("row", "left", "right"))
-        node, ball, through = (column(ways, name) for name in ("node", "ball", "through"))
         ends = np.append(numbers.searchsorted(starts), len(numbers))
-        return Ways(row, node, left, right, ball, through, numbers, ends)
+        return Ways(row, left, right, column(ways, "ball"), own[own <= target], numbers, ends)
 
     @cached_property
     def starts(self) -> Ints:

@@ -28,12 +28,10 @@ from msrdc_tab.search.run import INTERRUPTED
 from msrdc_tab.search.solving import given, refuse_if_rounded_away, solved, started, with_prices
 from msrdc_tab.search.state import TOLERANCE, State
 
-_FIRST_WORK, _FIRST_SHARE = 3.0, 0.25
-"""The whole margin is first tried for this much work, and this share of the time that is left."""
-_SECOND_SHARE = 0.8
-"""The share for its second try. If that fails, the rest goes to smaller margins."""
-_SMALLER = (1 / 4, 1 / 2)
-"""Those margins, as parts of the whole. The work grows about fourfold from each to the next."""
+_FIRST_WORK, _FIRST_SHARE = 20.0, 0.7
+"""The whole margin is tried at once, for this much work and this share of the time that is left."""
+_STEPS = (0, 1 / 4, 1 / 2, 1)
+"""If that fails, it grows by these parts. The work grows at least fourfold with each."""
 
 
 def alternatives(
@@ -115,20 +113,14 @@ class _Margins:
         """What kept the whole margin from being completed."""
 
     def complete(self) -> None:
-        """Most margins take one quick try. Otherwise margin 0 is made sure of first."""
-        limits = self._state.problem.limits
+        """Most margins take one try. Smaller ones are only for a limit to fall back on."""
         if self._amount:
-            with limits.rationed(_FIRST_WORK):
-                self._try(1, _FIRST_SHARE)
-                if self.answers or self.stop == INTERRUPTED:
+            with self._state.problem.limits.rationed(_FIRST_WORK):
+                if self._try(1, _FIRST_SHARE) or self.stop == INTERRUPTED:
                     return
-        if not self._try(0) or not self._amount:
-            return
-        if self._try(1, _SECOND_SHARE) or self.stop == INTERRUPTED:
-            return
-        stop = self.stop
-        all(self._try(part) for part in _SMALLER)
-        self.stop = self.stop or stop
+        for part in _STEPS if self._amount else [0]:
+            if not self._try(part):
+                return
 
     def _try(self, part: float, share_of_time: float = 1) -> bool:
         state, limits = self._state, self._state.problem.limits
@@ -136,8 +128,7 @@ class _Margins:
 
         def watch() -> None:
             if limits.remaining < spare < math.inf:
-                limit = state.run.options.time_limit
-                raise Stopped(f"the time limit of {limit:g} s was too short")
+                raise Stopped
 
         with limits.watched(watch):
             self.stop = state.run.stop_of(lambda: self._answer(part))

@@ -13,11 +13,12 @@ from dataclasses import dataclass, fields, replace
 from itertools import islice
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from msrdc_tab.base.arrays import Bools, Ints, firsts, offsets, spans
 from msrdc_tab.duals.cuts import Cuts
 from msrdc_tab.duals.duals import Duals
-from msrdc_tab.duals.pricing import promising
+from msrdc_tab.duals.pricing import affordable
 from msrdc_tab.duals.relaxation import Relaxation
 from msrdc_tab.problem.balls import Balls
 from msrdc_tab.problem.pool import PENALTY, Pool, Taken
@@ -57,13 +58,15 @@ def narrowed(problem: Problem, duals: Duals, target: float) -> Narrowed:
         if lp.alive.sum() > _FEW:
             wanted = np.union1d(wanted, _probe(problem, lp, is_possible, int(probes)))
         duals, cuts = lp.duals, lp.duals.cuts.renamed(working, len(pool.heirs))
-        counts.append(lp.alive.sum())
+        kept = np.flatnonzero(lp.alive)
+        kept = kept[_are_needed(problem, _some(balls, kept), working)]
+        counts.append(len(kept))
         is_exhausted = not (len(wanted) or len(_doubtful(lp, is_possible)))
         if is_exhausted or counts[-1] <= _FEW or counts[-1] > _STALL * counts[-3]:
             break
-        balls, is_possible = _some(balls, lp.alive), is_possible[lp.alive]
+        balls, is_possible = _some(balls, kept), is_possible[kept]
         working, probes = np.union1d(working, wanted), _GROWTH * probes
-    columns = replace(pool.columns, reduced=lp.reduced)[lp.alive]
+    columns = replace(pool.columns, reduced=lp.reduced)[kept]
     cuts = duals.cuts.renamed(clients.searchsorted(working), len(clients))
     duals = replace(duals, clients=clients, values=duals.of(clients), cuts=cuts)
     return Narrowed(replace(pool, clients=clients, columns=columns), duals)
@@ -104,6 +107,29 @@ def _probe(problem: Problem, lp: Relaxation, is_possible: Bools, count: int) -> 
     return np.concatenate([working[:0], *wanted])
 
 
+def _are_needed(problem: Problem, balls: Balls, working: Ints) -> Bools:
+    """Marks all balls but those that are larger than any plan needs them to be.
+
+    A client is *implied* by a working client if it lies in every column that holds the latter. A
+    ball that adds only such clients to the next smaller one at its centre can shrink to that.
+    """
+    is_working = np.isin(problem.clients, working)
+    # The smallest ball that holds each entry of a list.
+    holder = balls.stop.searchsorted(np.arange(len(balls.members)), "right")
+    entries = np.flatnonzero(is_working[balls.members])
+    used, place = np.unique(holder[entries], return_inverse=True)
+    problem.limits.check(16 * int((balls.stop - balls.first)[used].sum()))
+    covers = balls.columns(used, problem.uses, len(is_working)).covers
+    ones = np.ones(len(entries), np.int32)
+    holders = csr_array((ones, (balls.members[entries], place)), shape=(len(is_working), len(used)))
+    shared = (holders @ covers).tocoo()
+    is_implied = np.zeros(len(is_working), np.bool_)
+    is_implied[shared.col[shared.data == np.diff(holders.indptr)[shared.row]]] = True
+    is_needed = np.zeros(len(balls), np.bool_)
+    is_needed[holder[(is_working | ~is_implied)[balls.members]]] = True
+    return is_needed
+
+
 def _listed(problem: Problem, duals: Duals, target: float) -> Balls:
     """The penalties, and the balls for which the duals leave room, by centre and then radius."""
     clients, optional, room = problem.clients, problem.optional, duals.room(target)
@@ -111,7 +137,7 @@ def _listed(problem: Problem, duals: Duals, target: float) -> Balls:
     fines = optional, np.full(len(each), PENALTY), problem.penalties[optional]
     parts, values = [Balls(*fines, places, each, each + 1)], duals.of(clients)
     entries = len(places)
-    for balls in promising(problem, clients, values, duals.per_ball - room):
+    for balls in affordable(problem, clients, duals, target):
         reduced = duals.reduced(balls.centres, problem.uses[balls.centres], balls.profits(values))
         part = _some(balls, reduced <= room)
         parts.append(replace(part, first=part.first + entries, stop=part.stop + entries))

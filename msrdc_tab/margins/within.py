@@ -38,7 +38,7 @@ class _Waves:
 
     def add(self, rows: pl.DataFrame, nodes: pl.DataFrame) -> None:
         self.ways.append(ways_of(rows))
-        self.rows.append(rows.drop("ways", strict=False))
+        self.rows.append(rows.drop("ways", "reduced", strict=False))
         self.accounts.append(nodes)
 
 
@@ -63,7 +63,14 @@ class Within:
         state = replace(state, run=replace(state.run, recorder=waves))
         subproblem, bound = prepared(state, pool, found.duals, _TRIES)
         gap = found.duals.room(pool.target)
-        rules = Rules(dominance=False, bound=bound, gap=gap, target=pool.target, keeps_ways=True)
+        rules = Rules(
+            dominance=False,
+            bound=bound,
+            gap=gap,
+            few=state.problem.settings.few_rows,
+            target=pool.target,
+            keeps_ways=True,
+        )
         state.fill(subproblem, rules)
         with limits.phase("down"):
             state.report()
@@ -75,9 +82,9 @@ class Within:
     @cached_property
     def site(self) -> Ints:
         """For each way, the vertex of the network that it decides on, or -1."""
-        tree = self.subproblem.tree
+        tree, node = self.subproblem.tree, column(self.rows, "node")[self.ways.row]
         forgotten = np.where(tree.kind == Kind.FORGET, tree.vertex, -1)
-        return np.asarray(np.append(self.subproblem.vertices, -1)[forgotten][self.ways.node])
+        return np.asarray(np.append(self.subproblem.vertices, -1)[forgotten][node])
 
     @cached_property
     def opens(self) -> Bools:

@@ -9,6 +9,7 @@ import polars as pl
 
 from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.limits import Limits
+from msrdc_tab.base.network import Network
 from msrdc_tab.base.options import Options
 from msrdc_tab.base.paths import user_path
 from msrdc_tab.graph.decomposition import Bags
@@ -44,15 +45,28 @@ def solved(state: State) -> Result:
 
 
 def given(state: State, decomposition: Any) -> Bags | None:
-    """The user's decomposition, which may also be an earlier run's tables or their export."""
-    if isinstance(decomposition, str | PathLike) and user_path(decomposition).is_dir():
+    network = state.problem.instance.network
+    return (
+        None
+        if decomposition is None
+        else check_decomposition(network, tree_of(network, decomposition))
+    )
+
+
+def tree_of(network: Network, decomposition: Any) -> Any:
+    """The user's decomposition as networkx has it. It may also be a .td file, or an earlier run's
+    tables or their export."""
+    if isinstance(decomposition, str | PathLike):
+        from msrdc_tab.reading.formats.td import read_decomposition
         from msrdc_tab.tables import read_tables
 
-        decomposition = read_tables(decomposition)
-    if hasattr(decomposition, "decomposition"):
-        decomposition = decomposition.decomposition()
-    network = state.problem.instance.network
-    return None if decomposition is None else check_decomposition(network, decomposition)
+        is_export = user_path(decomposition).is_dir()
+        decomposition = (
+            read_tables(decomposition) if is_export else read_decomposition(decomposition, network)
+        )
+    return (
+        decomposition.decomposition() if hasattr(decomposition, "decomposition") else decomposition
+    )
 
 
 def with_prices(result: Result, state: State) -> Result:

@@ -25,11 +25,9 @@ def step_query(kind: str, columns: int, k: int, target: float | None) -> pl.Lazy
             choices = {"case": whole, "going": pl.Int32(), "ball": whole, **sums, **slots}
             return steps.forget(cases, pl.LazyFrame(schema=choices), columns, k, merge)
         case "down" if target is not None:
-            ways = dict.fromkeys(("row", "node", "left", "right", "ball"), whole)
-            above = pl.LazyFrame(schema={"row": whole, "through": pl.Float64()})
-            return steps.down(pl.LazyFrame(schema={**ways, "extra": pl.Float64()}), above, target)[
-                1
-            ]
+            ways = dict.fromkeys(("row", "left", "right"), whole) | {"extra": pl.Float64()}
+            above = {"row": whole, "through": pl.Float64()}
+            return steps.down(pl.LazyFrame(schema=ways), pl.LazyFrame(schema=above), target)
         case "join":
             left = pl.LazyFrame(schema={**rows, **room, "partners": pl.Int32(), "band": whole})
             right = pl.LazyFrame(schema={**rows, "rank": pl.Int32(), "band": whole})

@@ -162,7 +162,7 @@ class Recording:
         if decoder and len(self._problem.optional):
             own = np.nan_to_num(decoder.penalty(column(rows, "ball")))
             rows = put(rows, penalties=self._pass.penalties.of(rows, own))
-        return rows if self._pass.rules.bound else rows.drop("reduced")
+        return rows if self._pass.rules.bound else rows.drop("reduced", strict=False)
 
     def _store(self) -> None:
         now = self._pass

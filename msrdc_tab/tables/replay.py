@@ -92,7 +92,9 @@ class Replay:
             slots,
             k=(rows["k"].to_numpy() - decoder.existing[node]).astype(np.int32),
             cost=rows["cost"].to_numpy() - decoder.paid[node],
-            reduced=rows["reduced"].to_numpy() if self._rules.bound else np.zeros(rows.height),
+            reduced=rows["reduced"].to_numpy()
+            if "reduced" in rows.columns
+            else np.zeros(rows.height),
             row=rows["row"].to_numpy(),
             left=rows["left_row"].fill_null(-1).to_numpy(),
             right=rows["right_row"].fill_null(-1).to_numpy(),

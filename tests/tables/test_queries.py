@@ -17,7 +17,7 @@ from msrdc_tab.tables.sql import ready_queries, run_query
 from tests.shared import ROOT
 from tests.tables.support import MODES, edited_fixture, outlying, village
 
-NAMES = [name for name in ready_queries() if not name.startswith("batch_")]
+NAMES = [name for name in ready_queries() if not name.startswith(("batch_", "margin_"))]
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +42,11 @@ def on_duckdb(folder, name, other=None, **parameters):
     with duckdb.connect() as database:
         for prefix, place in (("", folder), ("other_", other or folder)):
             lines = views.replace("'free/", f"'{place}/")
+            if (place / "sites.parquet").exists():
+                lines += "".join(
+                    f"CREATE VIEW {n} AS FROM '{place}/{n}.parquet';"
+                    for n in ("sites", "plans", "balls")
+                )
             database.execute(re.sub(r"VIEW (\w+)", rf"VIEW {prefix}\1", lines))
         return database.execute(ready_queries()[name], parameters).fetchall()
 

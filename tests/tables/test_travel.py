@@ -28,7 +28,7 @@ def exported(instance, prune, folder):
     tables = mt.read_tables(folder)
     assert content(tables) == content(result.tables)
     for name in ready_queries():
-        if not name.startswith("batch_"):
+        if not name.startswith(("batch_", "margin_")):
             run_query(folder, name, folder, {"node": "0"} if name == "cheapest_rows" else {})
     tables.write_html(folder / "page.html")
     return result
