@@ -58,7 +58,7 @@ def rows_network(
         hint = (
             f". If negative means closed, {FOLLOW}" if back != length and not reading.travel else ""
         )
-        return f"{cause}. The columns are {listing(names)}{hint}"
+        return f"{cause}. The columns are {listing([name for name in names if name])}{hint}"
 
     return assemble(
         labels,

@@ -132,8 +132,8 @@ def _columns(table: Table) -> tuple[Floats, tuple[int, ...]] | None:
         )
     if (i := shape_column(table)) is None:
         raise InputError(
-            f"it has the column {listing(list(filter(is_degrees, names)))}, but the other "
-            "coordinate is missing: name the two columns lon and lat"
+            f"it has the column {listing([name for name in names if is_degrees(name)])}, but "
+            "the other coordinate is missing: name the two columns lon and lat"
         )
     # Plain points need no shapely, which may not be installed.
     found = table.texts(i).str.extract_groups(_POINT).struct.unnest()

@@ -177,7 +177,7 @@ def lowest_linked(size: int, one: Ints, other: Ints) -> Ints:
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
-    links = csr_array((np.ones(len(one), np.bool_), (one, other)), shape=(size, size))
+    links = csr_array((np.ones(len(one)), (one, other)), shape=(size, size))
     part = connected_components(links, directed=False)[1]
     lowest = np.empty(size, np.int64)
     lowest[part[::-1]] = np.arange(size)[::-1]

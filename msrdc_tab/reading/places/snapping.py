@@ -191,7 +191,7 @@ def _in_largest(network: Network, connection: Literal["weak", "strong"], least: 
     from scipy.sparse.csgraph import connected_components
 
     tails, heads, _ = network.arcs
-    arcs = csr_array((np.ones(len(tails), np.bool_), (tails, heads)), shape=(network.size,) * 2)
+    arcs = csr_array((np.ones(len(tails)), (tails, heads)), shape=(network.size,) * 2)
     part = connected_components(arcs, connection=connection)[1]
     sizes = np.bincount(part)
     return np.asarray(part == sizes.argmax() if least == 1 else sizes[part] > least * sizes.max())

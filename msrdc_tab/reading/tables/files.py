@@ -4,7 +4,6 @@ import gzip
 import io
 import re
 import zlib
-from itertools import filterfalse
 from os import PathLike
 
 from msrdc_tab.base.errors import InputError
@@ -107,7 +106,8 @@ def _encoding(data: bytes, stated: str | None) -> str:
     import chardet
 
     # Lines in plain ASCII would only dilute the evidence.
-    sample = data if b"\0" in data else b"\n".join(filterfalse(bytes.isascii, data.splitlines()))
+    telling = (line for line in data.splitlines() if not line.isascii())
+    sample = data if b"\0" in data else b"\n".join(telling)
     readings = chardet.detect_all(sample, ignore_threshold=True, include_encodings=_ENCODINGS)
     found = max(readings, key=lambda r: r["confidence"] * _ODDS.get(r["encoding"] or "", 1))[
         "encoding"

@@ -1,5 +1,6 @@
 """Streets as they really are: gaps, bridges, their own ids, and points between their vertices."""
 
+import json
 from itertools import pairwise
 
 import geopandas as gpd
@@ -164,6 +165,18 @@ def test_saved_numbers_name_the_same_places():
     }
 
 
+def test_a_plan_in_our_numbers_keeps_its_places_on_a_layer_with_own_ids():
+    instance = mt.load_instance(
+        streets([(0, 0), (90, 0)], [(90, 0), (300, 0)], u=[1, 2], v=[2, 3]), 1
+    )
+    plan = pl.DataFrame({"facility": [1], "radius": [210], "cost": [210]}).hstack(points((90, 0)))
+    plan.write_csv("balls.csv")
+    for given in (plan, "balls.csv"):
+        with pytest.warns(mt.InputWarning, match="the coordinates are used"):
+            result = mt.check(instance, given)
+        assert (result.status, result.balls["facility"].to_list()) == ("valid", [2])
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_snapping_to_streets_agrees_with_plane_geometry(seed):
     random = np.random.default_rng(seed)
@@ -239,6 +252,13 @@ def test_a_plan_on_split_streets_reads_back():
     assert cost == pytest.approx(1750 + 11.12, abs=0.01)
     done = run(f"check {problem} --plan plan")
     assert (done.exit_code, done.stderr) == (0, "")
+
+
+def test_the_points_of_a_plan_split_the_streets_too():
+    write(plan_csv="id,lon,lat\nmid,7.025,50.0001\n")
+    assert json.loads(run(f"check {STREET} --snap street --plan plan.csv --json").stdout)[
+        "cost"
+    ] == pytest.approx(1750, abs=0.01)
 
 
 def test_a_cases_file_takes_the_options_and_keeps_columns_of_its_own():
