@@ -25,7 +25,7 @@ _SRID = r"(?i)^\s*SRID=(\d+);"
 def shape_header(grid: Grid) -> Row | None:
     """The row that names a column of shapes: the last that has a cell above the first shape."""
     for at, row in enumerate(grid.head):
-        for i in (i for i, cell in enumerate(row.cells) if _SHAPE.match(cell)):
+        for i in (i for i, cell in enumerate(row.cells) if len(cell) > 9 and _SHAPE.match(cell)):
             return next((row for row in grid.head[:at][::-1] if any(row.cells[i : i + 1])), None)
     return None
 
