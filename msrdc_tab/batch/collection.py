@@ -3,7 +3,6 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
 from functools import partial
-from os import PathLike
 from typing import Any
 
 import cloudpickle
@@ -15,7 +14,7 @@ from msrdc_tab.batch.fingerprint import fingerprint, tree_fingerprint
 from msrdc_tab.batch.jobs import Job, Settings
 from msrdc_tab.graph.given import check_decomposition
 from msrdc_tab.model.instance import Instance, indexed
-from msrdc_tab.reading.formats.td import read_decomposition
+from msrdc_tab.search.solving import tree_of
 
 ByCase = Mapping[Any, Any] | Sequence[Any]
 """A value for each instance, by its name or in its order."""
@@ -99,8 +98,7 @@ def _prepare(
     network = indexed(instance).network
     if margin is not None:
         settings = replace(settings, margin=margin)
-    if isinstance(tree, str | PathLike):
-        tree = read_decomposition(tree, network)
+    tree = tree_of(network, tree)
     try:
         pickled = cloudpickle.dumps((instance, tree))
     except Exception as error:

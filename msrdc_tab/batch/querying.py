@@ -45,9 +45,9 @@ def query(
 def answer(
     folder: Path, sql: str, other: Path | None, parameters: Mapping[str, object]
 ) -> pl.DataFrame:
-    about_one_export = [text for name, text in ready_queries().items() if "batch_" not in name]
-    if is_batch(folder) and sql_of(sql) in about_one_export and _exports(folder):
-        return _case_by_case(folder, sql, other, parameters)
+    ready = {text: name for name, text in ready_queries().items()}.get(sql_of(sql))
+    if is_batch(folder) and ready and not ready.startswith("batch_") and _exports(folder):
+        return _case_by_case(folder, ready, other, parameters)
     try:
         return run_query(folder, sql, other, parameters, _frames)
     except NoSuchTable as error:  # A batch may have thousands of exports: they open on demand.
@@ -84,13 +84,16 @@ def _spanning_frames(folder: Path) -> dict[str, pl.LazyFrame]:
 
 
 def _case_by_case(
-    folder: Path, sql: str, other: Path | None, parameters: Mapping[str, object]
+    folder: Path, ready: str, other: Path | None, parameters: Mapping[str, object]
 ) -> pl.DataFrame:
-    """A query that is written for one export would join the rows of different cases."""
+    """A ready query that is written for one export would join the rows of different cases."""
     exports = _exports(folder)
+    if ready.startswith("margin_"):
+        with_sites = {name: at for name, at in exports.items() if (at / "sites.parquet").exists()}
+        exports = with_sites or exports  # If no case has a margin, the query's error says so.
     partners = _exports(other) if other and is_batch(other) else dict.fromkeys(exports, other)
     answers = [
-        _with_name(name, run_query(export, sql, partners[name], parameters).lazy())
+        _with_name(name, run_query(export, ready, partners[name], parameters).lazy())
         for name, export in exports.items()
         if name in partners
     ]

@@ -99,7 +99,7 @@ def test_a_ready_query_about_one_export_is_answered_for_each_case(out):
     assert differing["name"].to_list() == ["named", "one bag"]
 
 
-def test_the_key_follows_the_decomposition(tmp_path):
+def test_the_key_follows_the_decomposition(out, tmp_path):
     def key(tree):
         (case,) = of_instances([path_instance()], None, [tree]).cases()
         return case.prepare(Settings())[0]
@@ -108,6 +108,8 @@ def test_the_key_follows_the_decomposition(tmp_path):
     pair = treewidth_min_degree(nx.path_graph(3))
     assert key(pair) == key(nx.Graph([(frozenset({1, 2}), frozenset({0, 1}))]))
     assert key(pair) == key(tmp_path / "path.td")
+    export = next(out.glob("tables/one_bag*"))
+    assert key(export) == key(mt.read_tables(export)) != key(None)
     assert len({key(None), key(pair), key(TREES["one bag"])}) == 3
 
 

@@ -55,6 +55,7 @@ def test_instances_take_margins_by_name_and_keep_their_tables(tmp_path):
     assert sites(tmp_path, "wide") == [("0", 6, 3), ("1", 3, 6), ("2", 6, 3)]
     through = 'SELECT name, MAX(through) FROM "rows" GROUP BY name ORDER BY name'
     assert mt.query(tmp_path, through).rows() == [("plain", None), ("wide", 6)]
+    assert mt.query(tmp_path, "margin_sites")["name"].to_list() == ["wide"] * 3
 
 
 def test_a_margin_that_was_not_completed_is_a_limit_though_the_optimum_is_proved(monkeypatch):
