@@ -26,6 +26,8 @@ _SCAN_FROM, _SPARSE = 1 << 18, 1 / 8
 """From this many pairs, of which at most this share are near, picking those out beats sorting."""
 _PORTION, _MOST_NEAR = 1 << 20, 1 << 23
 """The near pairs to pick out of stored rows at once, and the most that searches may gather."""
+_TABLE_FROM = 1 << 20
+"""With fewer arcs, searching a table of distances is quick enough."""
 _FEW_BALLS = 32
 """So few balls are large ones, whose distances are worth keeping."""
 
@@ -61,8 +63,13 @@ class Metric:
 
     @cached_property
     def is_table(self) -> bool:
-        """Whether no path has two arcs, as in a table of distances. Nothing is searched then."""
-        return self.edges.hops == 1
+        """Whether this is a large and sparse table of distances: no path has two arcs, and most
+        pairs have none. Reading its arcs then beats both searches and whole rows."""
+        arcs = self.edges.matrix.nnz
+        if arcs < _TABLE_FROM or self.edges.hops > 1:
+            return False
+        sources = int(np.count_nonzero(np.diff(self.edges.matrix.indptr)))
+        return arcs < _SPARSE * sources * (self.edges.size - sources)
 
     @cached_property
     def loss(self) -> Floats:

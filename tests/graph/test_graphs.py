@@ -23,7 +23,18 @@ from msrdc_tab.graph.shrink import shrink
 from msrdc_tab.graph.sweeps import Sweeps
 from msrdc_tab.graph.units import Units
 from msrdc_tab.model.instance import indexed
-from tests.oracles import MODES, brute_force, check, random_case, random_graph, weighted
+from tests.oracles import (
+    MODES,
+    Case,
+    brute_force,
+    by_milp,
+    check,
+    random_case,
+    random_graph,
+    weighted,
+    with_penalties,
+)
+from tests.solver.settings import apply
 
 
 def some_graph(seed):
@@ -239,6 +250,8 @@ def table_of(seed, sites, homes, share):
 def test_a_table_of_distances_is_read_without_searching(seed, travel, monkeypatch):
     monkeypatch.setattr("msrdc_tab.base.arrays._PIECE", 7)
     monkeypatch.setattr("msrdc_tab.graph.areas._PORTION", 9)
+    monkeypatch.setattr("msrdc_tab.graph.metric._TABLE_FROM", 0)
+    monkeypatch.setattr("msrdc_tab.graph.metric._SPARSE", 1)
     graph, random = table_of(seed, 12, 20, 0.4), np.random.default_rng(seed)
     metric = Metric(indexed(mt.Instance(graph, 1, travel=travel)).network, Limits())
     far = nx.floyd_warshall_numpy(graph if travel == "from-facility" else graph.reverse())
@@ -252,6 +265,18 @@ def test_a_table_of_distances_is_read_without_searching(seed, travel, monkeypatc
     assert np.array_equal(near.distance, far[sources[near.lists], targets[near.target]])
     depth = (far[sources] - radii[:, None]).min(axis=0)
     assert np.array_equal(metric.nearest(sources, radii)[0], depth)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_table_that_is_read_so_gives_the_optimum(seed, monkeypatch):
+    forced = {"graph.metric._TABLE_FROM": 0, "graph.metric._SPARSE": 1, "graph.edges._LARGE": 0}
+    apply(monkeypatch, forced | {"graph.edges._FEW": 0.5, "small_ball": seed % 2 * 2000})
+    sites, homes = list(range(12)), list(range(12, 42))
+    case = Case(
+        table_of(seed, 12, 30, 0.6), 6, homes, sites, mt.Power(2), 27, travel="from-facility"
+    )
+    case = with_penalties(case, seed) if seed > 1 else case
+    check(case, mt.solve(case.instance()), by_milp(case))
 
 
 def test_the_sketch_of_a_dense_graph_has_few_edges_and_holds_together(monkeypatch):
