@@ -21,7 +21,7 @@ def presolved(pool: Pool, limits: Limits) -> Pool:
         before, pool = len(pool.clients), without_dominated(_without_twins(pool, limits), limits)
         if not (len(pool.clients) and pool.is_coverable):
             return pool
-        pool = _without_forced(_without_implied(pool, limits))
+        pool = _without_forced(without_implied(pool, limits))
         if len(pool.clients) == before or pool.columns.covers.nnz > _WORTHWHILE * size:
             return pool
 
@@ -62,7 +62,7 @@ def _without_twins(pool: Pool, limits: Limits) -> Pool:
     return _only_heirs(replace(pool, columns=columns, payers=payer[pool.payers]), heir)
 
 
-def _without_implied(pool: Pool, limits: Limits) -> Pool:
+def without_implied(pool: Pool, limits: Limits) -> Pool:
     """A client can go if it is covered whenever another one is, which becomes its heir."""
     holders = pool.columns.covers.T.tocsr()
     order = np.argsort(-np.diff(holders.indptr), kind="stable")
