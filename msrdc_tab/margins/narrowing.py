@@ -13,7 +13,6 @@ from dataclasses import dataclass, fields, replace
 from itertools import islice
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from msrdc_tab.base.arrays import Bools, Ints, firsts, offsets, spans
 from msrdc_tab.duals.cuts import Cuts
@@ -22,6 +21,7 @@ from msrdc_tab.duals.pricing import affordable
 from msrdc_tab.duals.relaxation import Relaxation
 from msrdc_tab.problem.balls import Balls
 from msrdc_tab.problem.pool import PENALTY, Pool, Taken
+from msrdc_tab.problem.presolve import without_implied
 from msrdc_tab.problem.problem import Problem
 from msrdc_tab.problem.working import missed
 
@@ -31,6 +31,8 @@ _STALL = 0.9
 """Rounds go on while two of them shrink the pool to this share, and cuts while one does."""
 _FEW = 200
 """A pass over so few columns takes no longer than its fixed costs."""
+_COMPARED = 3_000_000
+"""Clients are compared once the columns have no more entries than this over all of them."""
 _TEACHERS = 4
 """In a round, so many probes may each name clients that their shares miss."""
 
@@ -59,7 +61,7 @@ def narrowed(problem: Problem, duals: Duals, target: float) -> Narrowed:
             wanted = np.union1d(wanted, _probe(problem, lp, is_possible, int(probes)))
         duals, cuts = lp.duals, lp.duals.cuts.renamed(working, len(pool.heirs))
         kept = np.flatnonzero(lp.alive)
-        kept = kept[_are_needed(problem, _some(balls, kept), working)]
+        kept = kept[_are_needed(problem, _some(balls, kept))]
         counts.append(len(kept))
         is_exhausted = not (len(wanted) or len(_doubtful(lp, is_possible)))
         if is_exhausted or counts[-1] <= _FEW or counts[-1] > _STALL * counts[-3]:
@@ -107,27 +109,18 @@ def _probe(problem: Problem, lp: Relaxation, is_possible: Bools, count: int) -> 
     return np.concatenate([working[:0], *wanted])
 
 
-def _are_needed(problem: Problem, balls: Balls, working: Ints) -> Bools:
+def _are_needed(problem: Problem, balls: Balls) -> Bools:
     """Marks all balls but those that are larger than any plan needs them to be.
 
-    A client is *implied* by a working client if it lies in every column that holds the latter. A
-    ball that adds only such clients to the next smaller one at its centre can shrink to that.
+    A client is *implied* if it lies in every column that holds some other one. A ball that adds
+    only such clients to the next smaller one at its centre can shrink to that.
     """
-    is_working = np.isin(problem.clients, working)
-    # The smallest ball that holds each entry of a list.
-    holder = balls.stop.searchsorted(np.arange(len(balls.members)), "right")
-    entries = np.flatnonzero(is_working[balls.members])
-    used, place = np.unique(holder[entries], return_inverse=True)
-    problem.limits.check(16 * int((balls.stop - balls.first)[used].sum()))
-    covers = balls.columns(used, problem.uses, len(is_working)).covers
-    ones = np.ones(len(entries), np.int32)
-    holders = csr_array((ones, (balls.members[entries], place)), shape=(len(is_working), len(used)))
-    shared = (holders @ covers).tocoo()
-    is_implied = np.zeros(len(is_working), np.bool_)
-    is_implied[shared.col[shared.data == np.diff(holders.indptr)[shared.row]]] = True
-    is_needed = np.zeros(len(balls), np.bool_)
-    is_needed[holder[(is_working | ~is_implied)[balls.members]]] = True
-    return is_needed
+    if (balls.stop - balls.first).sum() > _COMPARED:
+        return np.ones(len(balls), np.bool_)
+    pool = _pool(problem, balls, problem.clients, math.inf)
+    essential = without_implied(pool, problem.limits).clients
+    sizes = _pool(problem, balls, essential, math.inf).columns.sizes
+    return (sizes > 0) & (firsts(balls.first) | firsts(sizes))
 
 
 def _listed(problem: Problem, duals: Duals, target: float) -> Balls:
