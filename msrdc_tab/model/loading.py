@@ -17,8 +17,9 @@ from msrdc_tab.reading.graphs import read_network
 from msrdc_tab.reading.members.placing import has_points, on_network
 from msrdc_tab.reading.members.straight import between_points
 from msrdc_tab.reading.members.totals import Totals
+from msrdc_tab.reading.networks.positions import with_great_circles
 from msrdc_tab.reading.options import Reading, Snap, Snapping, Stated
-from msrdc_tab.reading.places.nodes import doubt_unit, with_great_circles, with_nodes
+from msrdc_tab.reading.places.nodes import doubt_unit, with_nodes
 from msrdc_tab.reading.places.points import read_points
 from msrdc_tab.reading.tables.files import AnyPath
 from msrdc_tab.reading.tables.opening import name_of

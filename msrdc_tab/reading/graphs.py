@@ -125,6 +125,7 @@ def read_graph(
             return td.read_td(content, None)
         if isinstance(content, Network):
             # `Instance` knows a rectangular matrix by its two sides, with no need of arcs.
+            _heeded(content, reading)
             is_matrix = content.has_sides and content.aliases and not content.aliases.are_shown
             graph = to_networkx(replace(content, ways=None) if is_matrix else content)
             had_directions = not content.has_sides
@@ -138,8 +139,9 @@ def read_graph(
 
 def _attributed_graph(content: Attributed, reading: Reading) -> "nx.Graph[Any]":
     """The graph with the file's attributes, and with "weight" if its lengths are clear."""
-    if reading.hops or reading.weight is not None or len(length_names(content.edge_keys)) == 1:
-        graph = to_networkx(content.network(reading))
+    is_stated = reading.hops or reading.weight is not None
+    if is_stated or content.has_only_ends or len(length_names(content.edge_keys)) == 1:
+        graph = to_networkx(_heeded(content.network(reading), reading))
     else:
         graph = to_networkx(content.network(replace(reading, hops=True)))
         del graph.graph["counts_hops"]
@@ -157,6 +159,7 @@ def read_network(graph: Any, reading: Reading) -> Network:
             if isinstance(content, str):
                 raise InputError("this is a tree decomposition: give it as --td, beside its graph")
             network = content if isinstance(content, Network) else content.network(reading)
+            _heeded(network, reading)
         own = network.origin.sources.get("graph", source)
         return network.read_from("graph", source._replace(unused=own.unused))
     if isinstance(graph, Network):
@@ -166,9 +169,8 @@ def read_network(graph: Any, reading: Reading) -> Network:
     if reading.weight == "weight" and "weight" not in names:  # As for `Instance`.
         reading = replace(reading, weight=None)
     if isinstance(table, Table):
-        return _table_network(table, reading, graph)
-    _refuse_join(reading)
-    return object_network(graph, reading)
+        return _heeded(_table_network(table, reading, graph), reading)
+    return _heeded(object_network(graph, reading), reading)
 
 
 def _read(path: AnyPath, reading: Reading) -> tuple[Network | Attributed | str, Source]:
@@ -193,8 +195,6 @@ def _read(path: AnyPath, reading: Reading) -> tuple[Network | Attributed | str, 
     if not isinstance(content, str):
         limits.check_limit(len(content.labels), limits.MAX_VERTICES, "vertices")
         limits.check_limit(len(content.tails), limits.MAX_EDGES, "edges")
-    if not (isinstance(content, Network) and content.origin.is_located):
-        _refuse_join(reading)
     return content, opened.source
 
 
@@ -205,7 +205,6 @@ def _table_network(table: Table, reading: Reading, frame: Any = None) -> Network
     is_stated = reading.matrix or (frame is not None and reading.source and not reading.needs_lines)
     if table.shapes is not None and not is_stated:
         return line_network(table, reading)
-    _refuse_join(reading)
     return frame_network(table, reading, frame)
 
 
@@ -215,9 +214,14 @@ def _may_be_lines(names: Sequence[str], reading: Reading) -> bool:
     return not reading.matrix and (reading.needs_lines or not has_ends)
 
 
-def _refuse_join(reading: Reading) -> None:
-    if reading.join is not None:
+def _heeded(network: Network, reading: Reading) -> Network:
+    """The network, unless an option that was given played no part in it."""
+    if reading.join is not None and not network.origin.joins:
         raise InputError("--join mends streets that are given as lines, and these are not")
+    is_none = reading.direction_column == "none"
+    if reading.states_directions and not (is_none or network.origin.directions):
+        raise InputError("this has directions of its own: leave out the options for their columns")
+    return network
 
 
 def _read_text(grid: Grid, suffix: str, reading: Reading) -> Network | Attributed | str:
@@ -241,10 +245,7 @@ def _read_text(grid: Grid, suffix: str, reading: Reading) -> Network | Attribute
     if ("p" in head and dimacs.START.search(head)) or suffix == ".gr":
         return dimacs.read_dimacs(text, reading)
     if "{" in head and nxlist.START.match(head):
-        graph = nxlist.read_nxlist(text)
-        if reading.weight is None and not any(graph.edges):
-            return graph.network(replace(reading, hops=True))
-        return graph
+        return nxlist.read_nxlist(text)
     if (header := shape_header(grid)) and _may_be_lines(header.cells, reading):
         return line_network(with_shapes(grid.table(header)), reading)
     return edgelist.read_grid(grid, reading)

@@ -1,7 +1,8 @@
 """What reports need to know of places and lengths."""
 
 from msrdc_tab.base.network import Network
-from msrdc_tab.reading.places.nodes import is_located, vertex_degrees
+from msrdc_tab.reading.networks.positions import vertex_degrees
+from msrdc_tab.reading.places.nodes import is_located
 from msrdc_tab.reading.places.points import id_column
 from msrdc_tab.reading.sphere import flattened, in_space, kilometres, middle
 from msrdc_tab.reading.tables.series import whole

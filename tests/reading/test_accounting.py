@@ -51,6 +51,11 @@ def test_directions_that_are_not_known_are_named_and_can_be_stated(column, cells
     assert arcs(text, **options) == "ab5 ba5 bc7"
 
 
+def test_an_option_that_can_play_no_part_is_refused():
+    with pytest.raises(mt.InputError, match="directions of its own"):
+        arcs("p sp 2 1\na 1 2 5\n", reverse_weight="back")
+
+
 def test_ordinary_arcs_raise_no_doubt():
     text = "id,u,v,metres,seconds,name,highway,lanes\n1,a,b,5,1,A1,primary,2\n2,b,c,7,2,B,path,1\n"
     assert arcs(text, weight="seconds") == "ab1 bc2"

@@ -14,12 +14,11 @@ from msrdc_tab.reading.networks.matrices import holds_labels, matching, matrix_n
 from msrdc_tab.reading.options import Reading
 from msrdc_tab.reading.tables import limits
 from msrdc_tab.reading.tables.delimited import SAMPLE, Row
+from msrdc_tab.reading.tables.table import Table
 from msrdc_tab.reading.tables.values import (
     MISSING,
     Notation,
-    doubt_thousands,
     looks_numeric,
-    parse_numbers,
     plain_labels,
 )
 
@@ -206,18 +205,18 @@ def _entries(
             )
         cells += row.cells[start:] + [""] * (start + width - len(row.cells))
         is_stored[i, [j for j in row.stored if j < start + width]] = True
-    stored = is_stored[:, start:].ravel()
     texts = pl.Series(cells, dtype=pl.String)
     is_empty = texts.str.to_lowercase().is_in(MISSING).to_numpy()
-
-    def place(cell: int) -> str:
-        return f"line {body[cell // width].line}: "
-
-    written = texts.clone().scatter(np.flatnonzero(stored | is_empty), None)
-    values = parse_numbers(written, Notation(reading.decimal, separator), place)
-    if reading.decimal is None:
-        doubt_thousands(written, values, place)
-    values = np.where(stored, texts.cast(pl.Float64, strict=False).to_numpy(), values)
+    texts.scatter(np.flatnonzero(is_empty), None)
+    entries = Table(
+        [""],
+        lambda _: texts,
+        lambda cell: f"line {body[cell // width].line}: ",
+        Notation(reading.decimal, separator),
+        stored={0: is_stored[:, start:].ravel()},
+    )
+    entries.doubt_thousands(0)
+    values, place = entries.numbers(0), entries.place
     for cell in np.flatnonzero(~(values >= 0) & ~is_empty)[:1].tolist():
         raise InputError(
             f"{place(cell)}the entry under {names[cell % width]!r} is {cells[cell]!r}: "

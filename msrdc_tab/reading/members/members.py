@@ -19,9 +19,9 @@ from msrdc_tab.reading.members.lists import (
 from msrdc_tab.reading.members.saved import is_own_output, part_of_map, results_in
 from msrdc_tab.reading.members.terms import amounts, doubt_costs, penalty_place, term_places
 from msrdc_tab.reading.networks.doubts import doubt_service
+from msrdc_tab.reading.networks.positions import vertex_degrees
 from msrdc_tab.reading.networks.spellings import Spellings
 from msrdc_tab.reading.options import Snapping, Stated
-from msrdc_tab.reading.places.nodes import vertex_degrees
 from msrdc_tab.reading.places.points import Points, coordinate_header, located_table, points_of
 from msrdc_tab.reading.places.snapping import Snapper
 from msrdc_tab.reading.sphere import kilometres

@@ -6,17 +6,20 @@ from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
-import polars as pl
 
 from msrdc_tab.base.arrays import Floats, Ints
-from msrdc_tab.base.errors import InputError, listing, warn
+from msrdc_tab.base.errors import InputError, listing, shown, warn
 from msrdc_tab.base.network import Aliases, Network
 from msrdc_tab.reading.networks.choice import usual_length
-from msrdc_tab.reading.networks.doubts import doubt_service
-from msrdc_tab.reading.networks.lengths import HOPS, assemble, bad_length, nowhere
-from msrdc_tab.reading.networks.marks import direction_columns, has_marks
-from msrdc_tab.reading.networks.oneway import doubt_directions, rows_network, sign_of_marks
-from msrdc_tab.reading.networks.positions import Attributes, coordinates, great_circles, positions
+from msrdc_tab.reading.networks.lengths import HOPS, bad_length, nowhere
+from msrdc_tab.reading.networks.marks import has_marks
+from msrdc_tab.reading.networks.oneway import rows_network, sign_of_marks
+from msrdc_tab.reading.networks.positions import (
+    Attributes,
+    coordinates,
+    positions,
+    with_great_circles,
+)
 from msrdc_tab.reading.networks.sides import with_sides
 from msrdc_tab.reading.options import Reading
 from msrdc_tab.reading.tables.series import series_of
@@ -47,83 +50,69 @@ class Attributed:
         keys = dict.fromkeys(key for edge in self.edges for key in edge)
         return [key for key in keys if isinstance(key, str)]
 
-    def lengths(self, weight: str) -> Floats:
-        """The length of each edge, NaN where it has none."""
-        if self._is_geo(weight):
-            crs = self.about.get("crs")
-            return great_circles(self.labels, self.nodes, self.tails, self.heads, crs)
-        return np.array([number(edge.get(weight)) for edge in self.edges], np.float64)
+    @property
+    def has_only_ends(self) -> bool:
+        return self.directed is None and not self.edge_keys
 
     def network(self, reading: Reading) -> Network:
         """The network with the lengths that `reading` asks for, or else the usual ones."""
         keys, weight = self.edge_keys, reading.weight
-        if weight is None and not reading.hops:
-            usual = usual_length(keys, lambda i: self.lengths(keys[i]), reading)
-            weight = "weight" if usual is None else keys[usual]
-
-        def fault(i: int) -> str:
-            others = f"the attributes {listing(keys, 30)}" if keys else "no attributes"
-            return (
-                f"{bad_length(self.edges[i].get(weight), str(weight))}. The edges have {others}. "
-                f"--weight (weight=) chooses one, or 'geo' for great-circle kilometres; {HOPS}"
-            )
-
-        table = self._table(weight, reading)
-        length = None if weight is None else table.names.index(weight)
-        is_list = self.directed is None
-        lengths = None if weight is None else self.lengths(weight)
-        if is_list and length is not None and table.column(length).dtype == pl.String:
-            lengths = table.numbers(length)
-            table.doubt_thousands(length)
-        told = []
-        if (
-            reading.travel
-            and not self.directed
-            and (is_list or has_marks(keys) or reading.states_directions)
-        ):
-            ends = (self.tails, self.heads) if is_list else self._oriented(table, reading)
-            network = rows_network(table, self.labels, *ends, length, reading, are_arcs=is_list)
-            told = direction_columns(table, length, reading)
-        else:
-            network = assemble(
-                self.labels,
-                self.tails,
-                self.heads,
-                lengths,
-                fault=fault,
-                place=self.place,
-                needs_reverses=bool(self.directed) and not reading.undirected,
-                travel=reading.travel if self.directed else None,
-            )
-        if not (self.directed or reading.says_directions):
-            doubt_directions(table, network, self.tails, self.heads, length, are_arcs=is_list)
-        doubt_service(table)
+        if weight == "geo" and "geo" not in keys:
+            return with_great_circles(self.network(replace(reading, weight=None, hops=True)))
+        table, ends = self._table(reading), (self.tails, self.heads)
+        length = self._length(table, reading)
+        if self.directed is False and reading.travel:
+            if has_marks(keys) or reading.states_directions:
+                ends = self._oriented(table, reading)
+            else:
+                reading = replace(reading, travel=None, undirected=True)
+        network = rows_network(table, self.labels, *ends, length, reading, directed=self.directed)
         network = replace(
-            network.read_from("graph", table.account([length, *told])),
+            network if length is None else network.noting(lengths=f"attribute {keys[length]!r}"),
             positions=positions(self.nodes),
             coordinates=coordinates(self.nodes, self.about.get("crs")),
             terminals=self._listed(network, "clients"),
             sites=self._listed(network, SITES),
             aliases=self._names(),
         )
-        if self._is_geo(weight):
-            network = network.noting(lengths="great circles", is_measured=True)
-        elif weight is not None:
-            network = network.noting(lengths=f"attribute {weight!r}", length_name=weight)
+        if not len(network.tails) and not reading.hops:
+            network = replace(network, counts_hops=False)
         ids = self.about.get(IDS)
         are_shown = self.about.get(SHOWS_IDS, SITES not in self.about) is True
         return with_sides(network, ids if isinstance(ids, dict) else {}, are_shown)
 
-    def _table(self, weight: str | None, reading: Reading) -> Table:
-        """The attributes of the edges as columns, `weight` among them."""
-        names = [*self.edge_keys, *({weight} - {None, *self.edge_keys})]
+    def _length(self, table: Table, reading: Reading) -> int | None:
+        """The place of the lengths among the attributes. None counts hops."""
+        keys, weight = self.edge_keys, reading.weight
+        if reading.hops or (self.has_only_ends and reading.guesses and weight is None):
+            return None
+        if weight is None and (usual := usual_length(keys, table.numbers, reading)) is not None:
+            return usual
+        if weight in keys:
+            return keys.index(weight)
+        for i in np.flatnonzero(self.tails != self.heads)[:1].tolist():
+            u, v = (shown(self.labels[ends[i]]) for ends in (self.tails, self.heads))
+            raise InputError(
+                f"{self.place(i)}edge ({u}, {v}) {bad_length(None, weight or 'weight')}. The edges "
+                f"have {f'the attributes {listing(keys, 30)}' if keys else 'no attributes'}. "
+                f"--weight (weight=) chooses one, or 'geo' for great-circle kilometres; {HOPS}"
+            )
+        return None
 
-        def column(i: int) -> pl.Series:
-            if self._is_geo(names[i]):
-                return pl.Series(self.lengths("geo"))
-            return series_of("", [edge.get(names[i]) for edge in self.edges])
+    def _table(self, reading: Reading) -> Table:
+        """The attributes of the edges as columns. A graph's numbers are read without polars."""
+        keys = self.edge_keys
 
-        return Table(list(map(str, names)), cache(column), self.place, Notation(reading.decimal))
+        def numbers(i: int) -> Floats:
+            return np.array([number(edge.get(keys[i])) for edge in self.edges], np.float64)
+
+        return Table(
+            keys,
+            cache(lambda i: series_of("", [edge.get(keys[i]) for edge in self.edges])),
+            self.place,
+            Notation(reading.decimal),
+            parse=None if self.directed is None else numbers,
+        )
 
     def _oriented(self, table: Table, reading: Reading) -> tuple[Ints, Ints]:
         """The ends of an undirected graph's edges in the order that their marks speak of."""
@@ -144,9 +133,6 @@ class Attributed:
         return np.where(is_turned, self.heads, self.tails), np.where(
             is_turned, self.tails, self.heads
         )
-
-    def _is_geo(self, weight: str | None) -> bool:
-        return weight == "geo" and "geo" not in self.edge_keys
 
     def _listed(self, network: Network, key: str) -> Ints | None:
         labels = self.about.get(key)

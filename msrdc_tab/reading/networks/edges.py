@@ -11,8 +11,7 @@ from msrdc_tab.base.labels import storable
 from msrdc_tab.base.network import Network
 from msrdc_tab.reading.networks.choice import choose_ends, choose_length
 from msrdc_tab.reading.networks.doubts import doubt_service, doubt_spellings
-from msrdc_tab.reading.networks.marks import direction_columns
-from msrdc_tab.reading.networks.oneway import doubt_directions, rows_network
+from msrdc_tab.reading.networks.oneway import accounted, rows_network
 from msrdc_tab.reading.networks.pairs import ASK, pairs_network, resembles_pairs
 from msrdc_tab.reading.options import Reading
 from msrdc_tab.reading.tables.columns import called
@@ -41,21 +40,19 @@ def columns_network(
                 f"{place(gaps.arg_true()[0])}{shown(column.name)} is empty, and an edge needs two "
                 "ends: fill it in or remove the row. An isolated vertex is an edge to itself"
             )
-    doubt_service(table)
     if reading.is_long:
+        doubt_service(table)
         sides = [_numbered(column, column)[:2] for column in (sources, targets)]
         for ids, _ in sides:
             doubt_spellings(ids, lambda _: "")
         network = pairs_network(table, ends, sides, length, reading)
-        return accounted(network, table, ends, length, Reading())
+        return accounted(network, table, ends, length)
     labels, tails, heads = _numbered(sources, targets)
     may_be_pairs = resembles_pairs(names, ends, tails, heads)
     try:
         network = rows_network(table, labels, tails, heads, length, reading, ends=ends)
     except InputError as error:
         raise InputError(f"{error}. {ASK}" if may_be_pairs else str(error)) from None
-    if not reading.says_directions:
-        doubt_directions(table, network, tails, heads, length, are_arcs=True)
     if may_be_pairs and (not reading.says_directions or _are_apart(table, length, tails, heads)):
         warn(
             "the rows are taken as the edges of one network, in which every id is both a client "
@@ -67,25 +64,10 @@ def columns_network(
         return place(int(np.argmax((tails == vertex) | (heads == vertex))))
 
     doubt_spellings(labels, first_row)
-    network = network.noting(
+    return network.noting(
         ends=f"{called(names, ends[0])} and {called(names, ends[1])}",
         has_lines=table.shapes is not None or shape_column(table) is not None,
     )
-    return accounted(network, table, ends, length, reading)
-
-
-def accounted(
-    network: Network, table: Table, ends: Sequence[int], length: int | None, reading: Reading
-) -> Network:
-    """The network that remembers which columns gave its lengths and directions, and which none."""
-    names = table.names
-    told = direction_columns(table, length, reading) if reading.travel else []
-    network = network.read_from("graph", table.account([*ends, length, *told]))
-    network = network.noting(directions=" and ".join(called(names, i) for i in told) or None)
-    if length is None:
-        return network
-    table.doubt_thousands(length)
-    return network.noting(lengths=called(names, length), length_name=names[length])
 
 
 def _are_apart(table: Table, length: int | None, tails: Ints, heads: Ints) -> bool:

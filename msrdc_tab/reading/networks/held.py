@@ -175,8 +175,7 @@ def list_network(items: Iterable[Any], reading: Reading) -> Network:
     graph = Attributed(
         labels, [{}] * len(labels), pairs[0::2], pairs[1::2], attributes, directed=None
     )
-    has_only_ends = reading.guesses and reading.weight is None and not any(attributes)
-    return graph.network(replace(reading, hops=True) if has_only_ends else reading)
+    return graph.network(reading)
 
 
 def _of_columns(names: list[str], columns: list[pl.Series], reading: Reading) -> Network:

@@ -1,4 +1,4 @@
-"""The directions of the rows of a table of edges: following their marks, or saying they are not."""
+"""From rows whose ends are numbered to a network: following their directions, or saying not."""
 
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
@@ -8,16 +8,18 @@ import numpy as np
 from msrdc_tab.base.arrays import Bools, Floats, Ints
 from msrdc_tab.base.errors import InputError, listing, shown, warn
 from msrdc_tab.base.network import Network, simple_arcs
+from msrdc_tab.reading.networks.doubts import doubt_service
 from msrdc_tab.reading.networks.lengths import FOLLOW, assemble, bad_length
 from msrdc_tab.reading.networks.marks import (
     cost_pair,
+    direction_columns,
     mark_column,
     marked,
     may_hold_marks,
     may_lead_back,
 )
 from msrdc_tab.reading.options import Reading
-from msrdc_tab.reading.tables.columns import plain, reverse_pairs
+from msrdc_tab.reading.tables.columns import called, plain, reverse_pairs
 from msrdc_tab.reading.tables.table import Table
 
 
@@ -30,21 +32,25 @@ def rows_network(
     reading: Reading,
     *,
     ends: Sequence[int] = (),
-    are_arcs: bool = True,
+    directed: bool | None = None,
 ) -> Network:
     """The network of a table whose ends are numbered. With no `length` column, it counts hops.
 
-    `are_arcs` says that with `travel` a row goes only one way, unless marks say otherwise.
-    `ends` are the columns that told which vertices a row joins.
+    Args:
+        ends: The columns that told which vertices a row joins.
+        directed: What the source declares. If nothing, then with `travel` a row goes only one
+            way, unless marks say otherwise.
     """
-    names, count = table.names, len(tails)
+    names, count, given = table.names, len(tails), (tails, heads)
+    follows_marks, are_arcs = bool(reading.travel and not directed), directed is None
+    doubt_service(table)
     costs = cost_pair(table, length, reading)
     back = costs[1] if costs and costs[0] == length else length
-    if reading.travel and (forths := [names[i] for i, j in reverse_pairs(names) if j == length]):
+    if follows_marks and (forths := [names[i] for i, j in reverse_pairs(names) if j == length]):
         raise InputError(f"--weight names the lengths of the way back: give {shown(forths[0])}")
     rows, is_back = np.arange(count), np.zeros(count, np.bool_)
     lengths = None if length is None else table.numbers(length)
-    if reading.travel is not None:
+    if follows_marks:
         _doubt_unused(table, tails, heads, length, reading, ends)
         is_open = _open(table, tails, heads, length, reading, are_arcs)
         is_back, rows = np.divmod(np.flatnonzero(is_open), count or 1)
@@ -55,20 +61,34 @@ def rows_network(
     def fault(i: int) -> str:
         column = (back if is_back[i] else length) or 0
         cause = bad_length(table.column(column)[int(rows[i])], names[column])
-        hint = (
-            f". If negative means closed, {FOLLOW}" if back != length and not reading.travel else ""
-        )
-        return f"{cause}. The columns are {listing([name for name in names if name])}{hint}"
+        if back != length and not reading.travel:
+            cause += f". If negative means closed, {FOLLOW}"
+        return f"{cause}. The edges have {listing([name for name in names if name], 30)}"
 
-    return assemble(
+    network = assemble(
         labels,
         tails,
         heads,
         lengths,
         fault=fault,
         place=lambda i: table.place(int(rows[i])),
+        needs_reverses=bool(directed) and not reading.undirected,
         travel=reading.travel,
     )
+    if not (directed or reading.says_directions):
+        _doubt_directions(table, network, *given, length, are_arcs)
+    told = direction_columns(table, length, reading) if follows_marks else []
+    network = network.noting(directions=" and ".join(called(names, i) for i in told) or None)
+    return accounted(network, table, [*ends, *told], length)
+
+
+def accounted(network: Network, table: Table, used: Sequence[int], length: int | None) -> Network:
+    """The network that remembers which column gave its lengths, and which gave nothing."""
+    network = network.read_from("graph", table.account([*used, length]))
+    if length is None:
+        return network
+    table.doubt_thousands(length)
+    return network.noting(lengths=called(table.names, length), length_name=table.names[length])
 
 
 def _open(
@@ -141,7 +161,7 @@ def _listed_twice(tails: Ints, heads: Ints, goes_back: Bools) -> Bools:
     return is_twice if 4 * is_twice.sum() > 3 * goes_back.sum() else np.zeros_like(is_twice)
 
 
-def doubt_directions(
+def _doubt_directions(
     table: Table, network: Network, tails: Ints, heads: Ints, length: int | None, are_arcs: bool
 ) -> None:
     """Warns if a network was read as undirected from rows that tell directions."""

@@ -1,14 +1,17 @@
 """Where vertices lie: positions for pictures, and great-circle lengths."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from msrdc_tab.base.arrays import Floats, Ints
-from msrdc_tab.base.errors import InputError, listing
+from msrdc_tab.base.arrays import Floats
+from msrdc_tab.base.errors import InputError, listing, shown
+from msrdc_tab.base.network import Network
 from msrdc_tab.base.places import DEGREES, Coordinates
-from msrdc_tab.reading.sphere import in_degrees, kilometres
+from msrdc_tab.reading.networks.lengths import HOPS
+from msrdc_tab.reading.sphere import in_degrees, kilometres, to_degrees
 from msrdc_tab.reading.tables.columns import LATITUDE, LONGITUDE
 from msrdc_tab.reading.tables.values import number
 
@@ -38,41 +41,36 @@ def _located(
 ) -> Coordinates | None:
     if crs is None or any(keys.keys().isdisjoint(axis) for axis in axes):
         return None
-    points = _coordinates(nodes, keys, axes)
+    spellings = [[key for name in axis for key in keys.get(name, [])] for axis in axes]
+    points = np.array([[number(_first(node, axis)) for node in nodes] for axis in spellings]).T
     is_known = np.isfinite(points)
     return Coordinates(np.where(is_known, points, np.nan), crs) if is_known.any() else None
 
 
-def great_circles(
-    labels: Sequence[Hashable], nodes: Attributes, tails: Ints, heads: Ints, crs: Any
-) -> Floats:
-    """The length of each edge in kilometres.
+def vertex_degrees(network: Network) -> Floats | None:
+    """The longitude and latitude of each vertex, NaN where unknown."""
+    if network.coordinates is None:
+        return None
+    return to_degrees(*network.coordinates, lambda v: f"vertex {shown(network.labels[v])}: ")
 
-    x and y serve as longitude and latitude if the coordinate reference system is in degrees.
-    """
-    keys = _keys(nodes)
-    points = _coordinates(nodes, keys, _DEGREES)
-    lack = "no latitude and longitude"
-    if in_degrees(crs):
-        points = np.where(np.isnan(points), _coordinates(nodes, keys, _PLANE), points)
-    elif "x" in keys and "y" in keys:
-        lack += " (x and y count only if the graph's 'crs' is in degrees, such as 'epsg:4326')"
-    used = np.union1d(tails[tails != heads], heads[tails != heads])
-    for faulty, cause in (
-        (np.isnan(points).any(axis=1), lack),
-        (
-            (np.abs(points) > (360, 90)).any(axis=1),
-            "a latitude or longitude that is not in degrees",
-        ),
-    ):
-        if len(vertices := np.intersect1d(used, np.flatnonzero(faulty))):
-            raise InputError(
-                f"weight 'geo': there is {cause} for vertex "
-                f"{listing([labels[v] for v in vertices.tolist()])}. "
-                "Give them both, or choose another weight; --hops (weight=None) counts hops"
-            )
-    points = np.where(np.isfinite(points), points, 0)
-    return kilometres(points[tails], points[heads])
+
+def with_great_circles(network: Network) -> Network:
+    """The same edges, each as long as the great circle between its ends, in kilometres."""
+    is_usable = network.coordinates is not None and in_degrees(network.coordinates.crs)
+    degrees = vertex_degrees(network) if is_usable else None
+    if degrees is None:
+        degrees = np.full((network.size, 2), np.nan)
+    ends = np.append(network.tails, network.heads)
+    if len(lacking := np.unique(ends[np.isnan(degrees).any(axis=1)[ends]])):
+        raise InputError(
+            "weight 'geo': there is no latitude and longitude for vertex "
+            f"{listing(network.names(lacking))}. Give them both (x and y count only if the graph's "
+            f"'crs' is in degrees, such as 'epsg:4326'), or choose another weight; {HOPS}"
+        )
+    spans = kilometres(degrees[network.tails], degrees[network.heads])
+    ways = None if network.ways is None else np.where(network.ways < np.inf, spans, np.inf)
+    network = network.noting(lengths="great circles", is_measured=True)
+    return replace(network, weights=spans, ways=ways, counts_hops=False)
 
 
 def _keys(nodes: Attributes) -> dict[str, list[Any]]:
@@ -85,13 +83,6 @@ def _keys(nodes: Attributes) -> dict[str, list[Any]]:
 
 def _first(node: Mapping[Any, Any], keys: list[Any]) -> Any:
     return next((node[key] for key in keys if key in node), None)
-
-
-def _coordinates(
-    nodes: Attributes, keys: dict[str, list[Any]], axes: Sequence[Sequence[str]]
-) -> Floats:
-    spellings = [[key for name in axis for key in keys.get(name, [])] for axis in axes]
-    return np.array([[number(_first(node, axis)) for node in nodes] for axis in spellings]).T
 
 
 def _pair(value: Any) -> tuple[float, float]:

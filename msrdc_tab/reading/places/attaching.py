@@ -12,8 +12,8 @@ from msrdc_tab.base.errors import InputError
 from msrdc_tab.base.labels import new_labels
 from msrdc_tab.base.network import Network
 from msrdc_tab.base.places import Coordinates
+from msrdc_tab.reading.networks.positions import vertex_degrees
 from msrdc_tab.reading.options import Snapping
-from msrdc_tab.reading.places.nodes import vertex_degrees
 from msrdc_tab.reading.places.segments import SAME_PLACE, cut, first_of, shared
 from msrdc_tab.reading.places.snapping import Found
 from msrdc_tab.reading.sphere import kilometres

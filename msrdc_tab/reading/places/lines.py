@@ -14,9 +14,7 @@ from msrdc_tab.base.labels import new_labels
 from msrdc_tab.base.network import Network
 from msrdc_tab.base.places import Coordinates
 from msrdc_tab.reading.networks.choice import usual_length
-from msrdc_tab.reading.networks.doubts import doubt_service
-from msrdc_tab.reading.networks.edges import accounted
-from msrdc_tab.reading.networks.oneway import doubt_directions, rows_network
+from msrdc_tab.reading.networks.oneway import rows_network
 from msrdc_tab.reading.options import Reading
 from msrdc_tab.reading.places.drawing import Drawing, draw
 from msrdc_tab.reading.places.joining import doubt_gaps, joined
@@ -57,13 +55,10 @@ def line_network(layer: Table, reading: Reading) -> Network:
         source=layer.source,
     )
     chosen = None if reading.hops else width if length is None else length
-    doubt_service(layer)
     network = rows_network(
         table, _labels(drawing), tails, heads, chosen, reading, ends=drawing.used
     )
-    if not reading.says_directions:
-        doubt_directions(table, network, tails, heads, chosen, are_arcs=True)
-    network = accounted(network, table, drawing.used, chosen, reading).noting(
+    network = network.noting(
         ends=None
         if drawing.ids is None
         else " and ".join(called(layer.names, i) for i in drawing.used[:2]),

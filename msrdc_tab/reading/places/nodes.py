@@ -4,23 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.arrays import Ints
 from msrdc_tab.base.errors import InputError, listing, shown, warn
 from msrdc_tab.base.network import Network
 from msrdc_tab.base.places import Coordinates
 from msrdc_tab.reading.networks.choice import choose_vertices
+from msrdc_tab.reading.networks.positions import vertex_degrees
 from msrdc_tab.reading.networks.spellings import Spellings
 from msrdc_tab.reading.places.points import Points
-from msrdc_tab.reading.sphere import kilometres, to_degrees
+from msrdc_tab.reading.sphere import kilometres
 
 _SAMPLE = 1000
-
-
-def vertex_degrees(network: Network) -> Floats | None:
-    """The longitude and latitude of each vertex, NaN where unknown."""
-    if network.coordinates is None:
-        return None
-    return to_degrees(*network.coordinates, lambda v: f"vertex {shown(network.labels[v])}: ")
 
 
 def is_located(network: Network) -> bool:
@@ -73,21 +67,6 @@ def _matches(network: Network, nodes: Points) -> tuple[int | None, Ints, Ints]:
         pairs += [(v, row_of[own]) for v, own in ids if own in row_of]
     vertices, rows = np.array(pairs, np.int64).reshape(-1, 2).T
     return column, vertices, rows
-
-
-def with_great_circles(network: Network) -> Network:
-    """The same edges, each as long as the great circle between its ends, in kilometres."""
-    degrees = vertex_degrees(network)
-    assert degrees is not None
-    if len(lacking := np.flatnonzero(np.isnan(degrees).any(axis=1))):
-        raise InputError(
-            f"weight 'geo': vertex {listing(network.names(lacking))} has no coordinates in "
-            "--nodes: give them, or choose another weight"
-        )
-    spans = kilometres(degrees[network.tails], degrees[network.heads])
-    ways = None if network.ways is None else np.where(network.ways < np.inf, spans, np.inf)
-    network = network.noting(lengths="great circles", is_measured=True)
-    return replace(network, weights=spans, ways=ways, counts_hops=False)
 
 
 def doubt_unit(network: Network, max_radius: float) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 from msrdc_tab.base.arrays import Bools, Floats, Ints
 from msrdc_tab.base.errors import InputError, warn
 from msrdc_tab.base.network import Network
+from msrdc_tab.reading.networks.positions import vertex_degrees
 from msrdc_tab.reading.options import Snapping
-from msrdc_tab.reading.places.nodes import vertex_degrees
 from msrdc_tab.reading.places.points import row_name
 from msrdc_tab.reading.places.segments import Feet, Segments, by_place, tree_of
 from msrdc_tab.reading.sphere import distance_text, in_space, kilometres
@@ -38,7 +38,7 @@ class Found(NamedTuple):
 class Snapper:
     """Finds the places of points on one network, and warns where they are doubtful."""
 
-    def __init__(self, network: Network, snapping: Snapping) -> None:
+    def __init__(self, network: Network, snapping: Snapping, among: Bools | bool = True) -> None:
         places = vertex_degrees(network)
         if places is None:
             raise InputError(
@@ -53,7 +53,7 @@ class Snapper:
                 "--count-snap"
             )
         self._network, self._places, self._snapping = network, places, snapping
-        self._is_open = np.asarray(np.isfinite(places).all(axis=1))
+        self._is_open = np.asarray(np.isfinite(places).all(axis=1) & among)
         if snapping.snap_main_part:
             self._is_open &= _in_largest(network, "strong")
         self._trees: dict[str, tuple[Ints, KDTree]] = {}
@@ -90,9 +90,7 @@ class Snapper:
                     f"none of the graph's {role} has coordinates: give them with --nodes"
                 )
             self._trees[key] = known, tree_of(in_space(self._places[known]))
-        return self._query(*self._trees[key], degrees)
-
-    def _query(self, known: Ints, tree: "KDTree", degrees: Floats) -> tuple[Ints, Floats]:
+        known, tree = self._trees[key]
         order, vertices = by_place(degrees), np.empty(len(degrees), np.int64)
         vertices[order] = known[np.asarray(tree.query(in_space(degrees[order]))[1])]
         return vertices, 1000 * kilometres(degrees, self._places[vertices])
@@ -169,13 +167,10 @@ class Snapper:
         network, (edges, _, metres) = self._network, found.feet
         vertices = np.where(edges < 0, found.vertices, np.append(network.tails, 0)[edges])
         rows = np.flatnonzero((vertices >= 0) & ~self._is_main[vertices])
-        known = np.flatnonzero(self._is_main & self._is_open)
-        if not (len(rows) and len(known)):
+        if not (len(rows) and (self._is_main & self._is_open).any()):
             return
-        away = self._query(known, tree_of(in_space(self._places[known])), degrees[rows])[1]
-        is_main = self._is_main[network.tails]
-        streets = Segments(self._places, network.tails[is_main], network.heads[is_main])
-        away = streets.nearest(degrees[rows], away).metres
+        main = Snapper(network, self._snapping, self._is_main)
+        away = main._on_streets(degrees[rows], main.nearest(degrees[rows], "")[1]).metres
         if len(near := np.flatnonzero(away <= 2 * metres[rows] + 50)):
             warn(
                 f"{len(near):,} of {len(metres):,} points land on a small part that is not joined "
