@@ -61,7 +61,7 @@ def with_great_circles(network: Network) -> Network:
     if degrees is None:
         degrees = np.full((network.size, 2), np.nan)
     ends = np.append(network.tails, network.heads)
-    if len(lacking := np.unique(ends[np.isnan(degrees).any(axis=1)[ends]])):
+    if len(lacking := np.unique(ends[np.isnan(degrees.sum(axis=1))[ends]])):
         raise InputError(
             "weight 'geo': there is no latitude and longitude for vertex "
             f"{listing(network.names(lacking))}. Give them both (x and y count only if the graph's "
