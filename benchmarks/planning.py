@@ -49,6 +49,14 @@ def cases(scratch: Path, cities: Path | None) -> Iterator[Row]:
     common = {"scale": "0", "penalty_column": "population"}
     own = common | town(scratch)
     yield own | {"name": "town-k10", "k": "10", "max_radius": "2000"}
+    few = pl.read_csv(own["clients"], n_rows=1200)
+    few.write_csv(scratch / "few.csv")
+    yield own | {
+        "name": "town-few",
+        "k": "9",
+        "max_radius": "1200",
+        "clients": str(scratch / "few.csv"),
+    }
     yield own | {"name": "town-k60", "k": "60", "max_radius": "700"}
     if cities:
         files = {
