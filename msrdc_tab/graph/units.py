@@ -17,6 +17,9 @@ import numpy as np
 
 from msrdc_tab.base.arrays import EXACT, LARGEST, Bools, Floats, pieces
 
+_MANY, _ALIKE = 1 << 20, 2.0**24
+"""So many weights take long to sort. Within this factor of each other, they need no tiers."""
+
 
 @dataclass(frozen=True)
 class Tier:
@@ -54,6 +57,9 @@ class Units:
     def of(weights: Floats, hops: int, longest: float) -> "Units":
         """For a graph whose shortest paths have at most `hops` edges, and at most this length."""
         weights = weights[(weights > 0) & (weights <= longest) & (weights < np.inf)]
+        if len(weights) > _MANY and weights.max() / _ALIKE < weights.min():
+            weights.partition([0, max(len(weights) - hops, 0), -1])
+            return Units([_tier(weights, hops, EXACT, longest)], longest)
         weights.sort()
         tiers, room = [_tier(weights, hops, EXACT, longest)], EXACT
         with np.errstate(over="ignore"):
@@ -130,8 +136,9 @@ class Units:
 def _tier(
     weights: Floats, hops: int, room: float, longest: float = np.inf, *, is_upper: bool = False
 ) -> Tier:
-    """The coarsest unit that holds these ascending weights, or else the finest in which every
-    path has fewer than `room` multiples."""
+    """The coarsest unit that holds these weights, or else the finest in which every path has fewer
+    than `room` multiples. The least must come first, the `hops` largest last, and their top at the
+    very end."""
     if not len(weights):
         return Tier(0, 1, 1, 1)
     least, most = float(weights[0]), float(weights[-1])

@@ -300,3 +300,12 @@ def test_a_stopped_run_on_a_table_makes_few_copies_of_it(monkeypatch):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 5 * lengths.nbytes
+
+
+@pytest.mark.parametrize("digits", [0, 2, 17])
+@pytest.mark.parametrize("hops", [1, 7, 500])
+def test_many_weights_get_the_same_unit_without_being_sorted(hops, digits, monkeypatch):
+    weights = np.random.default_rng(hops).uniform(1, 900, 300).round(digits)
+    expected = Units.of(weights, hops, np.inf)
+    monkeypatch.setattr("msrdc_tab.graph.units._MANY", 0)
+    assert Units.of(weights, hops, np.inf) == expected
