@@ -9,6 +9,7 @@ import pytest
 
 import msrdc_tab as mt
 from msrdc_tab.base.limits import Stopped
+from msrdc_tab.duals.firstorder import RoughMaster
 from msrdc_tab.search.driver import Driver
 from tests.oracles import (
     MODES,
@@ -134,3 +135,20 @@ def test_a_curve_with_penalties_has_the_parts_of_each_cost():
     assert frame.drop("share").rows() == [(11, 1, 10), (8, 2, 6), (6, 3, 3)]
     assert frame["share"].to_list() == pytest.approx([0, 0.4, 0.7])
     assert mt.curve(mt.Instance([(0, 1, 9)], 1)).columns == ["k", "status", "cost", "lower_bound"]
+
+
+def test_a_k_that_is_taken_up_again_resumes_with_the_values_of_its_own_clients(monkeypatch):
+    strangers, resume = [], RoughMaster.resume
+
+    def checked(master, support, duals):
+        resume(master, support, duals)
+        known = dict(zip(duals.clients.tolist(), duals.values.tolist(), strict=True))
+        assert master.values.tolist() == [known.get(c, 0) for c in master.working.tolist()]
+        strangers.extend({c for c in known if known[c] > 0} - set(master.working.tolist()))
+
+    monkeypatch.setattr(RoughMaster, "resume", checked)
+    apply(monkeypatch, {"patience": (0, 0), "first_rough_rows": 2, "ration": 0.02})
+    lengths = random.Random(0)
+    graph = weighted(nx.grid_2d_graph(10, 10), lambda: lengths.randint(20, 60))
+    mt.curve(mt.Instance(graph, 3, cost=mt.Power(2)), gap=0.02)
+    assert strangers
