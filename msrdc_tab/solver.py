@@ -114,12 +114,14 @@ def curve(
     memory_limit: float | None = None,
     *,
     gap: float | None = None,
+    parts: bool = False,
     progress: Callable[[Progress], None] | None = None,
     catch_interrupt: bool = False,
 ) -> pl.DataFrame:
     """The optimum for each k from 1 to the instance's: `k`, `status`, `cost`, `lower_bound`.
 
-    The limits hold for the whole curve. The other arguments are those of `solve`.
+    With `parts`, an instance with penalties also gets `ball_cost`, `penalties` and the `share`
+    covered. The limits hold for the whole curve. The other arguments are those of `solve`.
     """
     options = Options(
         prune=prune,
@@ -128,7 +130,8 @@ def curve(
         gap=gap,
         catch_interrupt=catch_interrupt,
     )
-    return curve_of(started(instance, options, progress))
+    frame = curve_of(started(instance, options, progress))
+    return frame if parts else frame.select("k", "status", "cost", "lower_bound")
 
 
 def _with_tables(

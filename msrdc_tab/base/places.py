@@ -74,3 +74,5 @@ class Origin:
     """Whether a table of edges has their shapes too, which were not read."""
     is_numbered: bool = False
     """Whether the labels are numbers that were given to the points of lines."""
+    numbers: Ints | None = None
+    """Those numbers, where a layer's own ids have taken their place. Certificates may use them."""

@@ -58,6 +58,7 @@ def command(
             prune,
             time_limit,
             memory_limit,
+            parts=True,
             gap=gap,
             progress=progress,
             catch_interrupt=True,

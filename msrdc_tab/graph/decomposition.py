@@ -40,6 +40,14 @@ class Bags:
         return max([1, *map(len, self.bags)]) - 1
 
     @property
+    def height(self) -> int:
+        """The most bags on a way down from a root."""
+        below = [0] * (len(self.bags) + 1)
+        for place, parent in enumerate(self.parents):
+            below[parent] = max(below[parent], below[place] + 1)
+        return below[-1]
+
+    @property
     def graph_width(self) -> int:
         """The width of the graph, at most. A forest has 1, even in the wider bags of a low tree."""
         return min(self.width, 1) if self.of_forest else self.width

@@ -4,6 +4,7 @@ import heapq
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 
@@ -114,15 +115,34 @@ def nice_of(kinds: list[Kind], vertices: list[int], parents: list[int], limits: 
 
 
 def bags_of(tree: NiceTree) -> Bags:
-    """A bag for each forget node, from which `make_nice` makes the same tree again."""
-    forgets = np.flatnonzero(tree.kind == Kind.FORGET)
-    above = np.full(len(tree.kind) + 1, -1)
-    """For each node, the place of the first forget node at or above it."""
-    above[forgets] = np.arange(len(forgets))
-    for node in np.flatnonzero(tree.kind != Kind.FORGET)[::-1]:
-        above[node] = above[tree.parent[node]]
-    bags = [frozenset(bag) - {-1} for bag in tree.bag[tree.children[forgets, 0]].tolist()]
-    return Bags(bags, above[tree.parent[forgets]].tolist())
+    """A bag for each forget node, from which `make_nice` makes the same tree again.
+
+    Of equal nodes, `_join_all` takes the earlier bag first. So the bags are put in the order of
+    what their nodes were joined with.
+    """
+    bags = [frozenset(bag) - {-1} for bag in tree.bag.tolist()]
+
+    def rank(node: int) -> tuple[int, list[int]]:
+        while tree.kind[node] == Kind.INTRODUCE:
+            node = tree.children[node, 0]
+        return tree.step[node], sorted(bags[node])
+
+    # For each node: the next forget node above, how many there are, and the partners on the way.
+    above, depth = [-1] * len(bags), [0] * len(bags)
+    partners: list[list[tuple[int, list[int]]]] = [[] for _ in bags]
+    for node in reversed(range(tree.root)):
+        parent = int(tree.parent[node])
+        if tree.kind[parent] == Kind.FORGET:
+            above[node], depth[node] = parent, depth[parent] + 1
+            continue
+        above[node], depth[node] = above[parent], depth[parent]
+        others = [rank(child) for child in tree.children[parent] if child not in (node, -1)]
+        partners[node] = others + partners[parent]
+    forgets = np.flatnonzero(tree.kind == Kind.FORGET).tolist()
+    forgets.sort(key=lambda node: (-depth[node], partners[node]))
+    place = {node: i for i, node in enumerate(forgets)}
+    parents = [place.get(above[node], -1) for node in forgets]
+    return Bags([bags[tree.children[node, 0]] for node in forgets], parents)
 
 
 def _widen(node: _Node, bag: frozenset[int], fused: bool) -> _Node:
@@ -138,15 +158,14 @@ def _join_all(nodes: list[_Node], fused: bool) -> _Node:
     """Joins the two that are ready first, again and again, which keeps the tree low."""
     if len(nodes) < 2:
         return nodes[0] if nodes else _Node(Kind.LEAF, frozenset())
-    # Ties go by a vertex inside, so that the order of the bags makes no difference.
-    heap = [(node.step, sorted(node.bag), node.vertex, node) for node in nodes]
+    serial = count()
+    heap = [(node.step, sorted(node.bag), next(serial), node) for node in nodes]
     heapq.heapify(heap)
     while len(heap) > 1:
-        *_, vertex, left = heapq.heappop(heap)
-        right = heapq.heappop(heap)[-1]
+        left, right = heapq.heappop(heap)[-1], heapq.heappop(heap)[-1]
         bag = left.bag | right.bag
         node = _Node(Kind.JOIN, bag, (_widen(left, bag, fused), _widen(right, bag, fused)))
-        heapq.heappush(heap, (node.step, sorted(bag), vertex, node))
+        heapq.heappush(heap, (node.step, sorted(bag), next(serial), node))
     return heap[0][-1]
 
 

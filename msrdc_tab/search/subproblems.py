@@ -15,6 +15,10 @@ from msrdc_tab.problem.pool import Pool
 from msrdc_tab.problem.problem import Problem
 from msrdc_tab.search.run import Run
 
+_LOW = 24
+"""Tables that people read have the width of a tree network, unless more bags than this would
+then lie above each other."""
+
 
 def whole(problem: Problem, run: Run) -> Subproblem:
     """The whole graph, with every client and every ball that is allowed."""
@@ -71,4 +75,8 @@ def _shrunk(problem: Problem, run: Run, pool: Pool, tries: int) -> tuple[Ints, E
         edges = along_paths(edges, centres, columns.radii[largest], clients, limits)
         shrunk = shrink(edges, np.searchsorted(vertices, needed), limits)
         vertices, edges = vertices[shrunk.kept], shrunk.edges
-    return vertices, edges, decompose(edges, limits, low=True, tries=tries)
+    forest = decompose(edges, limits, low=True, tries=tries)
+    if run.recorder and forest.width > forest.graph_width:
+        narrow = decompose(edges, limits, low=False)
+        forest = narrow if narrow.height <= _LOW else forest
+    return vertices, edges, forest

@@ -131,9 +131,9 @@ def decomposition_of(manifest: Manifest, frames: Frames, labels: Labels) -> "nx.
     forest = unshrunk(bags_of(tree), shrunk)
     graph: nx.Graph[int] = nx.Graph(root=-1)
     graph.add_node(-1, bag=frozenset())
-    for node, (bag, parent) in enumerate(zip(forest.bags, forest.parents, strict=True)):
-        graph.add_node(node, bag=frozenset(labels.own[vertex] for vertex in bag))
-        graph.add_edge(node, parent)
+    for node in reversed(range(len(forest.bags))):  # A given tree is read from the root, backwards.
+        graph.add_node(node, bag=frozenset(labels.own[vertex] for vertex in forest.bags[node]))
+        graph.add_edge(node, forest.parents[node])
     return graph
 
 

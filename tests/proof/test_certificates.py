@@ -226,3 +226,14 @@ def test_the_core_imports_only_the_standard_library():
     names = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     names |= {name.name for node in nodes if isinstance(node, ast.Import) for name in node.names}
     assert {name.split(".")[0] for name in names} <= sys.stdlib_module_names
+
+
+def test_a_stored_certificate_names_the_same_places_of_a_layer_with_its_own_ids(tmp_path):
+    """The release that wrote it numbered the vertices from west to east, whatever their ids."""
+    stored = ROOT / "tests/proof/stored_5209c17"
+    instance = mt.load_instance(stored / "streets.geojson", 2, alpha=2)
+    result = mt.solve(instance, certificate=tmp_path / "proof.json")
+    for folder in (stored, tmp_path):
+        checked = mt.check(instance, certificate=folder / "proof.json")
+        assert (checked.status, checked.cost) == ("optimal", result.cost)
+        assert sorted(checked.balls["facility"]) == sorted(result.balls["facility"])

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.report.support import FILES
+from tests.reading.places.support import FILES
 
 
 @pytest.fixture(autouse=True)

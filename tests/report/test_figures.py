@@ -17,7 +17,7 @@ import msrdc_tab as mt
 from msrdc_tab.report.coverage import write_map
 from msrdc_tab.report.options import options
 from tests.oracles import brute_force, random_case, with_penalties
-from tests.report.support import MOST, STREET, great_circle, refusal, run, solved, write
+from tests.reading.places.support import MOST, STREET, great_circle, refusal, run, solved, write
 
 SEEDS = range(int(os.environ.get("MSRDC_SEEDS", 30)))
 pytestmark = pytest.mark.filterwarnings("ignore::msrdc_tab.InputWarning")
@@ -285,6 +285,6 @@ def test_a_curve_with_penalties_shows_the_share_from_the_first_k_that_can_work()
     instance = mt.load_instance(
         "street.csv", new=2, nodes="nodes.csv", existing="old.txt", **stated
     )
-    [ax] = mt.plot.curve(mt.curve(instance)).axes
+    [ax] = mt.plot.curve(mt.curve(instance, parts=True)).axes
     assert ax.lines[0].get_xydata().ravel() == pytest.approx([2, 5 / 105, 3, 65 / 105, 4, 1])
     assert (ax.get_ylabel(), ax.get_xlim()[0] > 1, list(ax.patches)) == ("share covered", True, [])

@@ -12,7 +12,7 @@ import pyogrio
 import pytest
 
 import msrdc_tab as mt
-from tests.report.support import MOST, STREET, great_circle, refusal, run, solved, write
+from tests.reading.places.support import MOST, STREET, great_circle, refusal, run, solved, write
 from tests.shared import ROOT
 
 SITES = "id,lon,lat,cost centre,Radius,fid\n5,7.0201,50,Nord,wide,x\n9,7.05,50,Süd,,y\n"

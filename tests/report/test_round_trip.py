@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import msrdc_tab as mt
-from tests.report.support import run, solved
+from tests.reading.places.support import run, solved
 
 STORED = Path(__file__).parent / "stored_5209c17"
 LABELS = [

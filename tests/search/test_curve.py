@@ -131,10 +131,10 @@ def test_a_k_far_beyond_the_clients_costs_only_its_row():
 def test_a_curve_with_penalties_has_the_parts_of_each_cost():
     cost, people = mt.Power(fixed=1), {0: 3, 1: 3, 2: 4}
     instance = mt.Instance([(0, 1, 9), (1, 2, 9), (2, 3, 9)], 3, cost=cost, penalty=people)
-    frame = mt.curve(instance).select("cost", "ball_cost", "penalties", "share")
+    frame = mt.curve(instance, parts=True).select("cost", "ball_cost", "penalties", "share")
     assert frame.drop("share").rows() == [(11, 1, 10), (8, 2, 6), (6, 3, 3)]
     assert frame["share"].to_list() == pytest.approx([0, 0.4, 0.7])
-    assert mt.curve(mt.Instance([(0, 1, 9)], 1)).columns == ["k", "status", "cost", "lower_bound"]
+    assert mt.curve(instance).columns == ["k", "status", "cost", "lower_bound"]
 
 
 def test_a_k_that_is_taken_up_again_resumes_with_the_values_of_its_own_clients(monkeypatch):

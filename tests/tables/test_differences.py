@@ -1,12 +1,15 @@
 """Comparing two runs, and handing the decomposition of one to the other."""
 
+import os
+from dataclasses import replace
+
 import networkx as nx
 import pytest
 from click.testing import CliRunner
 
 import msrdc_tab as mt
 from msrdc_tab.cli import main
-from tests.oracles import one_way, random_case
+from tests.oracles import one_way, random_case, weighted
 from tests.shared import ROOT
 from tests.tables.support import manual_tables, tables_of, village
 
@@ -41,10 +44,13 @@ def test_other_decompositions_are_said_first_and_compared_where_they_agree():
     assert (diff.compared > 0, diff.tables.height) == (True, 0)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("TABLE_SEEDS", "8"))))
 def test_the_decomposition_of_a_run_gives_the_same_nodes_again(seed):
     case = random_case(seed, 8, 12, 3) if seed % 2 else random_case(seed, 20, 40, 5)
     case = one_way(case, seed) if seed % 3 == 2 else case
+    if seed % 4 == 1:  # A star has many equal nodes to join.
+        case = replace(case, graph=weighted(nx.star_graph(3 + seed % 11), lambda: 1), travel=None)
+    case.clients = list(case.graph)
     case.k, case.facilities = len(case.graph), list(case.graph)
     case.cost, prune = mt.Power(1, 3), "dominance" if seed % 2 else "bounds"
     first = tables_of(case.instance(), prune)

@@ -56,6 +56,7 @@ def write_certificate(certificate: Certificate, network: Network, file: Path) ->
     content = {
         "format": FORMAT,
         "version": VERSION,
+        **({} if network.origin.numbers is None else {"own_ids": True}),
         "plan": None if plan is None else by_name(plan),
         "target": None if proof.target is None else _plain(proof.target),
         "denominator": proof.denominator,
@@ -89,6 +90,8 @@ def read_certificate(path: str | PathLike[str], network: Network) -> Certificate
 
     with naming(file):
         content = _content(file)
+        if network.origin.numbers is not None and not content.get("own_ids"):
+            vertices = {str(number): v for v, number in enumerate(network.origin.numbers.tolist())}
         target, rounds = content.get("target", "missing"), content.get("rounds")
         proof = Proof(
             None if target is None else _number(target, "target"),

@@ -67,6 +67,7 @@ def line_network(layer: Table, reading: Reading) -> Network:
         is_measured=chosen == width,
         is_located=True,
         is_numbered=drawing.ids is None,
+        numbers=None if drawing.ids is None else drawing.numbers,
     )
     _doubt_parts(network, layer, drawing)
     return replace(network, positions=drawing.places, coordinates=Coordinates(drawing.places))
