@@ -20,6 +20,8 @@ from msrdc_tab.search.state import State
 
 _TRIES = 4
 """The decompositions to choose from."""
+_FEW_ROWS = 512
+"""A wave of fewer rows is not pruned. The way down drops them sooner than the bound would."""
 
 
 class _Waves:
@@ -67,7 +69,7 @@ class Within:
             dominance=False,
             bound=bound,
             gap=gap,
-            few=state.problem.settings.few_rows,
+            few=_FEW_ROWS,
             target=pool.target,
             keeps_ways=True,
         )

@@ -1,13 +1,16 @@
 """How far a plan's open facilities are from everyone, on the lengths as the user gave them."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
 from scipy.sparse.csgraph import dijkstra
 
-from msrdc_tab.base.arrays import Bools, Floats, Ints
+from msrdc_tab.base.arrays import LARGEST, Bools, Floats, Ints, pieces
+from msrdc_tab.base.limits import Limits
 from msrdc_tab.base.network import Network
+from msrdc_tab.graph.areas import searched
 from msrdc_tab.graph.edges import Edges
 from msrdc_tab.graph.units import Units
 from msrdc_tab.model.instance import Indexed
@@ -15,14 +18,14 @@ from msrdc_tab.result import Result
 
 
 class Distances:
-    """Searches from some centres. Each answer is for all vertices, and names a centre by its
-    place among the centres, or by -1 if there is none."""
+    """Searches from some centres. An answer names a centre by its place among the centres, or by
+    -1 if there is none."""
 
     def __init__(self, network: Network, centres: Ints) -> None:
-        self._centres, self._edges = centres, Edges.of(reached_from(network, centres))
+        self._centres, self._edges = centres, Edges.of(network)
         self._place = np.full(network.size + 1, -1)
         self._place[centres] = np.arange(len(centres))
-        lengths = self._edges.ways[self._edges.ways < np.inf]
+        lengths = network.weights if network.ways is None else network.ways[network.ways < np.inf]
         unit = Units.of(lengths, network.size, np.inf).tiers[0]
         # In whole units, 0.1 + 0.2 is within 0.3. Lengths that have no such unit stay floats.
         with np.errstate(over="ignore"):
@@ -30,16 +33,28 @@ class Distances:
         self._edges = self._edges.mapped(self._whole)
 
     def nearest(self) -> tuple[Floats, Ints]:
-        """The distance from the nearest centre, and that centre."""
+        """For each vertex, the distance from the nearest centre, and that centre."""
         return self._search(self._centres, np.inf)
 
-    def nearest_covering(self, radii: Floats) -> tuple[Floats, Ints]:
-        """The same among the centres whose radius reaches the vertex."""
-        far, ball = np.full(self._edges.size, np.inf), np.full(self._edges.size, -1)
-        for radius in np.unique(radii):
-            own, centre = self._search(self._centres[radii == radius], radius)
-            nearer = np.flatnonzero(own < far)
-            far[nearer], ball[nearer] = own[nearer], centre[nearer]
+    def nearest_covering(self, radii: Floats, vertices: Ints) -> tuple[Floats, Ints]:
+        """For some distinct vertices, the same among the centres whose radius reaches them.
+
+        Mostly that is the nearest of all, and only the other vertices need a search of their own.
+        """
+        far, ball = (own[vertices] for own in self._search(self._centres, radii.max(initial=0)))
+        missed = np.flatnonzero((ball >= 0) & (far > np.append(radii, 0)[ball]))
+        far[missed], ball[missed] = np.inf, -1
+        if not len(missed):
+            return far, ball
+        reach, limits = self._whole(radii), Limits(memory_limit=np.inf)
+        for balls, named, block in searched(
+            self._edges, self._centres, reach, vertices[missed], limits
+        ):
+            block = np.where(block <= reach[balls, None], block, np.inf)
+            own, places = self._given(block.min(axis=0)), missed[named]
+            is_nearer = own < far[places]
+            far[places[is_nearer]] = own[is_nearer]
+            ball[places[is_nearer]] = balls[block.argmin(axis=0)[is_nearer]]
         return far, ball
 
     def has_other(self, vertices: Ints, balls: Ints, radii: Floats) -> Bools:
@@ -68,12 +83,56 @@ class Distances:
             return_predecessors=True,
             limit=limit,
         )
-        far = far if self._unit is None else self._unit.given(far)
-        return far, self._place[np.maximum(source, -1)]
+        return self._given(far), self._place[np.maximum(source, -1)]
+
+    def _given(self, lengths: Floats) -> Floats:
+        return lengths if self._unit is None else self._unit.given(lengths)
 
     def _whole(self, lengths: Floats) -> Floats:
         with np.errstate(over="ignore"):
             return lengths if self._unit is None else self._unit.multiples(lengths)
+
+
+class TableDistances:
+    """The same for a table of distances, which may have millions. It needs no search."""
+
+    def __init__(self, network: Network, centres: Ints) -> None:
+        self._network, self._centres = network, centres
+
+    def nearest(self) -> tuple[Floats, Ints]:
+        everyone = np.arange(self._network.size)
+        return self.nearest_covering(np.full(len(self._centres), LARGEST), everyone)
+
+    def nearest_covering(self, radii: Floats, vertices: Ints) -> tuple[Floats, Ints]:
+        far, ball = np.full(self._network.size, np.inf), np.full(self._network.size, -1)
+        for balls, reached, lengths in self._pairs(radii):
+            np.minimum.at(far, reached, lengths)
+            is_nearest = lengths == far[reached]
+            ball[reached[is_nearest]] = balls[is_nearest]
+        return far[vertices], ball[vertices]
+
+    def has_other(self, vertices: Ints, balls: Ints, radii: Floats) -> Bools:
+        given, found = np.full(self._network.size, -1), np.zeros(self._network.size, np.bool_)
+        given[vertices] = balls
+        for holders, reached, _ in self._pairs(radii):
+            found[reached[holders != given[reached]]] = True
+        return found[vertices]
+
+    def _pairs(self, radii: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
+        """Each ball with each vertex within its radius and their distance, some at a time."""
+        network, balls = self._network, np.arange(len(self._centres))
+        yield balls, self._centres, np.zeros(len(balls))
+        place, reach = np.full(network.size, -1), np.full(network.size, -1.0)
+        place[self._centres], reach[self._centres] = balls, np.minimum(radii, LARGEST)
+        ends = network.tails, network.heads
+        for some in pieces(len(network.tails)):
+            for lengths, (start, end) in zip(network.outward, (ends, ends[::-1]), strict=True):
+                within = np.flatnonzero(lengths[some] <= reach[start[some]])
+                yield place[start[some][within]], end[some][within], lengths[some][within]
+
+
+def distances_from(network: Network, centres: Ints) -> Distances | TableDistances:
+    return (TableDistances if network.has_sides else Distances)(network, centres)
 
 
 def reached_from(network: Network, centres: Ints) -> Network:
@@ -119,17 +178,16 @@ def served_by_nearest(network: Network, result: Result) -> Result:
     served = result.assignment
     centres = network.vertices(result.balls["facility"], "facilities")
     clients = network.vertices(served["client"], "clients")
-    far, ball = Distances(network, centres).nearest_covering(result.balls["radius"].to_numpy())
+    radii = result.balls["radius"].to_numpy()
+    far, ball = distances_from(network, centres).nearest_covering(radii, clients)
     distance = served["distance"].to_numpy()
-    moves = far[clients] < distance * (1 - 1e-14)  # More than the noise of adding floats.
+    moves = far < distance * (1 - 1e-14)  # More than the noise of adding floats.
     if not moves.any():
         return result
-    owner = np.where(
-        moves, centres[ball[clients]], network.vertices(served["facility"], "facilities")
-    )
+    owner = np.where(moves, centres[ball], network.vertices(served["facility"], "facilities"))
     columns = [
         served["client"],
         network.column("facility", owner),
-        pl.Series("distance", np.where(moves, far[clients], distance)),
+        pl.Series("distance", np.where(moves, far, distance)),
     ]
     return replace(result, assignment=pl.DataFrame(columns))

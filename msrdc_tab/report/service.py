@@ -11,7 +11,7 @@ from msrdc_tab.base.arrays import Floats, Ints
 from msrdc_tab.base.places import Rows
 from msrdc_tab.model.instance import Instance, indexed
 from msrdc_tab.model.outcome import Outcome
-from msrdc_tab.plans.distances import Distances, largest_radii
+from msrdc_tab.plans.distances import Distances, TableDistances, distances_from, largest_radii
 from msrdc_tab.report.places import in_space, is_straight, kilometres, vertex_degrees
 
 _PEOPLE, _FAR = pl.col("people"), pl.col("far")
@@ -50,8 +50,8 @@ class Service:
         self.people = np.nan_to_num(self._stated, posinf=0)
 
     @cached_property
-    def distances(self) -> Distances:
-        return Distances(self._data.network, self.centres)
+    def distances(self) -> Distances | TableDistances:
+        return distances_from(self._data.network, self.centres)
 
     @cached_property
     def nearest(self) -> tuple[Floats, Ints]:

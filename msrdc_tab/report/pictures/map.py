@@ -51,7 +51,7 @@ def draw_map(
     radii = result.balls["radius"].to_numpy()
     area = np.full(network.size, -1)
     if not network.has_sides:
-        area = Distances(network, centres).nearest_covering(radii)[1]
+        area = Distances(network, centres).nearest_covering(radii, np.arange(network.size))[1]
     one, other = area[network.tails], area[network.heads]
     shades = np.array([*COLOURS, _STREET])[np.append(colouring(centres, one, other), -1)]
     ball = Service(instance, result).ball
