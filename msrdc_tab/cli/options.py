@@ -122,6 +122,12 @@ reading_options = _together(
         help="Join loose ends of lines to what lies this near.",
     ),
     click.option(
+        "--levels",
+        "level_columns",
+        metavar="COLUMNS",
+        help="The column of each line's level; two for its ends, as in F_ZLEV,T_ZLEV; or 'none'.",
+    ),
+    click.option(
         "--decimal",
         type=click.Choice([".", ","]),
         help="The decimal mark, where a table leaves it unclear.",

@@ -60,6 +60,7 @@ def load_instance(
     direction_marks: str | None = None,
     reverse_weight: str | None = None,
     join: float | None = None,
+    level_columns: str | None = None,
     snap: Snap = "vertex",
     max_snap: float | None = None,
     snap_main_part: bool = False,
@@ -87,7 +88,7 @@ def load_instance(
     reach = largest_radius(max_radius, "max_radius")
     reading = Reading(
         *(source, target, weight, hops, undirected, decimal, encoding, matrix, travel),
-        *(layer, direction_column, direction_marks, reverse_weight, join),
+        *(layer, direction_column, direction_marks, reverse_weight, join, level_columns),
     )
     stated = Stated(
         reading,

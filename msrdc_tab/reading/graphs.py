@@ -1,6 +1,6 @@
 """Any graph, from a file or from Python: telling the forms apart, and choosing the lengths."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import replace
 from enum import Enum
 from os import PathLike
@@ -24,12 +24,13 @@ from msrdc_tab.reading.formats import (
 from msrdc_tab.reading.formats.graphml import read_graphml
 from msrdc_tab.reading.formats.matrix import is_square_matrix, resembles_matrix
 from msrdc_tab.reading.networks.attributed import Attributed
-from msrdc_tab.reading.networks.choice import names_ends
+from msrdc_tab.reading.networks.choice import named_pairs
 from msrdc_tab.reading.networks.convert import READ_AS_UNDIRECTED, object_network, to_networkx
 from msrdc_tab.reading.networks.held import frame_network
 from msrdc_tab.reading.networks.marks import has_marks
 from msrdc_tab.reading.options import Reading
 from msrdc_tab.reading.places.lines import line_network
+from msrdc_tab.reading.places.node_ids import names_places
 from msrdc_tab.reading.tables import limits
 from msrdc_tab.reading.tables.columns import end_pairs, length_names
 from msrdc_tab.reading.tables.files import AnyPath
@@ -70,6 +71,7 @@ def read_graph(
     direction_marks: str | None = None,
     reverse_weight: str | None = None,
     join: float | None = None,
+    level_columns: str | None = None,
 ) -> "nx.Graph[Any]":
     """Reads a network in any format of docs/formats.md, with its lengths under "weight".
 
@@ -95,6 +97,7 @@ def read_graph(
         direction_marks: What they mean, such as "forward=F,backward=T,both=B,closed=N".
         reverse_weight: The column with the length of the way back.
         join: Joins each loose end of a line to what lies within so many metres.
+        level_columns: The column with the level of each line, two for its ends, or "none".
 
     Raises:
         InputError: With the file, the line and the cause.
@@ -118,6 +121,7 @@ def read_graph(
         direction_marks,
         reverse_weight,
         join,
+        level_columns,
     )
     with naming(path):
         content, _ = _read(path, reading)
@@ -200,18 +204,29 @@ def _read(path: AnyPath, reading: Reading) -> tuple[Network | Attributed | str, 
 
 def _table_network(table: Table, reading: Reading, frame: Any = None) -> Network:
     """Lines if the table has shapes, and otherwise edges or distances."""
-    if _may_be_lines(table.names, reading):
-        table = with_shapes(table)
+    table = _as_lines(table, reading) or table
     is_stated = reading.matrix or (frame is not None and reading.source and not reading.needs_lines)
     if table.shapes is not None and not is_stated:
         return line_network(table, reading)
     return frame_network(table, reading, frame)
 
 
-def _may_be_lines(names: Sequence[str], reading: Reading) -> bool:
-    """Whether a column of shapes would count. Beside named ends, it does only if it is needed."""
-    has_ends = reading.source or names_ends(names)
-    return not reading.matrix and (reading.needs_lines or not has_ends)
+def _as_lines(table: Table, reading: Reading) -> Table | None:
+    """The table with a column of shapes as its lines. Beside the ends of edges, such a column
+    counts only if it is needed."""
+    has_ends = reading.source or end_pairs(table.names)
+    if reading.matrix or (has_ends and not reading.needs_lines):
+        return None
+    lines, pairs = with_shapes(table), named_pairs(table.names)
+    if lines.shapes is None:
+        return None
+    if (
+        pairs
+        and not reading.needs_lines
+        and names_places(replace(table, shapes=lines.shapes), pairs[0])
+    ):
+        return None
+    return lines
 
 
 def _heeded(network: Network, reading: Reading) -> Network:
@@ -246,8 +261,8 @@ def _read_text(grid: Grid, suffix: str, reading: Reading) -> Network | Attribute
         return dimacs.read_dimacs(text, reading)
     if "{" in head and nxlist.START.match(head):
         return nxlist.read_nxlist(text)
-    if (header := shape_header(grid)) and _may_be_lines(header.cells, reading):
-        return line_network(with_shapes(grid.table(header)), reading)
+    if (header := shape_header(grid)) and (lines := _as_lines(grid.table(header), reading)):
+        return line_network(lines, reading)
     return edgelist.read_grid(grid, reading)
 
 

@@ -36,6 +36,8 @@ class Reading:
     direction_marks: str | None = None
     reverse_weight: str | None = None
     join: float | None = None
+    level_columns: str | None = None
+    """One column for whole lines, two for their ends as in "F_ZLEV,T_ZLEV", or "none"."""
     needs_lines: bool = False
     """Whether the shapes of a table count even beside the ends of its edges."""
     guesses: bool = True
@@ -43,7 +45,7 @@ class Reading:
 
     def __post_init__(self) -> None:
         texts = ("source", "target", "weight", "encoding", "layer", "reverse_weight")
-        for name in (*texts, "direction_column", "direction_marks"):
+        for name in (*texts, "direction_column", "direction_marks", "level_columns"):
             if not isinstance(value := getattr(self, name), str | None):
                 raise InputError(f"{name} is {shown(value)}: give a name as text")
         if self.decimal not in (None, ".", ","):
@@ -62,7 +64,7 @@ class Reading:
                 "directions: give --travel (travel=) too"
             )
         check_metres(self.join, "join")
-        if self.join is not None:
+        if self.join is not None or self.level_columns or self.weight == "geo":
             object.__setattr__(self, "needs_lines", True)
 
     def layer_of(self, role: str) -> str | None:
@@ -111,6 +113,9 @@ class Snapping:
         if not isinstance(self.snap, str) or self.snap not in get_args(Snap):
             raise InputError(f"snap is {shown(self.snap)}: give one of {listing(get_args(Snap))}")
         check_metres(self.max_snap, "max_snap")
+        for name in ("snap_main_part", "count_snap"):
+            if (value := getattr(self, name)) not in (False, True):
+                raise InputError(f"{name} is {shown(value)}: give True or False")
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
+import polars as pl
 import pyogrio
 import pytest
 import shapely
@@ -118,3 +119,23 @@ def test_new_facilities_come_on_top_of_the_existing_ones():
     write(a_csv="u,v,km\na,b,1\nb,c,1\n")
     assert mt.load_instance("a.csv", existing=["a", "c"], new=1).k == 3
     assert "give one" in refusal("a.csv -k 1 --new 1")
+
+
+def test_an_unknown_column_of_numbers_beside_a_distance_is_named():
+    pairs = pl.DataFrame({"origin": [1], "destination": [2], "minutos": [5], "distance": [775]})
+    with pytest.warns(mt.InputWarning, match="'minutos' could hold them too"):
+        mt.load_instance(pairs, 1, matrix="facility-origins")
+
+
+def test_a_second_column_of_directions_is_named():
+    streets = pl.DataFrame(
+        {"u": [1], "v": [2], "length": [5], "oneway": ["Y"], "oneway_dir": ["TF"]}
+    )
+    with pytest.warns(mt.InputWarning, match="'oneway_dir' could tell the directions"):
+        mt.load_instance(streets, 1, travel="from-facility")
+
+
+@pytest.mark.parametrize("label", ["Tromsø", "ÖSTRA", "CONCEIÇÃO"])
+def test_one_western_name_is_read_as_windows_1252(label, tmp_path):
+    (tmp_path / "edges.csv").write_bytes(f"u,v,length\n{label},b,1\n".encode("cp1252"))
+    assert label in mt.read_graph(tmp_path / "edges.csv")

@@ -81,6 +81,7 @@ def read_members(network: Network, source: Any, role: str, stated: Stated) -> Me
         table = list_table(opened, known, list(filter(None, (stated.column_of(role), paying))))
     else:
         table = _without_blank_rows(opened or collection_table(source, role))
+    table = part_of_map(table, role, stated.penalty_column)
     if not table.height:
         if role in ("clients", "facilities"):
             raise InputError(f"it lists no vertices: give one a line, or leave out --{role}")

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from msrdc_tab.base.errors import InputError
 from msrdc_tab.reading.tables.columns import find
 from msrdc_tab.reading.tables.table import Table
 
@@ -14,6 +15,8 @@ OWN_OUTPUT = ["facility", "radius", "cost"]
 _RESULTS = ("clients", "people", "people_only", "existing", "snap_metres", "change", "option")
 """Its other columns that tell of the earlier plan, and not of its sites."""
 _CLIENT_RESULTS = ("nearest", "nearest_id", "nearest_distance", "covered_before")
+_SEVERAL = ("plan_cost", "cost_if_open")
+"""Columns of the files that `alternatives` writes beside its optimum."""
 
 
 def is_own_output(table: Table) -> bool:
@@ -29,19 +32,17 @@ def results_in(table: Table) -> list[int]:
 
 
 def part_of_map(table: Table, role: str, penalty_column: str | None) -> Table:
-    """Of a map that `Coverage` wrote, the clients, or else the facilities as in balls.csv.
+    """Of a map or table that `Coverage` wrote, the clients, or else the open facilities.
 
     Any other table stays as it is.
     """
     names = list(table.names)
-    if (
-        table.shapes is None
-        or "role" not in names
-        or not ({*OWN_OUTPUT} <= {*names} or {"client", "covered"} <= {*names})
-    ):
+    if table.shapes is None and role in ("plan", "existing") and {*_SEVERAL} & {*names}:
+        raise InputError("this tells of several plans: give the folder, or its balls.csv")
+    if "role" not in names or not ({*OWN_OUTPUT} <= {*names} or {"client", "covered"} <= {*names}):
         return table
     kinds = table.texts(names.index("role"))
-    if len(kinds) and not kinds.is_in(["facility", "client", "site"]).any():
+    if len(kinds) and not kinds.is_in(["facility", "client", "site", "closed"]).any():
         return table
     rows = (kinds == ("client" if role == "clients" else "facility")).arg_true().to_numpy()
     table = table.take(rows)

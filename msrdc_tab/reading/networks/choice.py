@@ -20,12 +20,8 @@ from msrdc_tab.reading.tables.table import Table
 _WEIGHT = "--weight (weight=)"
 
 
-def names_ends(names: Sequence[str]) -> bool:
-    """Whether two columns are named as the ends of an edge."""
-    return bool(_named_pairs(names))
-
-
-def _named_pairs(names: Sequence[str], is_long: bool = False) -> list[tuple[int, int]]:
+def named_pairs(names: Sequence[str], is_long: bool = False) -> list[tuple[int, int]]:
+    """The pairs of columns that are named as the ends of an edge."""
     usual = columns.end_pairs(names, is_long)
     return usual or columns.worded_pairs(names) or columns.numbered_pairs(names)
 
@@ -41,7 +37,7 @@ def choose_ends(table: Table, reading: Reading) -> tuple[int, int]:
         if first == second:
             raise InputError(f"--source and --target are both {shown(names[first])}: name two")
         return first, second
-    named = _named_pairs(names, reading.is_long)
+    named = named_pairs(names, reading.is_long)
     pairs = named or _leading_pair(names)
     pairs = [(i, j) for i, j in pairs if first in (None, i) and second in (None, j)]
     if len(pairs) == 2:
@@ -100,6 +96,8 @@ def choose_length(table: Table, ends: tuple[int, int], reading: Reading) -> int 
         own = [i for i in rest if not columns.is_drawn_length(names[i])]
         others = [i for i in own if table.is_numeric(i) and not columns.is_no_length(names[i])]
         rest = [i for i in own if i in measures] or others or rest
+        if len(rest) == 1:
+            _doubt_others(names, rest[0], others)
         measures = [i for i in measures if i in rest]
     usual = usual_length([names[i] for i in rest], lambda i: table.numbers(rest[i]), reading)
     if usual is not None:
@@ -124,6 +122,17 @@ def choose_length(table: Table, ends: tuple[int, int], reading: Reading) -> int 
             f"confirm it with {_WEIGHT}; {HOPS}"
         )
     return likely[0]
+
+
+def _doubt_others(names: Sequence[str], chosen: int, others: list[int]) -> None:
+    """Beside origins and destinations, a column of numbers that we do not know is often a time."""
+    unknown = [i for i in others if columns.vertex_rank(names[i], "clients") == Rank.UNKNOWN]
+    places = {i for pair in columns.coordinate_pairs(names) for i in pair}
+    if like := [names[i] for i in unknown if i != chosen and i not in places]:
+        warn(
+            f"the lengths are taken from {shown(names[chosen])}, but {listing(like)} could hold "
+            f"them too: choose with {_WEIGHT}"
+        )
 
 
 def usual_length(

@@ -19,6 +19,8 @@ from msrdc_tab.reading.tables.columns import (
     is_two_way,
     plain,
     reverse_pairs,
+    way_back,
+    words,
 )
 from msrdc_tab.reading.tables.table import Table
 from msrdc_tab.reading.tables.values import MISSING
@@ -60,7 +62,12 @@ def cost_pair(table: Table, length: int | None, reading: Reading) -> tuple[int, 
         back = find(table.names, reading.reverse_weight, "--reverse-weight")
         return (back if length is None else length), back
     pairs = reverse_pairs(table.names)
-    return next((pair for pair in pairs if pair[0] == length), pairs[0] if pairs else None)
+    if length is None:
+        return next(iter(pairs), None)
+    if (partner := dict(pairs).get(length, way_back(table.names, length))) is not None:
+        return length, partner
+    # Beside other lengths, only a cost is known to say what is closed.
+    return next((pair for pair in pairs if "cost" in plain(table.names[pair[0]])), None)
 
 
 def mark_column(table: Table, reading: Reading) -> int | None:
@@ -165,9 +172,16 @@ def may_hold_marks(table: Table, i: int) -> bool:
     return is_named or are_codes or any(_LIKE_A_MARK.search(mark.lower()) for mark in found)
 
 
+def may_turn_marks(table: Table, i: int) -> bool:
+    """Whether a column may say which way a marked edge goes, as ONEWAY_DIR does beside ONEWAY."""
+    return "dir" in plain(table.names[i]) and may_hold_marks(table, i)
+
+
 def may_lead_back(table: Table, i: int, length: int | None) -> bool:
     """Whether a column has numbers, and is named after the lengths or after a way back."""
     if length is None or is_drawn_length(table.names[i]):
+        return False
+    if any(map(is_no_length, words(table.names[i]))):  # Such as lanes:backward.
         return False
     own, other = (plain(table.names[j]) for j in (length, i))
     is_alike = len(own) > 2 and (other.startswith(own[:4]) or other.endswith(own[-4:]))

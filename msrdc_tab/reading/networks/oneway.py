@@ -17,6 +17,7 @@ from msrdc_tab.reading.networks.marks import (
     marked,
     may_hold_marks,
     may_lead_back,
+    may_turn_marks,
 )
 from msrdc_tab.reading.options import Reading
 from msrdc_tab.reading.tables.columns import called, plain, reverse_pairs
@@ -139,11 +140,16 @@ def _doubt_unused(
     may_tell = [
         names[i]
         for i in rest
-        if (marks is None and may_hold_marks(table, i)) or may_lead_back(table, i, length)
+        if (may_hold_marks if marks is None else may_turn_marks)(table, i)
+        or may_lead_back(table, i, length)
     ]
     # Where rows come in opposite pairs, it is they that tell the directions.
     if may_tell and np.isin(heads << 32 | tails, tails << 32 | heads).mean() <= 0.5:
-        assumed = "each row is taken as one-way" if marks is None else "both ways are equally long"
+        assumed = (
+            "each row is taken as one-way"
+            if marks is None
+            else f"only {shown(names[marks])} is followed"
+        )
         warn(
             f"{assumed}, but {listing(may_tell)} could tell the directions apart: name marks with "
             "--direction-column and --direction-marks, or lengths with --reverse-weight. "

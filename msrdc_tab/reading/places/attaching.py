@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from msrdc_tab.base.arrays import Bools, Floats, Ints
-from msrdc_tab.base.errors import InputError
+from msrdc_tab.base.errors import InputError, shown, warn
 from msrdc_tab.base.labels import new_labels
 from msrdc_tab.base.network import Network
 from msrdc_tab.base.places import Coordinates
@@ -17,7 +17,7 @@ from msrdc_tab.reading.options import Snapping
 from msrdc_tab.reading.places.segments import SAME_PLACE, cut, first_of, shared
 from msrdc_tab.reading.places.snapping import Found
 from msrdc_tab.reading.sphere import kilometres
-from msrdc_tab.reading.tables.columns import plain
+from msrdc_tab.reading.tables.columns import is_measure, plain
 
 _UNITS = (1, 1000, 0.3048, 1609.344)
 """The metres in a metre, a kilometre, a foot and a mile."""
@@ -111,6 +111,12 @@ def _unit(network: Network) -> float:
     if len(ratios) and not (network.counts_hops or _TIME.search(name)):
         for unit in _UNITS:  # A street may wind, but is no shorter than the straight line.
             if 0.95 < np.median(ratios) * unit < 1.5:
+                if name and not is_measure(name):
+                    warn(
+                        f"--count-snap takes each unit of {shown(network.origin.length_name)} "
+                        f"for {unit:.6g} m, judging by the coordinates: if it is a time, choose "
+                        "a distance with --weight"
+                    )
                 return unit
     raise InputError(
         "--count-snap adds a distance to the lengths, and these are not distances in metres, "

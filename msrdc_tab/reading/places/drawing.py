@@ -69,11 +69,13 @@ def draw(table: Table, reading: Reading) -> Drawing:
     tips = np.column_stack(
         [np.flatnonzero(firsts(feature)), np.flatnonzero(firsts(feature[::-1])[::-1])]
     ).ravel()
-    levels = point_levels(table, heights, feature, tips)
+    levels = point_levels(table, reading.level_columns, heights, feature, tips)
     own = own_ids(table, reading, degrees[tips], vertex[tips], feature[tips[::2]])
     apart = 0
     if np.isfinite(levels.values).any():
-        with ignore_warnings(*["in spite of"] * (own is not None)):  # The ids settle the ends.
+        with ignore_warnings(
+            *["lines that end at"] * (own is not None)
+        ):  # The ids settle the ends.
             vertex, apart = by_levels(vertex, levels, starts, degrees)
     if own is not None:
         vertex = by_ids(vertex, tips, own.nodes)

@@ -127,8 +127,10 @@ def _doubt_lengths(layer: Table, length: int, drawing: Drawing, is_stated: bool)
     _, group, counts = np.unique(stored, return_inverse=True, return_counts=True)
     together = unit * np.bincount(group, drawn * (ratios > 1.02))[group]
     is_stale = (counts[group] > 1) & (ratios > 1.05) & (np.abs(together / stored - 1) < 0.02)
-    is_length = bool(re.search("len|dist|met(er|re)|mile|^k?m$", plain(name)))
-    matters = is_length & (np.abs(ratios - 1) * drawn > _ROUNDING)
+    is_distance = bool(
+        re.search("len|dist|met(er|re)|mile|^k?m$|l(ä|ae)nge|entfernung", plain(name))
+    )
+    matters = is_distance & (np.abs(ratios - 1) * drawn > _ROUNDING)
     odd = np.flatnonzero(matters & (is_stale | (is_off & (not is_stated))))
     if len(odd):
         worst = odd[np.abs(np.log(ratios[odd])).argmax()]

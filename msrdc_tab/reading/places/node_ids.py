@@ -6,18 +6,26 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.base.arrays import Floats, Ints, firsts
 from msrdc_tab.base.errors import InputError, warn
+from msrdc_tab.base.extras import require
 from msrdc_tab.reading.networks.choice import choose_ends
 from msrdc_tab.reading.options import Reading
-from msrdc_tab.reading.places.levels import LEVEL
+from msrdc_tab.reading.places.levels import level_pairs
 from msrdc_tab.reading.places.segments import first_of
 from msrdc_tab.reading.sphere import kilometres
-from msrdc_tab.reading.tables.columns import end_pairs, numbered_pairs, plain, worded_pairs, words
+from msrdc_tab.reading.tables.columns import (
+    affixed_pairs,
+    end_pairs,
+    numbered_pairs,
+    plain,
+    worded_pairs,
+)
 from msrdc_tab.reading.tables.table import Table
 from msrdc_tab.reading.tables.values import plain_integers
 
 _NODE = re.compile("node|knoten|junc|jn|vert|id$")
+_STEM = re.compile("(node|knoten|junction|vertex)(id|no|nr|num)?|.+id")
 _LOOSE = re.compile("from|start|von|.*name.*")
 """Columns so named as often hold cross streets, house numbers or dates."""
 _SAME_NODE = 25
@@ -52,8 +60,11 @@ def own_ids(
     astray |= (both == "").to_numpy()
     # Ids join most of the ends that meet. House numbers under "from" and "to" do not.
     joins_ends = 2 * (len(nodes) - len(ids)) >= len(nodes) - len(np.unique(vertex))
+    numbers = plain_integers(ids)
+    is_loose = bool(_LOOSE.fullmatch(plain(table.names[columns[0]]))) and not is_stated
+    if is_loose and numbers is None and len(ids) > len(np.unique(vertex)):
+        return None  # Cross streets, of which some are spelt in two ways.
     if not astray.any() and (joins_ends or is_stated):
-        numbers = plain_integers(ids)
         return OwnIds(columns, ids if numbers is None else numbers, nodes)
     named = " and ".join(repr(table.names[i]) for i in columns)
     doubt = (
@@ -62,17 +73,31 @@ def own_ids(
     )
     if is_stated:
         raise InputError(f"{doubt}: mend them, or leave out --source and --target")
-    if not _LOOSE.fullmatch(plain(table.names[columns[0]])):
+    if not is_loose:
         warn(f"{doubt}. The lines are joined by their points instead: mend or remove the columns")
     return None
 
 
+def names_places(table: Table, columns: tuple[int, int]) -> bool:
+    """Whether two columns beside some shapes name the ends of lines. House numbers or dates, which
+    may be named like ends, do not stand for one place each."""
+    shapely = require("shapely", "geo")
+    xy, row = shapely.get_coordinates(table.shapes, return_index=True)
+    tips = np.concatenate([np.flatnonzero(firsts(row)), np.flatnonzero(firsts(row[::-1])[::-1])])
+    ids = pl.concat([table.texts(i).gather(row[firsts(row)]).alias("id") for i in columns])
+    ends = pl.DataFrame({"id": ids, "x": xy[tips, 0], "y": xy[tips, 1]})
+    places, named = ends.n_unique(["x", "y"]), ids.n_unique()
+    # Ids join most of the ends that meet, and few that do not.
+    return abs(named - places) <= (len(ids) - places) / 4
+
+
 def _id_pairs(table: Table) -> list[tuple[int, int]]:
     """The columns that are named like the two ends, and are neither levels nor measures."""
-    names = ["" if any(map(LEVEL.fullmatch, words(name))) else name for name in table.names]
+    levels = {i for pair in level_pairs(table.names) for i in pair}
+    names = ["" if i in levels else name for i, name in enumerate(table.names)]
     pairs = end_pairs(names) or [
         (i, j)
-        for i, j in worded_pairs(names) + numbered_pairs(names)
+        for i, j in worded_pairs(names) + numbered_pairs(names) + affixed_pairs(names, _STEM)
         if _NODE.search(plain(names[i]))
     ]
     return [

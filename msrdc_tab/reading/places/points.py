@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +11,10 @@ import polars as pl
 from msrdc_tab.base.arrays import Floats
 from msrdc_tab.base.errors import InputError, listing, shown, warn
 from msrdc_tab.base.extras import require
+from msrdc_tab.base.places import DEGREES
 from msrdc_tab.reading.options import Reading
 from msrdc_tab.reading.sphere import in_degrees, to_degrees
-from msrdc_tab.reading.tables.columns import coordinate_pairs, is_degrees, plain
+from msrdc_tab.reading.tables.columns import LONGITUDE, coordinate_pairs, is_degrees, plain
 from msrdc_tab.reading.tables.delimited import Row
 from msrdc_tab.reading.tables.grid import Grid
 from msrdc_tab.reading.tables.opening import open_table
@@ -85,6 +87,8 @@ def points_of(table: Table, *, may_lack: bool = False) -> Points:
     if found := _columns(table):
         xy, columns = found
         origin = " and ".join(repr(table.frame.columns[i]) for i in columns)
+        if any(axis in plain(table.names[columns[0]]) for axis in LONGITUDE):
+            table = replace(table, crs=DEGREES)  # Any other system is that of a column of shapes.
     else:
         table, columns = with_shapes(table), ()
         xy, origin = _shapes(table), f"the points of the {table.kind}"

@@ -181,12 +181,14 @@ class Snapper:
 
 
 def _in_largest(network: Network, connection: Literal["weak", "strong"], least: float = 1) -> Bools:
-    """Which vertices are in the largest part, or in one that has the share `least` of its size."""
+    """Which vertices are in the longest part, or in one with the share `least` of its length."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
-    tails, heads, _ = network.arcs
+    tails, heads, lengths = network.arcs
     arcs = csr_array((np.ones(len(tails)), (tails, heads)), shape=(network.size,) * 2)
     part = connected_components(arcs, connection=connection)[1]
-    sizes = np.bincount(part)
+    is_within = part[tails] == part[heads]
+    sizes = np.bincount(part[tails], lengths * is_within, part.max() + 1)
+    sizes = sizes if sizes.any() else np.bincount(part)
     return np.asarray(part == sizes.argmax() if least == 1 else sizes[part] > least * sizes.max())

@@ -23,11 +23,14 @@ _PAIRS = {
     "parent": ("child",),
     "von": ("nach", "bis"),
 }
+_AFFIXES = {"a": ("b",), "ref": ("nref",), "frm": ("to",), "beg": ("end",), "begin": ("end",)}
+"""Further words for the two ends, which tell only beside a word for a node or a level."""
 _FILLER = re.compile(r"node|vertex|junction|bus|name|id$|^id")
 _TOOLS_FILLER = re.compile(r"[ov]id$")
 """As in ArcGIS's OriginOID and pgRouting's start_vid."""
 _FORTH = re.compile(r"^(forward|fwd|ft|ab)|(forward|fwd|ft|ab)$")
 _BACKS = ("reverse", "reversed", "rev", "backward", "back", "bwd", "return", "tf", "ba")
+_OPPOSITE = {"ft": "tf", "ab": "ba", "fromto": "tofrom", "fwd": "bwd", "forward": "backward"}
 _CUT = 10
 """A shapefile cuts the name of a column to so many letters."""
 _ONE_WAY = re.compile(r"(is)?(oneway|directed)|einbahn(strasse)?")
@@ -44,7 +47,7 @@ _NO_LENGTH = re.compile(
 )
 _MEASURE = re.compile(
     rf"{_UNIT}|d|min(ute)?s|sec(ond)?s?|h|hours|hops"
-    r"|.*(weight|length|dist|cost|time|duration|delay|latency|länge|laenge|strecke|gewicht"
+    r"|.*((?<!max)weight|length|dist(?!r)|cost|time|duration|delay|latency|länge|laenge|strecke|gewicht"
     r"|minutes|seconds|hours|(?<!dia)(?<!peri)met(er|re)s|miles).*"
 )
 _INDEX = re.compile(r"|index|unnamed\d*|(index)?level\d+")
@@ -238,6 +241,29 @@ def worded_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
         for other in _PAIRS.get(word, ())
         if (partner := (*own[:at], other, *own[at + 1 :])) in places
     ]
+
+
+def affixed_pairs(names: Sequence[str], stem: re.Pattern[str]) -> list[tuple[int, int]]:
+    """Pairs like FELEV and TELEV, or NodeFrom and NodeTo: a stem with a word for each end."""
+    places = {plain(name): i for i, name in enumerate(names)}
+    return [
+        (i, places[partner])
+        for name, i in places.items()
+        for first, lasts in (_PAIRS | _AFFIXES).items()
+        for last in lasts
+        for rest, partner in (
+            (name.removeprefix(first), last + name.removeprefix(first)),
+            (name.removesuffix(first), name.removesuffix(first) + last),
+        )
+        if rest != name and partner in places and stem.fullmatch(rest)
+    ]
+
+
+def way_back(names: Sequence[str], length: int) -> int | None:
+    """The column whose name is that of the lengths with the other direction, as in TT_BA_AM."""
+    own, places = words(names[length]), {words(name): i for i, name in enumerate(names)}
+    partners = ((*own[:at], _OPPOSITE.get(word, ""), *own[at + 1 :]) for at, word in enumerate(own))
+    return next((places[partner] for partner in partners if partner in places), None)
 
 
 def words(name: str) -> tuple[str, ...]:

@@ -20,8 +20,9 @@ _ENCODINGS = (
     *("mac-roman", "koi8-r", "cp866", "gb18030", "cp932", "cp949", "big5", "euc-jp"),
 )
 """What the detector chooses from. Each further code page would cost more readings than it gains."""
-_ODDS = {"Windows-1252": 1.5}
-"""A few names hardly tell the Latin code pages apart, and this one is by far the commonest."""
+_USUAL, _ODDS, _HEAD_START = "Windows-1252", 1.5, 0.012
+"""A few names hardly tell code pages apart, and this one is by far the commonest. So the detector's
+confidence in it counts so many times, and gets so much more."""
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file: save it as plain .xlsx or as CSV",
     b"\xfd7zXZ\x00": "compressed with xz: unpack it, or use gzip",
@@ -109,9 +110,10 @@ def _encoding(data: bytes, stated: str | None) -> str:
     telling = (line for line in data.splitlines() if not line.isascii())
     sample = data if b"\0" in data else b"\n".join(telling)
     readings = chardet.detect_all(sample, ignore_threshold=True, include_encodings=_ENCODINGS)
-    found = max(readings, key=lambda r: r["confidence"] * _ODDS.get(r["encoding"] or "", 1))[
-        "encoding"
-    ]
+    scores = {reading["encoding"]: reading["confidence"] for reading in readings}
+    if _USUAL in scores:
+        scores[_USUAL] = _ODDS * scores[_USUAL] + _HEAD_START
+    found = max(scores, key=scores.__getitem__)
     if found and found.lower().startswith("utf"):
         return found
     declared = _XML_ENCODING.match(data)

@@ -24,6 +24,8 @@ def series_of(name: str, values: Sequence[Hashable]) -> pl.Series:
 
 def texts_of(column: pl.Series) -> pl.Series:
     """Any column as text, which is empty where it has no value."""
+    if column.dtype == pl.String and not column.has_nulls():
+        return column
     if column.dtype == pl.String or column.dtype == pl.Boolean or column.dtype.is_numeric():
         return column.cast(pl.String).fill_null("")
     cells = ["" if cell is None else storable(str(cell)) for cell in column.to_list()]

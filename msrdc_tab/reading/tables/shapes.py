@@ -16,7 +16,7 @@ from msrdc_tab.reading.tables.table import Table
 
 _SHAPE = re.compile(
     r"\s*(SRID=\d+;\s*)?((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*Z?M?\s*\("
-    r"|(010[1-7]0000[02468ACE]0|00000000..)[0-9A-F]{32}",
+    r"|(\\x|0x)?(01(0[1-7]00|E[9A-F]03)00[02468ACE]0|00000000..)[0-9A-F]{32}",
     re.IGNORECASE,
 )
 _SRID = r"(?i)^\s*SRID=(\d+);"
@@ -55,6 +55,8 @@ def with_shapes(table: Table) -> Table:
             systems = set(texts.str.extract(_SRID).drop_nulls().cast(pl.Int64).unique())
             shapes = shapely.from_wkt(texts.str.replace(_SRID, "").to_numpy(), on_invalid="ignore")
         else:
+            if isinstance(first, str):  # PostgreSQL and SQL Server put a sign before hexadecimal.
+                cells = pl.Series(cells.tolist()).str.replace(r"^(\\x|0x)", "").to_numpy()
             shapes = shapely.from_wkb(cells, on_invalid="ignore")
             systems = set(shapely.get_srid(shapes).tolist())
     for row in np.flatnonzero(shapely.is_missing(shapes) & cells.astype(bool))[:1].tolist():

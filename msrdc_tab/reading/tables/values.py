@@ -124,6 +124,10 @@ def parse_numbers(column: pl.Series, notation: Notation, place: Place) -> Floats
     return point if mark == "." else comma
 
 
+_FEW = 2000
+"""Python looks through so many cells sooner than polars plans a query."""
+
+
 def doubt_thousands(
     column: pl.Series, numbers: Floats, place: Place, *, is_count: bool = False
 ) -> None:
@@ -133,6 +137,8 @@ def doubt_thousands(
     written without decimals, and no number so large that it would have a mark for thousands.
     """
     if not is_count and (numbers >= 1000).any():
+        return
+    if len(column) < _FEW and not re.search("[.,]", "".join(filter(None, column.to_list()))):
         return
     is_marked = column.str.contains("[.,]").fill_null(False).to_numpy()
     marked, first = column.filter(is_marked), int(is_marked.argmax()) if len(column) else 0

@@ -273,3 +273,100 @@ def test_a_cases_file_takes_the_options_and_keeps_columns_of_its_own():
     assert run("batch cases.csv --out out --workers 1").exit_code == 0
     [row] = pd.read_parquet("out/results.parquet").to_dict("records")
     assert (row["cost"], row["join"], row["layer"]) == (pytest.approx(797, abs=1), "inner", "top")
+
+
+CROSSING = [[(-100, 0), (0, 0), (100, 0)], [(0, -100), (0, 0), (0, 100)], [(100, 0), (0, 100)]]
+"""Two streets that cross, and a link that makes a way round of 541.4 m."""
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "metres"),
+    [
+        ({"tunnel": [None, "yes", None]}, {}, 541.4),
+        ({"bridge": [None, "yes", None], "layer": [0, 0, 1]}, {}, 541.4),
+        ({"layer": [-1, 1, 1]}, {}, 541.4),
+        ({"level": [0, 1, 2]}, {}, 200),
+        ({"pos_sol": [0, 1, 0]}, {"level_columns": "pos_sol"}, 541.4),
+        ({"layer": [0, 1, 0]}, {"level_columns": "none"}, 200),
+    ],
+)
+def test_levels_of_whole_lines_are_found_or_stated(columns, options, metres):
+    assert way(streets(*CROSSING, **columns), (-100, 0), (0, -100), **options) == metres
+
+
+HALVES = [[(0, 0), (500, 0)], [(500, 0), (1000, 0)]]
+
+
+@pytest.mark.parametrize(
+    ("columns", "remedy"),
+    [
+        ({"FELEV": [0, 1, None], "TELEV": [0, 0, 0]}, {"level_columns": "none"}),
+        ({"ANODE": [1, 3, 1], "BNODE": [2, 4, 4]}, {"join": 0.5}),
+    ],
+)
+def test_levels_or_ids_that_leave_a_dead_end_are_named_with_a_remedy(columns, remedy):
+    with pytest.warns(mt.InputWarning, match="--levels none|--join"):
+        assert way(ring(*HALVES, **columns), (0, 0), (1000, 0)) == 4000
+    assert way(ring(*HALVES, **columns), (0, 0), (1000, 0), **remedy) == 1000
+
+
+def test_cross_streets_in_two_spellings_cut_no_street():
+    names = {"FROM": ["A St", "ASH ST", "A St"], "TO": ["Ash St", "B St", "B St"]}
+    assert way(ring(*HALVES, **names), (0, 0), (1000, 0)) == 1000
+
+
+def test_several_streets_that_end_on_another_are_named_and_joined():
+    spokes = [[(x, 300), (500, 0)] for x in (100, 500, 900)]
+    layer = streets([(0, 0), (1000, 0)], *spokes, [(0, 0), (100, 300)])
+    with pytest.warns(mt.InputWarning, match="--join"):
+        assert way(layer, (1000, 0), (500, 300)) > 2000
+    assert way(layer, (1000, 0), (500, 300), join=1) == 800
+
+
+def test_a_street_that_ends_on_a_long_straight_one_of_a_projection_is_joined():
+    lines = [[(0, 0), (6000, 0)], [(3000, 0), (3000, 300)]]
+    shapes = [shapely.LineString(np.add(line, (500_000, 5_500_000))) for line in lines]
+    layer = gpd.GeoDataFrame({"length": [6000, 300]}, geometry=shapes, crs=32632)
+    assert mt.solve(mt.load_instance(layer, 1, join=0.1)).cost == pytest.approx(3000, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("columns", "vertices"),
+    [
+        ({"from_house": [1, 21], "to_house": [19, 39]}, [0, 1, 2]),
+        ({"F_ZLEV": [0, 0], "T_ZLEV": [0, 0]}, [0, 1, 2]),
+        ({"city_a": ["x", "y"], "city_b": ["y", "z"]}, ["x", "y", "z"]),
+    ],
+)
+def test_paired_columns_beside_wkt_are_ends_only_if_they_name_places(columns, vertices):
+    streets(*HALVES, **columns).to_csv("lines.csv", index=False)
+    assert sorted(mt.read_graph("lines.csv")) == vertices
+
+
+@pytest.mark.parametrize("prefix", ["", "\\x", "0x"])
+def test_hexadecimal_wkb_with_heights(prefix):
+    lines = shapely.force_3d(streets(*HALVES).geometry.to_numpy())
+    cells = [prefix + cell for cell in shapely.to_wkb(lines, hex=True, flavor="iso")]
+    pl.DataFrame({"length": [500, 500], "geom": cells}).write_csv("lines.csv")
+    assert way("lines.csv", (0, 0), (1000, 0)) == 1000
+
+
+def test_degrees_stay_degrees_beside_projected_shapes():
+    places = points((0, 0), (300, 0)).to_pandas()
+    shapes = gpd.points_from_xy(places["lon"], places["lat"], crs=4326).to_crs(32632)
+    gpd.GeoDataFrame(places, geometry=shapes).to_parquet("points.parquet")
+    instance = mt.load_instance("points.parquet", 1, points=True)
+    assert mt.solve(instance).cost == pytest.approx(0.3, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("columns", "weight", "back"),
+    [
+        ({"TT_AB_AM": [1, 1], "TT_BA_AM": [3, 4]}, "TT_AB_AM", 7),
+        ({"oneway": ["no", "no"], "ab_delay": [1, 1], "ba_delay": [None, 1]}, "length", 1000),
+    ],
+)
+def test_only_the_partner_of_the_lengths_is_the_way_back(columns, weight, back):
+    options = {"weight": weight, "travel": "from-facility"}
+    with mt.ignore_warnings("could tell the directions"):
+        assert way(streets(*HALVES, **columns), (1000, 0), (0, 0), **options) == back
