@@ -87,7 +87,7 @@ def center(
     )
     state = started(steep, options)
     search = _Bisection(instance, state, progress)
-    return served_by_nearest(data.network, search.result(state.run.stop_of(search.settle)))
+    return served_by_nearest(state.problem, search.result(state.run.stop_of(search.settle)))
 
 
 def _restated(

@@ -100,7 +100,7 @@ def solve(
             write_certificate(certificate_of(state, result, state.run.stop_of), network, file)
         except WriteError as error:
             failure = failure or error
-    result = with_prices(served_by_nearest(network, result), state)
+    result = with_prices(served_by_nearest(state.problem, result), state)
     if failure:
         failure.result = result
         raise failure

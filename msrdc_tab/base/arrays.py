@@ -49,7 +49,7 @@ def counting_order(keys: Ints, size: int) -> Ints:
 def offsets(sizes: Ints) -> Ints:
     """Where each of some runs starts if they stand end to end, and where the last one stops."""
     starts = np.zeros(len(sizes) + 1, np.int64)
-    np.cumsum(sizes, out=starts[1:])
+    np.add.accumulate(sizes, dtype=np.int64, out=starts[1:])
     return starts
 
 

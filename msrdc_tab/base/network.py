@@ -149,8 +149,10 @@ class Network:
 
     def column(self, name: str, vertices: Ints) -> pl.Series:
         """The `names` of these vertices as Int64, String, or Object where neither fits all."""
-        if self._plain_labels is not None:
-            return self._plain_labels[vertices].alias(name)
+        if (labels := self._plain_labels) is not None:
+            if labels.dtype == pl.Int64:  # numpy picks a few several times as fast.
+                return pl.Series(name, labels.to_numpy()[vertices])
+            return labels[vertices].alias(name)
         names = self.names(vertices)
         # Each side has its own type.
         own = _plain_column(names) if self.has_sides else None

@@ -1,7 +1,9 @@
 """`msrdc-tab alternatives`."""
 
+import math
 from collections.abc import Hashable
 from pathlib import Path
+from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -81,23 +83,44 @@ def command(
         results.deliver(instance, found.result, as_json, out, plot, more=_as_json(found, []))
         raise SystemExit(3 if found.result.status == "infeasible" else 4)
 
+    plans, cut_short = _plans(found, max(count, 2), time_limit)
+    if cut_short:
+        click.echo(cut_short, err=True)
+
     def show() -> None:
         if as_json:
-            more = _as_json(found, found.plans(count))
+            more = _as_json(found, plans[:count])
             results.deliver(instance, found.result, as_json, None, None, more=more)
         else:
-            _print_summary(instance, found, count)
+            _print_summary(instance, found, plans, count)
 
     def save() -> None:
         if out:
-            _save(instance, found, found.plans(count), out)
+            _save(instance, found, plans[:count], out)
 
     def draw() -> None:
         if plot:
             save_picture(mt.plot.alternatives(instance, found), plot)
 
     results.each([show, save, draw], failure)
-    raise SystemExit(4 if found.reason else 0)
+    raise SystemExit(4 if found.reason or cut_short else 0)
+
+
+def _plans(
+    found: "Alternatives", count: int, time_limit: float | None
+) -> tuple[list["Result"], str | None]:
+    """As many plans as the time that is left allows, and why that is fewer. The first two say
+    whether the optimum is unique, and come in any case."""
+    left = math.inf if time_limit is None else time_limit - found.result.stats.seconds["total"]
+    end, plans = perf_counter() + left, found.plans(2)
+    try:
+        while len(plans) < count and len(more := found.plans(len(plans) + 1)) > len(plans):
+            plans = more
+            if perf_counter() > end and len(plans) < count:
+                return plans, f"The time limit was reached after {len(plans):,} plans."
+    except KeyboardInterrupt:
+        return plans, f"The run was interrupted after {len(plans):,} plans."
+    return plans, None
 
 
 def _as_json(found: "Alternatives", plans: list["Result"]) -> dict[str, object]:
@@ -122,7 +145,9 @@ def _save(instance: "Instance", found: "Alternatives", plans: list["Result"], ou
     saving.save_result(instance, found.result, mt.Coverage(instance, found.result), out, None, more)
 
 
-def _print_summary(instance: "Instance", found: "Alternatives", count: int) -> None:
+def _print_summary(
+    instance: "Instance", found: "Alternatives", plans: list["Result"], count: int
+) -> None:
     import polars as pl
 
     from msrdc_tab.report.columns import site_names
@@ -136,9 +161,9 @@ def _print_summary(instance: "Instance", found: "Alternatives", count: int) -> N
         rest = f" and {len(some) - most:,} more" if len(some) > most else ""
         return ", ".join(name_of[site] for site in some[:most]) + rest
 
-    is_unique = all(plan.status != "optimal" for plan in found.plans(2)[1:])
+    is_unique = all(plan.status != "optimal" for plan in plans[1:])
     needed = sites.filter("chosen", pl.col("extra_cost").is_null())["facility"].to_list()
-    share = f"{100 * found.margin:.4g}%, " if found.margin and best.cost else ""
+    share = f"{100 * found.margin:.6g}%, " if found.margin and best.cost else ""
     output.print_facts(
         {
             "status": best.status,
@@ -167,7 +192,7 @@ def _print_summary(instance: "Instance", found: "Alternatives", count: int) -> N
             click.echo(f"... and {some.height - _MOST_SITES:,} more sites: --out saves them all")
     rows = [
         (number, plan.cost, plan.cost - plan.lower_bound, *map(names, changes(best, plan).values()))
-        for number, plan in enumerate(found.plans(count), 1)
+        for number, plan in enumerate(plans[:count], 1)
         if plan.cost is not None
     ]
     _print_table(["plan", "cost", "extra", "opens", "closes"], rows)

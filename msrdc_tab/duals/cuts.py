@@ -9,6 +9,7 @@ is 1.5 balls. In the cut of those clients each ball counts 1, and a cover must c
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ class Cuts:
     with_k: Bools
 
     @staticmethod
+    @lru_cache(maxsize=64)
     def none(clients: int) -> "Cuts":
         nothing = np.zeros(0, np.int64)
         return Cuts(incidence(nothing, nothing, clients), np.zeros(0, np.bool_))

@@ -108,6 +108,14 @@ class Metric:
             else:
                 yield live[block], named, self._inward.between(targets, own).T
 
+    def at_hand(self, sources: Ints, targets: Ints) -> Floats | None:
+        """The distances as given, if they are few, exact and stored, and so are had at once."""
+        if len(sources) * len(targets) > _PORTION or self.is_rounded:
+            return None
+        if self._outward.knows(sources):
+            return self.units.given(self._outward.between(sources, targets).astype(np.float64))
+        return None
+
     def lists(
         self, sources: Ints, radii: Floats, targets: Ints, *, will_recur: bool = False
     ) -> Iterator[Nearby]:

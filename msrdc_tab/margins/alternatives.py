@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from html import escape
 from numbers import Integral
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Never
 
 import polars as pl
 
@@ -55,6 +55,11 @@ class Alternatives:
     def tables(self) -> "Tables | None":
         """The rows that lie on some plan within the target, each with its `through`."""
         return None if self._answers is None else self._answers.tables
+
+    def __reduce__(self) -> Never:
+        raise TypeError(
+            "Alternatives cannot be pickled: keep its result, sites, plans(n) or tables"
+        )
 
     def __repr__(self) -> str:
         return "\n".join(self._sentences())

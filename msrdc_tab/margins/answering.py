@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from os import PathLike
 from typing import Any
@@ -20,7 +21,7 @@ from msrdc_tab.margins.answers import Answers
 from msrdc_tab.margins.narrowing import Narrowed, narrowed
 from msrdc_tab.margins.within import Within
 from msrdc_tab.model.instance import Instance
-from msrdc_tab.model.outcome import Progress
+from msrdc_tab.model.outcome import Progress, Status
 from msrdc_tab.plans.distances import served_by_nearest
 from msrdc_tab.result import Result
 from msrdc_tab.search.precision import sharpened
@@ -59,7 +60,7 @@ def alternatives(
     Raises:
         InputError: If an argument cannot be used.
     """
-    from msrdc_tab.tables.recording import draft_in
+    from msrdc_tab.tables.recording import Recording, draft_in
 
     share, amount = _checked(margin, "margin", "a share"), _checked(amount, "amount", "a cost")
     if share is None and amount is None:
@@ -72,26 +73,23 @@ def alternatives(
     with draft_in(tables_dir) as draft:
         settled, result = sharpened(state, solved)
         refuse_if_rounded_away(settled, result)
-        result = with_prices(served_by_nearest(state.problem.instance.network, result), settled)
-        if result.status != "optimal":
-            return _without_margin(result, settled, result.reason)
-        margins = _Margins(settled, result, share, amount)
-        margins.complete()
-        if (answers := margins.answers) is None:
-            return _without_margin(result, settled, margins.stop)
-        reason = margins.stop and (
-            f"Only the margin up to a cost of {answers.target:.15g} was completed, since "
-            f"{_clause(margins.stop)}. Raise the limit, or ask for a smaller margin."
-        )
-        found = Alternatives(
-            answers.result, answers.margin, answers.target, reason, answers.sites, answers
-        )
-        if draft:
-            try:
+        result = with_prices(served_by_nearest(settled.problem, result), settled)
+        answers, stop = None, result.reason
+        if result.status == "optimal":
+            margins = _Margins(settled, result, share, amount)
+            margins.complete()
+            answers, stop = margins.answers, margins.stop
+        found = _without_margin(result, settled, stop) if answers is None else _with(answers, stop)
+        try:
+            if draft and answers:
                 answers.tables = answers.recorded(draft)
-            except WriteError as error:
-                error.result = found
-                raise
+            elif draft:  # As with `solve`, an earlier run's tables must not pass for this one's.
+                status: Status = "infeasible" if result.status == "infeasible" else "limit"
+                recording = Recording(settled.problem, options, draft, keep=False)
+                recording.finish(replace(result, status=status, reason=stop), None)
+        except WriteError as error:
+            error.result = found
+            raise
         return found
 
 
@@ -138,14 +136,14 @@ class _Margins:
         state, problem = self._state, self._state.problem
         target = float(min(self._optimum + Fraction(part) * self._amount, Fraction(LARGEST)))
         is_exact = problem.has_whole_costs and target < EXACT
-        noise = 0 if is_exact else TOLERANCE * target
+        slack = 0 if is_exact else TOLERANCE * target
         highest = math.floor(target) - problem.base_cost if is_exact else target - problem.base_cost
         if part not in self._pools:
             with problem.limits.phase("probes"):
                 state.report()
                 duals = state.duals or _no_duals(problem.clients)
-                self._pools[part] = narrowed(problem, duals, max(highest, state.upper) + noise)
-        within = Within.of(state, self._pools[part], noise)
+                self._pools[part] = narrowed(problem, duals, max(highest, state.upper) + slack)
+        within = Within.of(state, self._pools[part])
         self.answers = Answers(state, within, part * self._share if part else 0.0, target)
 
 
@@ -167,19 +165,28 @@ def _checked(value: object, name: str, wanted: str) -> float | None:
     return number
 
 
-def _clause(stop: str | None) -> str | None:
-    return "the run was interrupted" if stop == INTERRUPTED else stop
+def _with(answers: Answers, stop: str | None) -> Alternatives:
+    reason = stop and f"Only the margin up to a cost of {answers.target:.15g} was completed, "
+    if reason and stop == INTERRUPTED:
+        reason += "since the run was interrupted."
+    elif reason:
+        reason += f"since {stop}. Ask for a smaller margin, or raise the limit."
+    return Alternatives(
+        answers.result, answers.margin, answers.target, reason, answers.sites, answers
+    )
 
 
 def _without_margin(result: Result, state: State, stop: str | None) -> Alternatives:
     facility = state.problem.instance.network.column("facility", np.zeros(0, np.int64))
     costs = (pl.Series(name, dtype=pl.Float64) for name in ("cost_if_open", "cost_if_closed"))
-    reason = f"There are no alternatives, since there is no plan: {stop}."
-    if result.status != "infeasible":
+    if result.status == "infeasible":
+        reason = f"There are no alternatives, since there is no plan: {stop}."
+    else:
+        cause = "the run was interrupted" if stop == INTERRUPTED else stop
         reason = (
-            f"Not even a margin of 0 was completed, since {_clause(stop)}. Raise the limit if the "
-            "network has up to a few thousand vertices. On a larger one, use `solve --options N "
-            "--apart DISTANCE` for other good plans, or solve with a site among the existing ones "
-            "to learn its cost."
+            f"Not even a margin of 0 was completed, since {cause}. Networks of up to a few "
+            "thousand vertices are within reach, at a small margin. On a larger one, use `solve "
+            "--options N --apart DISTANCE` for other good plans, or solve with a site among the "
+            "existing ones to learn its cost."
         )
     return Alternatives(result, None, None, reason, pl.DataFrame([facility, *costs]))

@@ -148,14 +148,14 @@ class Answers:
     def _figures(self, name: str, costs: Floats) -> pl.Series:
         """Whole costs. One that only noise sets apart from the optimum is the optimum."""
         whole = np.minimum(costs + self._problem.base_cost, self.target)
-        whole[costs <= self._optimum.cost + self._within.noise] = self.result.cost
+        whole[costs <= self._within.as_much_as(self._optimum.cost)] = self.result.cost
         return pl.Series(name, np.where(costs < np.inf, whole, np.nan), nan_to_null=True)
 
     def _result(self, solution: Solution) -> Result:
-        is_optimal = solution.cost <= self._optimum.cost + self._within.noise
+        is_optimal = solution.cost <= self._within.as_much_as(self._optimum.cost)
         status: Status = "optimal" if is_optimal else "valid"
         found = self._measured(solution)
-        result = served_by_nearest(self._network, as_result(self._state, found, status, None))
+        result = served_by_nearest(self._problem, as_result(self._state, found, status, None))
         return replace(result, lower_bound=found.cost if is_optimal else self.result.lower_bound)
 
     def _measured(self, solution: Solution) -> Measured:

@@ -40,7 +40,7 @@ def ranked(within: Within, sites: Sites) -> Iterator[Solution]:
         having, lacking = branch.having, branch.lacking
         if branch.is_unknown:
             if (balls := _cheapest(within, having, lacking)) is not None:
-                cost = max(within.solution(balls).cost - within.noise, branch.cost)
+                cost = within.solution(balls).cost
                 heapq.heappush(heap, _Branch(cost, False, next(serial), having, lacking, balls))
             continue
         opened = needed = columns.centres[branch.balls[columns.uses[branch.balls] > 0]]
@@ -53,7 +53,7 @@ def ranked(within: Within, sites: Sites) -> Iterator[Solution]:
         without = sites.if_closed.cost
         free = np.setdiff1d(needed[without[needed] < np.inf], having)
         for place, site in enumerate(free.tolist()):
-            cost = max(without[site] - within.noise, branch.cost)
+            cost = max(without[site], branch.cost)
             own = np.append(having, free[:place]), np.append(lacking, site)
             heapq.heappush(heap, _Branch(cost, True, next(serial), *own, branch.balls))
 

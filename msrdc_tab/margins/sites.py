@@ -59,7 +59,7 @@ class Sites:
             idle[new] = self._ways.through[self._ways.best[spare]] + problem.cost(
                 new, np.zeros(len(new))
             )
-        is_idle = (idle < cost - within.noise) & (idle <= within.pool.target)
+        is_idle = (within.as_much_as(idle) < cost) & (idle <= within.pool.target)
         way[is_idle] = self._ways.best[spare or 0]
         return Choice(np.where(is_idle, idle, cost), way, is_idle)
 

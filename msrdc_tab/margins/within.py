@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from msrdc_tab.base.arrays import Bools, Floats, Ints
+from msrdc_tab.base.arrays import EXACT, Bools, Floats, Ints
 from msrdc_tab.dp.frames import column, put
 from msrdc_tab.dp.subproblem import Recorder, Rules, Subproblem
 from msrdc_tab.dp.ways import Ways, ways_of
@@ -16,7 +16,7 @@ from msrdc_tab.margins.narrowing import Narrowed
 from msrdc_tab.problem.pool import Pool
 from msrdc_tab.problem.problem import Problem, Solution
 from msrdc_tab.search.passes import prepared
-from msrdc_tab.search.state import State
+from msrdc_tab.search.state import TOLERANCE, State
 
 _TRIES = 4
 """The decompositions to choose from."""
@@ -56,11 +56,9 @@ class Within:
     rows: pl.DataFrame
     """The rows of the ways, in their order, as a recorder takes them."""
     accounts: pl.DataFrame
-    noise: float
-    """Costs this close are equal."""
 
     @staticmethod
-    def of(state: State, found: Narrowed, noise: float) -> "Within":
+    def of(state: State, found: Narrowed) -> "Within":
         pool, limits, waves = found.pool, state.problem.limits, _Waves()
         state = replace(state, run=replace(state.run, recorder=waves))
         subproblem, bound = prepared(state, pool, found.duals, _TRIES)
@@ -79,7 +77,7 @@ class Within:
             ways = Ways.within(waves.ways, waves.rows[-1], pool.target, limits)
             rows = pl.concat(waves.rows)[ways.numbers]
         accounts = pl.concat(waves.accounts)
-        return Within(state.problem, pool, subproblem, rules, ways, rows, accounts, noise)
+        return Within(state.problem, pool, subproblem, rules, ways, rows, accounts)
 
     @cached_property
     def site(self) -> Ints:
@@ -93,6 +91,12 @@ class Within:
         """For each way, whether it opens a new facility."""
         return np.asarray(np.append(self.pool.columns.uses > 0, False)[self.ways.ball])
 
+    def as_much_as(self, cost: Floats | float) -> Floats:
+        """The highest cost that counts as equal to this one."""
+        whole = cost + self.problem.base_cost
+        is_exact = self.problem.has_whole_costs & (whole < EXACT)
+        return np.asarray(cost + np.where(is_exact, 0, TOLERANCE * whole))
+
     def best_root(self, costs: Floats, most: float = np.inf) -> int | None:
         """The row of the root that is cheapest, given the costs of the ways, and of equals the
         one with the fewest balls. None if none with at `most` so many is within the target."""
@@ -103,7 +107,7 @@ class Within:
         least[balls > most] = np.inf
         if least.min() > self.pool.target:
             return None
-        equals = np.flatnonzero(least <= least.min() + self.noise)
+        equals = np.flatnonzero(least <= self.as_much_as(least.min()))
         return int(roots[equals[balls[equals].argmin()]])
 
     def solution(self, balls: Ints) -> Solution:

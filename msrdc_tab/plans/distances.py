@@ -14,6 +14,7 @@ from msrdc_tab.graph.areas import searched
 from msrdc_tab.graph.edges import Edges
 from msrdc_tab.graph.units import Units
 from msrdc_tab.model.instance import Indexed
+from msrdc_tab.problem.problem import Problem
 from msrdc_tab.result import Result
 
 
@@ -41,7 +42,8 @@ class Distances:
 
         Mostly that is the nearest of all, and only the other vertices need a search of their own.
         """
-        far, ball = (own[vertices] for own in self._search(self._centres, radii.max(initial=0)))
+        far, ball = self._search(self._centres, radii.max(initial=0))
+        far, ball = far[vertices], ball[vertices]
         missed = np.flatnonzero((ball >= 0) & (far > np.append(radii, 0)[ball]))
         far[missed], ball[missed] = np.inf, -1
         if not len(missed):
@@ -171,15 +173,19 @@ def largest_radii(data: Indexed, centres: Ints) -> Floats:
     return low.view(np.float64)
 
 
-def served_by_nearest(network: Network, result: Result) -> Result:
+def served_by_nearest(problem: Problem, result: Result) -> Result:
     """The result with each covered client at the nearest facility that covers it."""
     if result.balls.height < 2:
         return result
-    served = result.assignment
+    network, served = problem.instance.network, result.assignment
     centres = network.vertices(result.balls["facility"], "facilities")
     clients = network.vertices(served["client"], "clients")
     radii = result.balls["radius"].to_numpy()
-    far, ball = distances_from(network, centres).nearest_covering(radii, clients)
+    if (known := problem.metric.at_hand(centres, clients)) is None:
+        far, ball = distances_from(network, centres).nearest_covering(radii, clients)
+    else:
+        known[known > radii[:, None]] = np.inf
+        far, ball = known.min(axis=0), known.argmin(axis=0)
     distance = served["distance"].to_numpy()
     moves = far < distance * (1 - 1e-14)  # More than the noise of adding floats.
     if not moves.any():

@@ -211,6 +211,7 @@ def _mask(answer: Any, node: int, table: pl.DataFrame) -> Bools | bool:
     if mask.shape not in ((), (table.height,)) or (mask.size and mask.dtype != np.bool_):
         raise InputError(
             f"keep_rows returned {mask.size:,} of type {mask.dtype} for node {node}, which has "
-            f"{table.height:,} rows: return True or False for each row, with no nulls, or None"
+            f"{table.height:,} rows: return True or False for each row, or None. A comparison "
+            "with a null gives neither, so use fill_null or ne_missing"
         )
     return mask.astype(np.bool_)

@@ -45,6 +45,8 @@ def run_query(
         cause = str(error).partition("\n")[0]
         if other is None and "'other_" in cause:
             raise InputError("this query compares two folders: give --other DIR") from None
+        if "sites" not in frames and re.search(r'column "through"|relation .(sites|plans)', cause):
+            cause += ". Only an export of `alternatives` has that"
         fault = NoSuchTable if cause.startswith("relation ") else InputError
         raise fault(f"the query failed: {cause}. The tables are {', '.join(frames)}") from None
 

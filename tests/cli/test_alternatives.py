@@ -6,6 +6,7 @@ import polars as pl
 import pytest
 from click.testing import CliRunner
 
+import msrdc_tab as mt
 from msrdc_tab.cli import main
 
 STREET = "u,v,metres\na,b,100\nb,c,100\nc,d,110\n"
@@ -69,3 +70,30 @@ def test_a_run_without_a_margin_gives_its_plan_and_says_why():
     assert json.loads(done.stdout)["margin"] is None
     assert "Not even a margin of 0" in done.stderr
     assert "there is no plan" in run("alternatives street.csv -k 1 --max-radius 5", 3).stderr
+
+
+def test_a_list_of_plans_that_is_interrupted_is_still_delivered(monkeypatch):
+    plans = mt.Alternatives.plans
+
+    def interrupted(found, n):
+        if n > 2:
+            raise KeyboardInterrupt
+        return plans(found, n)
+
+    monkeypatch.setattr(mt.Alternatives, "plans", interrupted)
+    done = run("alternatives street.csv -k 1 --margin 99% --out plan", 4)
+    assert "interrupted after 2 plans" in done.stderr
+    assert pl.read_csv("plan/plans_within.csv")["plan"].to_list() == [1, 2]
+
+
+@pytest.mark.parametrize("name", ["site_costs", "plans_within"])
+def test_a_file_of_several_plans_is_not_taken_for_one(name):
+    run("alternatives street.csv -k 1 --margin 5% --out plan")
+    assert "balls.csv" in run(f"check street.csv --plan plan/{name}.csv", 2).stderr
+
+
+def test_the_sites_of_a_report_read_back_without_those_that_close(tmp_path):
+    (tmp_path / "today.txt").write_text("a\n")
+    run("solve street.csv -k 1 --start today.txt --options 2 --apart 0 --out plan")
+    checked = json.loads(run("check street.csv --plan plan/plan_sites.csv --json").stdout)
+    assert [ball["facility"] for ball in checked["balls"]] == ["c"]

@@ -40,6 +40,15 @@ def test_a_plan_at_exactly_the_margin_is_within_it():
     assert "2 of the 3 sites can be open, and 0 must be" in repr(found)
 
 
+@pytest.mark.parametrize(("lengths", "amount"), [((0.1, 0.25, 0.3), 1e11), ((1, 2, 4), 1e16)])
+def test_a_huge_margin_does_not_blur_small_differences(lengths, amount):
+    instance = mt.Instance([(v, v + 1, length) for v, length in enumerate(lengths)], 2)
+    found, narrow = mt.alternatives(instance, amount=amount), mt.alternatives(instance, 9)
+    assert found.result.cost == mt.solve(instance).cost
+    assert found.sites.equals(narrow.sites)
+    assert [p.status for p in found.plans(99)] == [p.status for p in narrow.plans(99)]
+
+
 @pytest.mark.parametrize(("size", "count"), [(3, 1), (4, 2)])
 def test_two_plans_at_margin_0_say_whether_the_optimum_is_unique(size, count):
     found = mt.alternatives(mt.Instance(nx.path_graph(size), 1, weight=None), 0)
@@ -144,7 +153,7 @@ def test_with_no_time_there_is_still_a_plan_and_advice(tmp_path):
     check_solution(case, found.result)
     with pytest.raises(mt.InputError, match="--options N --apart"):
         found.plan_if_open(0)
-    assert not (tmp_path / "tables").exists()
+    assert "stopped before it began" in mt.read_tables(tmp_path / "tables").notes[0]
 
 
 def test_answers_outlast_the_time_limit():

@@ -1,6 +1,7 @@
 """Wherever a limit strikes, the result is a real solution above a true lower bound."""
 
 import itertools
+import math
 
 import networkx as nx
 import pytest
@@ -22,7 +23,7 @@ def stop_at(monkeypatch, count, error):
     calls = itertools.count()
 
     def check(limits, about_to_allocate=0, work=0):
-        if next(calls) >= count:
+        if limits.memory < math.inf and next(calls) >= count:  # The run's own limits.
             raise error
 
     monkeypatch.setattr(Limits, "check", check)

@@ -159,7 +159,7 @@ def test_an_export_from_before_penalties_has_none(tmp_path):
 def test_the_pictures_mark_who_is_uncovered():
     result = mt.solve(outlying(), keep_tables=True)
     ax = mt.plot.clusters(outlying(), result).axes[0]
-    assert ax.get_title().endswith("and 1 uncovered client")
+    assert ax.get_title().splitlines()[0].endswith("and 1 uncovered client")
     assert [len(c.get_offsets()) for c in ax.collections if c.get_label() == "uncovered"] == [1]
     legend = mt.plot.decomposition(result.tables).axes[0].get_legend()
     assert legend.get_texts()[-1].get_text() == "pays a penalty"
