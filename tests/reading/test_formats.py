@@ -43,9 +43,11 @@ def test_parallels_loops_isolated_vertices_and_attributes(saved):
     graph.add_edge("a", "b", length=9.0, minutes=1.0)
     graph.add_edge("a", "b", length=2.0, minutes=5.0)
     graph.add_edge("b", "b")
-    back = mt.read_graph(path := saved(graph))
+    with pytest.warns(mt.InputWarning, match="'minutes' could hold them too"):
+        back = mt.read_graph(path := saved(graph))
     assert list(back) == list(graph) and back.nodes['Köln & "co"']["kind"] == "city"
-    assert edges_of(back) == edges_of(load_instance(path, 1).graph) == edges(("a", "b", 2))
+    loaded = load_instance(path, 1, weight="length")
+    assert edges_of(back) == edges_of(loaded.graph) == edges(("a", "b", 2))
     assert edges_of(mt.Instance(back, 1, weight="minutes").graph) == edges(("a", "b", 1))
 
 

@@ -89,7 +89,7 @@ def clusters(
     if result.uncovered.height:
         left = xy[network.vertices(result.uncovered["client"], homes)]
         style = {"marker": "x", "color": INK, "linewidths": max(width, 0.6), "zorder": 3}
-        draw_points(ax, left, s=max(area, 6), **style)
+        draw_points(ax, left, s=max(area, 6), label="uncovered", **style)
     marks = site_marks(coverage)
     places, is_open = xy[marks["vertex"].to_numpy()], marks["is_open"].to_numpy()
     own = ball_at[marks["vertex"].to_numpy()]
