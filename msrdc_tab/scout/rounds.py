@@ -59,7 +59,7 @@ class Exploration:
         terrain, problem = self._terrain, self._problem
         if terrain.edges.size < problem.settings.compiled_from or not find_spec("numba"):
             return None
-        from msrdc_tab.heuristics.local.annealing import Annealing
+        from msrdc_tab.heuristics.local.coarse import Coarse
         from msrdc_tab.heuristics.local.weighting import Weighting
 
-        return (Weighting if terrain.counts_balls else Annealing)(terrain, problem, self._plan)
+        return (Weighting if terrain.counts_balls else Coarse)(terrain, problem, self._plan)

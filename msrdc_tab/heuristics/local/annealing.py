@@ -81,7 +81,7 @@ class Annealing:
         self._terrain, self._problem, self._seeds = terrain, problem, count()
         self._districts, self._maps = Districts(terrain), dict[int, Hubs]()
         self._steps, self._reach = terrain.steps(plan), reach_of(terrain)
-        self._streets, self._price, self._done = streets_of(terrain.edges), np.zeros(0), 0.0
+        self._streets, self._price = streets_of(terrain.edges), np.zeros(0)
 
     def run(self, best: Floats, work: float) -> Iterator[Floats | None]:
         """Heats and cools all balls, from where the last run left them. Then it does so for some
@@ -99,12 +99,16 @@ class Annealing:
                     best, least = plan, cost
                 yield plan if plan is best else None
 
+    def cooled(self, work: float) -> Iterator[Floats | None]:
+        """Heats and cools all balls once, and yields plans on the way."""
+        return self._annealed(self._steps, np.full(len(self._steps), -1), work)
+
     def _annealed(self, steps: Ints, frozen: Ints, work: float) -> Iterator[Floats | None]:
         """Moves the balls in `steps` that are not frozen. The colder, the more sites it tries."""
         terrain, problem, stages = self._terrain, self._problem, _STAGES + _COLD_STAGES
         home = problem.sites.home[0]
         supply = Supply(terrain.costs, terrain.kinds, terrain.uses, terrain.k, home, frozen)
-        self._done += work
+        entries = min(_LISTED * (problem.limits.work + work), _HOT_ROOM * ROOM)
         for turn in range(stages):
             done, radii = min(turn / _STAGES, 1), steps[steps >= 0]
             # The worth of a ball is its cost, or if balls are free its share of the penalties.
@@ -113,9 +117,7 @@ class Annealing:
             even = worth * max(len(radii), 1) / len(problem.clients)
             usual = int(np.quantile(radii, 0.8)) + 1 if len(radii) else terrain.costs.shape[1]
             if turn in (0, _STAGES // 2, _STAGES):
-                hubs, in_ball = self._hubs(
-                    usual, min(_LISTED * self._done, _HOT_ROOM * ROOM) * (1 + 8 * done**3)
-                )
+                hubs, in_ball = self._hubs(usual, entries * (1 + 8 * done**3))
             stage = Stage(
                 heat=worth * _between(_HEAT, done),
                 pace=_PACE * (1 if done < 1 else 2),

@@ -99,7 +99,7 @@ class Terrain:
         uses, kinds, edges = self.uses[vertices], self.kinds[vertices], self.edges.among(vertices)
         return Terrain(edges, k, reach, uses, penalties, self.step, self.costs, kinds)
 
-    def problem(self) -> Problem:
+    def problem(self, limits: Limits | None = None) -> Problem:
         edges, sites = self.edges, np.flatnonzero(self.reach >= 0)
         ways = edges.ways if edges.is_directed else None
         network = Network(range(edges.size), edges.tails, edges.heads, edges.lengths, ways=ways)
@@ -115,7 +115,7 @@ class Terrain:
             _Tabulated([], kinds, None, reach, self),
             np.where(self.penalties > 0, self.penalties, np.inf),
         )
-        return Problem.of(instance, Limits(None, np.inf))
+        return Problem.of(instance, limits or Limits(None, np.inf))
 
 
 @dataclass(frozen=True, eq=False)
