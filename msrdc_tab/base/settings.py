@@ -20,6 +20,9 @@ class Settings:
     """But only if all balls together hold no more than this, or if they are nearly trees."""
     cycles: float = 8
     """A ball with no more cycles than this is nearly a tree. Presolve leaves little of such."""
+    small_cover: tuple[int, int] = (6000, 400_000)
+    """A cover of up to so many clients and entries gets its first good plan from the LP. Any other
+    way to one would take a quarter of the run."""
     many_balls: int = 300
     """From this many balls in a solution, subgradient steps give the LP a start that is worth
     their cost."""
@@ -70,7 +73,7 @@ class Settings:
     """From this many clients it also does so if radii are limited, as many will be rows."""
     first_rough_rows: int = 1000
     """The rows that it starts with, beside some for each ball. Fewer make its steps no quicker."""
-    splits: float = 5
+    splits: float = 2.5
     """An LP counts as split if it has this many shares for each whole ball."""
     patience: tuple[float, float] = (0.2, 8.0)
     """The work after which the simplex method hands over: if its LP is split, and if not."""

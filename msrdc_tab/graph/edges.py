@@ -202,12 +202,20 @@ class Edges:
             )
             return far - top, np.maximum(owner, -1, dtype=np.int64)
         # A new vertex for each centre, joined to it by what its radius lacks of the largest.
-        total, ends = size + len(centres), matrix.nnz + np.arange(1, len(centres) + 1)
-        parts = (
-            np.concatenate([matrix.data, top - radii]),
-            np.concatenate([matrix.indices, centres], dtype=np.int32),
-            np.concatenate([matrix.indptr, ends], dtype=np.int32),
-        )
-        extended, new = csr_array(parts, shape=(total, total)), np.arange(size, total)
+        extended = with_entries(matrix, np.ones(len(centres), np.int64), centres, top - radii)
+        new = size + np.arange(len(centres))
         far, _, source = dijkstra(extended, indices=new, min_only=True, return_predecessors=True)
         return far[:size] - top, np.append(centres, -1)[np.maximum(source[:size] - size, -1)]
+
+
+def with_entries(
+    matrix: "csr_array[np.float64]", counts: Ints, heads: Ints, lengths: Floats
+) -> "csr_array[np.float64]":
+    """The arcs, and further vertices that each have so many of these arcs into the graph."""
+    size = matrix.shape[0] + len(counts)
+    parts = (
+        np.concatenate([matrix.data, lengths]),
+        np.concatenate([matrix.indices, heads], dtype=np.int32),
+        np.concatenate([matrix.indptr, matrix.nnz + np.cumsum(counts)], dtype=np.int32),
+    )
+    return csr_array(parts, shape=(size, size))

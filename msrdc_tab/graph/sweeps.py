@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 from scipy.sparse.csgraph import dijkstra
 
 from msrdc_tab.base.arrays import Floats, Ints
+from msrdc_tab.graph.edges import with_entries
 from msrdc_tab.graph.shrink import Shrunk
 
 
@@ -33,16 +34,14 @@ class Sweeps:
         """A row of distances for each source."""
         # Until the end a source has a column, so that the descent moves whole rows.
         far = np.full((len(self._place), len(sources)), np.inf, self._up.dtype)
-        arrivals = [
-            (column, vertex - self._removed)
-            for column, source in enumerate(self._place[sources].tolist())
-            for vertex in self._climb(source, far[:, column])
-        ]
-        if arrivals:
-            core, (columns, gates) = far[self._removed :].T, np.array(arrivals).T
-            across = dijkstra(self._core.matrix, indices=gates) + core[columns, gates][:, None]
-            for column, distances in zip(columns, across, strict=True):
-                np.minimum(core[column], distances, out=core[column], casting="same_kind")
+        places = enumerate(self._place[sources].tolist())
+        fronts = [self._climb(source, far[:, column]) for column, source in places]
+        if any(fronts):
+            gates = np.array([gate for front in fronts for gate in front]) - self._removed
+            lengths = np.array([length for front in fronts for length in front.values()])
+            matrix = with_entries(self._core.matrix, np.array([*map(len, fronts)]), gates, lengths)
+            across = dijkstra(matrix, indices=self._core.size + np.arange(len(sources)))
+            far[self._removed :] = across[:, : self._core.size].T
         for removed in reversed(self._rounds):
             for above, lengths in zip(self._above[:, removed], self._down[:, removed], strict=True):
                 through = far.take(above, axis=0)
@@ -50,8 +49,8 @@ class Sweeps:
                 np.minimum(far[removed], through, out=far[removed])
         return far.take(self._place, axis=0).T
 
-    def _climb(self, source: int, far: Floats) -> list[int]:
-        """Notes the distances along edges that lead upwards. Returns the core vertices reached."""
+    def _climb(self, source: int, far: Floats) -> dict[int, float]:
+        """Notes the distances along edges that lead upwards. Returns those that end in the core."""
         front = {source: 0.0}
         while front and (vertex := min(front)) < self._removed:
             far[vertex] = here = front.pop(vertex)
@@ -59,5 +58,4 @@ class Sweeps:
             for above, length in zip(*edges, strict=True):
                 if above != vertex:
                     front[above] = min(front.get(above, np.inf), here + length)
-        far[list(front)] = list(front.values())
-        return list(front)
+        return front

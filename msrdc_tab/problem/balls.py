@@ -83,10 +83,9 @@ def all_balls(problem: Problem) -> list[Balls] | None:
     if not sites.is_limited:
         return None
     sample = sites.sample
-    found = [Balls.along(problem, sample, near) for near in sites.lists(sample)]
+    found = [Balls.along(problem, sample, near) for near in sites.sample_lists]
     entries = sum(int((balls.stop - balls.first).sum()) for balls in found) / len(sample)
-    listed = sum(len(balls.members) for balls in found) / len(sample) * len(sites.usable)
-    edges, settings = problem.metric.edges, problem.settings
+    listed, edges, settings = sites.entries, problem.metric.edges, problem.settings
     cycles = listed / len(sites.usable) * (len(edges.tails) / edges.size - 1)
     most = settings.list_entries if cycles <= settings.cycles else settings.listed
     if entries > settings.small_ball or listed > most:

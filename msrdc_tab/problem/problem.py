@@ -139,6 +139,13 @@ class Problem:
         longest = units.given(np.array(units.longest))
         return len(units.tiers) > 1 or bool(dearest > DEAREST or longest > DEAREST)
 
+    @cached_property
+    def is_small_cover(self) -> bool:
+        """Whether a few short lists hold every ball, so that the LP's plan is only moments away."""
+        most = self.settings.small_cover
+        is_cover = self.sites.has_largest_radii and not (self.is_priced or len(self.optional))
+        return is_cover and len(self.clients) <= most[0] and self.sites.entries <= most[1]
+
     @_for_every_k
     def is_thin(self) -> bool:
         """Whether the network is like a path, a cycle or a narrow strip."""

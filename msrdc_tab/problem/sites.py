@@ -90,6 +90,16 @@ class Sites:
         )
 
     @cached_property
+    def sample_lists(self) -> list[Nearby]:
+        return self.lists(self.sample)
+
+    @property
+    def entries(self) -> float:
+        """About how many entries `all_lists` has."""
+        seen = sum(len(near.target) for near in self.sample_lists)
+        return seen * len(self.usable) / max(len(self.sample), 1)
+
+    @cached_property
     def all_lists(self) -> list[Nearby]:
         return self.lists(self.usable)
 

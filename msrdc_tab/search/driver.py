@@ -89,7 +89,9 @@ def _is_wasteful(state: State) -> bool:
     """Whether the incumbent's balls would cost much of what they do even at a radius of 0."""
     assert state.incumbent
     centres = state.incumbent.centres
-    return bool(state.problem.cost(centres, np.zeros(len(centres))).sum() > state.upper / 2)
+    problem = state.problem
+    fixed = problem.cost(centres, np.zeros(len(centres))).sum()
+    return bool(fixed > state.upper / 2) and not problem.is_small_cover
 
 
 def _refuted(state: State, reason: str) -> Infeasible:

@@ -34,7 +34,8 @@ def price(state: State) -> Root:
         clients, np.zeros(len(clients)), clients[:0], np.zeros(0), clients[:0], 0
     )
     balls = all_balls(problem)
-    if problem.sites.has_largest_radii and state.incumbent:  # Its balls may overlap much.
+    may_overlap = problem.sites.has_largest_radii and not (balls and problem.is_small_cover)
+    if may_overlap and state.incumbent:
         state.offer(repaired(problem, state.incumbent.centres, state.incumbent.radii))
     if balls is None:
         if counting_suits(problem):

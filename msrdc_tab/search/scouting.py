@@ -22,8 +22,8 @@ _LEAD, _PACE = 2.5, 3.0
 """The stamp s is due when the search has worked `_LEAD + _PACE * s` since it sent the scout. The
 scout then has time to start and stay ahead, and the search seldom waits."""
 _WIDE, _LEAST = 0.02, 0.1
-"""Below this gap less is due in proportion, down to this share, which is also that of a small
-network. The scout then rests whenever it is ahead, since the search gains more from the core."""
+"""Below this gap the search gains more from the core. The scout is then sent later, and rests
+whenever it is ahead. Less is due in proportion, down to this share, as on any small network."""
 _BYTES = 400
 """A scout is sent only if the memory limit has this much for each edge. It takes about half."""
 
@@ -50,21 +50,25 @@ class Scout:
     def __init__(self, state: State) -> None:
         problem = state.problem
         self._state, self._limits = state, problem.limits
-        self._sent = self._limits.work + problem.settings.scout_after
+        self._begun = self._limits.work
         if _BYTES * len(problem.metric.edges.tails) > self._limits.memory:
-            self._sent = np.inf
+            self._begun = np.inf
         self._link: Link | None = None
         self._due, self._seen = -_LEAD / _PACE, 0.0
 
     def watch(self) -> None:
         """At each check of the limits: sends the scout, waits for what is due, and takes it."""
         state, limits = self._state, self._limits
-        if limits.work < self._sent or state.incumbent is None or limits.has_lost_helper:
+        if state.incumbent is None or limits.has_lost_helper:
             return
+        settings = state.problem.settings
+        share = min(max((1 - state.lower / (state.upper or 1)) / _WIDE, _LEAST), 1)
         if (link := self._link) is None:
-            self._send(state.incumbent)
+            if share * (limits.work - self._begun) >= settings.scout_after:
+                self._send(state.incumbent)
             return
-        share = self._share()
+        if state.problem.metric.edges.size < settings.compiled_from:
+            share = _LEAST
         self._due += share * (limits.work - self._seen) / _PACE
         self._seen, due = limits.work, self._due
         ahead = max(_PACE * due, due, 0) + _LEAD * share  # Never below what the search waits for.
@@ -79,13 +83,6 @@ class Scout:
         if has_taken and state.is_done:
             raise Settled
 
-    def _share(self) -> float:
-        """How much of the usual work is asked of the scout."""
-        state, problem = self._state, self._state.problem
-        if problem.metric.edges.size < problem.settings.compiled_from:
-            return _LEAST
-        return min(max((1 - state.lower / (state.upper or 1)) / _WIDE, _LEAST), 1)
-
     def take(self, due: float) -> bool:
         """Offers the state the latest solution up to a stamp. Says whether there was one."""
         latest, link = None, self._link
@@ -98,7 +95,7 @@ class Scout:
     def recall(self) -> None:
         link, self._link = self._link, None
         self._limits.helper = self._limits.meanwhile = None
-        self._sent = self._state.sighted = np.inf
+        self._begun = self._state.sighted = np.inf
         if link:
             failure = link.failure  # Closing makes one too.
             link.close()
