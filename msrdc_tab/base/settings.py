@@ -23,12 +23,9 @@ class Settings:
     small_cover: tuple[int, int] = (6000, 400_000)
     """A cover of up to so many clients and entries gets its first good plan from the LP. Any other
     way to one would take a quarter of the run."""
-    many_balls: int = 300
-    """From this many balls in a solution, subgradient steps give the LP a start that is worth
-    their cost."""
     thin: int = 5
     """A network counts as long and thin if its bandwidth is at most this, and it is this number
-    cubed times as long. The LP then wants a dual for nearly every client."""
+    cubed times as long. Its LP is slow, but equal parts are a good plan."""
     ascent_steps: int = 80
     """Subgradient steps, which end within about 0.3% of the LP."""
     rows_per_ball: int = 6
@@ -57,8 +54,6 @@ class Settings:
     """A split ball is probed if it costs this many times the average."""
     first_cap: int = 4500
     """The rows that a table may keep in the first pass. Below this, fixed costs outweigh them."""
-    few_rows: int = 128
-    """A wave of fewer rows is not pruned."""
     growth: int = 4
     """The factor by which the work of an attempt grows, if its pool or its cap has fallen short."""
     step: float = 1.8

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array, hstack, vstack
 
 from msrdc_tab.base.arrays import Bools, Floats, Ints, earliest, incidence
 from msrdc_tab.duals.duals import Duals
-from msrdc_tab.duals.master import Master, Support
+from msrdc_tab.duals.master import Master
 from msrdc_tab.duals.pdhg import Covering, Point
 from msrdc_tab.duals.pricing import Best, repriced
 from msrdc_tab.problem.balls import Balls
@@ -43,15 +43,6 @@ class RoughMaster(Master):
         self._balance = 3 * self._count / len(working)
         self.values = np.minimum(problem.penalties[working], 2 * start.cost / len(working))
         self.per_ball = self._unit if self._count >= problem.k else 0.0
-
-    def resume(self, support: Support, duals: Duals) -> None:
-        """Goes on from where the simplex method was left."""
-        centres, radii = self._centres, self._radii
-        self._keep(np.zeros(len(centres), np.bool_))
-        self._add_balls(*support[:2])
-        self._shares = support[2]
-        self._add_balls(centres, radii)
-        self.values, self.per_ball = duals.of(self.working), duals.per_ball
 
     def solve(self, blocks: list[Balls]) -> None:
         """Until the estimate stands still, or for about the work that it took to list the balls."""

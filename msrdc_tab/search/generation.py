@@ -5,14 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from msrdc_tab.base.arrays import Ints
-from msrdc_tab.duals.ascent import ascend
 from msrdc_tab.duals.firstorder import RoughMaster
 from msrdc_tab.duals.master import Master
-from msrdc_tab.duals.pricing import Best
 from msrdc_tab.duals.shortlist import Shortlist
 from msrdc_tab.duals.simplex import SimplexMaster
 from msrdc_tab.heuristics.clusters import spread
-from msrdc_tab.heuristics.greedy import by_duals, by_shares
+from msrdc_tab.heuristics.greedy import by_shares
 from msrdc_tab.problem.problem import Solution
 from msrdc_tab.search.state import State
 
@@ -21,8 +19,9 @@ _BETTER = 0.1
 raises the bound by it. The gap alone would mislead while the incumbent is poor."""
 _PAYING = 0.01
 """Rough values below this share of the mean are noise."""
-_CLOSE = 0.99
-"""Subgradient steps have seen enough balls if pricing all leaves this share of their bound."""
+_DEARER = 12
+"""Where radii are priced, each entry of a list is a ball of its own. So many times fewer then fit
+the same space and the same time for a round."""
 _ROWS_PER_BALL, _FIRST_ROWS = 8, 2000
 """The rows of a first-order method for each ball, and the most in its first round. That has only
 a sixth of them, to give a bound early."""
@@ -37,9 +36,9 @@ def generate(state: State) -> Ints:
     problem, settings, exact = state.problem, state.problem.settings, None
     has_many_penalties = len(problem.optional) >= settings.rough_penalties
     has_many_rows = problem.sites.has_largest_radii and len(problem.clients) >= settings.rough_rows
-    if problem.is_thin or not (has_many_penalties or has_many_rows):
+    if not (has_many_penalties or has_many_rows):
         exact, first = _start(state)
-        _generate(state, exact, first, may_give_up=not problem.is_thin)
+        _generate(state, exact, first, may_give_up=True)
         if exact.is_solved or state.is_settled:
             return exact.working
     before, (rough, shortlist) = state.lower, _rough_start(state, exact)
@@ -100,8 +99,8 @@ def _shortlist_size(state: State) -> int:
 
 
 def _rough_start(state: State, exact: Master | None) -> tuple[RoughMaster, Shortlist]:
-    """Clients that lie far apart, and all that a solution may well leave out. It goes on from an
-    exact master, if there is one."""
+    """Clients that lie far apart, and all that a solution may well leave out. It keeps the clients
+    of an exact master, if there is one."""
     problem, start = state.problem, _incumbent(state)
     count = max(len(start.centres), 1)
     size = problem.settings.first_rough_rows + _ROWS_PER_BALL * count
@@ -112,48 +111,18 @@ def _rough_start(state: State, exact: Master | None) -> tuple[RoughMaster, Short
     early = np.sort(net[: min(len(net) // 6 + 1, _FIRST_ROWS)])
     working = np.union1d(exact.working, net) if exact else early
     master = RoughMaster(problem, start, working, np.setdiff1d(net, working))
-    if exact and state.duals:
-        master.resume(exact.support(), state.duals)
-    # Where radii are priced, each entry is a ball of its own, and takes five times the space.
-    entries = problem.settings.list_entries / (5 if problem.is_priced else 1)
+    entries = problem.settings.list_entries / (_DEARER if problem.is_priced else 1)
     return master, Shortlist.affordable(problem, start.radii[start.radii > 0], working, entries)
 
 
 def _start(state: State) -> tuple[SimplexMaster, Shortlist]:
-    """A few clients that lie far apart; or, if the LP will be large, what rough duals favour."""
+    """A few clients that lie far apart, and the incumbent's balls."""
     problem, settings, start = state.problem, state.problem.settings, _incumbent(state)
-    count, clients = len(start.centres), problem.clients
-    size, rows = _shortlist_size(state), settings.rows_per_ball * count
-    if problem.is_thin:
-        size, rows = settings.list_entries * max(count, 1) // len(clients) // 4 + 1, len(clients)
-    # Subgradient steps read every client, so they pay only if a good part of them will be rows.
-    if problem.is_thin or (count >= settings.many_balls and 6 * rows >= len(clients)):
-        listed = Shortlist.affordable(problem, start.radii, clients, settings.list_entries / 2)
-        return _ascended(state, replace(listed, size=size), rows)
+    clients, size = problem.clients, _shortlist_size(state)
+    rows = settings.rows_per_ball * len(start.centres)
     working = spread(problem, 2 * rows // 3 + settings.rows_per_ball)
     if problem.metric.expect(working):
         shortlist = Shortlist.first(problem, size, start.radii, len(working))
     else:  # Searches from the clients pass all facilities anyway.
         shortlist = Shortlist.affordable(problem, start.radii, clients, settings.list_entries / 2)
     return SimplexMaster(problem, start.cost, 0, working, start.centres, start.radii), shortlist
-
-
-def _ascended(state: State, listed: Shortlist, rows: int) -> tuple[SimplexMaster, Shortlist]:
-    """The master of the clients and balls that subgradient steps favour."""
-    problem, start, rough = state.problem, _incumbent(state), None
-    clients = problem.clients
-    for _ in range(4):
-        balls = listed.balls(clients, start.centres, start.radii)
-        *_, rough = ascend(problem, balls, start.cost, rough)
-        state.offer(by_duals(problem, balls, rough))
-        best = Best.of_all(problem, clients, rough.values, rough.per_ball)
-        state.take(duals := best.duals(clients, rough.values))
-        shortlist = listed.renewed(best, rough.per_ball, start.radii, clients)
-        if duals.bound >= _CLOSE * rough.bound:
-            break
-        listed = listed | shortlist
-    start, chosen = _incumbent(state), (shortlist.radii >= 0) & (best.radius >= 0)
-    centres = np.append(start.centres, problem.sites.usable[chosen])
-    radii = np.append(start.radii, best.radius[chosen])
-    working = clients[np.argsort(-duals.values, kind="stable")[:rows]]
-    return SimplexMaster(problem, start.cost, duals.per_ball, working, centres, radii), shortlist

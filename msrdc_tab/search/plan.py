@@ -20,8 +20,8 @@ _FEW_CLIENTS, _LOWEST_CAP = 200, 1 / 8
 """More working clients than this mean more tables, so the first cap falls, down to this share."""
 _NEARLY = 0.75
 """A target this far on the way to the incumbent may as well go all the way."""
-_SLOWLY = 1.2
-"""The factor by which a pool grows once it is large, unless a proof is near."""
+_LARGE, _SLOWLY = 0.5, 1.1
+"""Unless a proof is near, a pool with this share of the most entries grows only by this factor."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +116,7 @@ class Plan:
 def _more_entries(state: State, entries: float) -> float:
     """Far from a proof, a larger pool only raises the bound a little, which is worth no GB."""
     settings = state.problem.settings
-    most = math.inf if state.is_near else max(settings.entries, _SLOWLY * entries)
+    most = math.inf if state.is_near else max(_LARGE * settings.entries, _SLOWLY * entries)
     return min(settings.growth * entries, most)
 
 

@@ -9,7 +9,9 @@ import pytest
 
 import msrdc_tab as mt
 from msrdc_tab.base.limits import Limits
+from msrdc_tab.generate.networks import spanning_tree
 from msrdc_tab.heuristics.local.terrain import Terrain
+from msrdc_tab.heuristics.repair import first_plan
 from msrdc_tab.model.instance import indexed
 from msrdc_tab.problem.problem import Problem
 from msrdc_tab.scout import rounds
@@ -63,6 +65,8 @@ def local_search(monkeypatch):
 @pytest.mark.usefixtures("local_search")
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_solution_is_valid(seed, monkeypatch):
+    from msrdc_tab.heuristics.local import coarse
+
     case = [mixed_case, local_case, fractional_case, one_way_case][seed % 4](seed // 4)
     case = with_penalties(case, seed) if seed % 3 == 0 else case
     if seed % 5 < 2:  # Few working clients, few hubs, and little room for their lists.
@@ -70,6 +74,9 @@ def test_every_solution_is_valid(seed, monkeypatch):
         monkeypatch.setattr("msrdc_tab.heuristics.local.annealing._HUBS", 2)
         monkeypatch.setattr("msrdc_tab.heuristics.local.annealing.ROOM", 20)
         monkeypatch.setattr("msrdc_tab.heuristics.local.reach.ROOM", 20)
+    if seed % 7 < 4:
+        monkeypatch.setattr(coarse, "_FIRST", 4)
+        monkeypatch.setattr(coarse, "_PER_BALL", 0)
     optimum = by_milp(case)
     assert min(explored(case, 0.1), default=math.inf) >= (optimum or 0) * (1 - 1e-12)
 
@@ -104,6 +111,25 @@ def test_local_search_alone_comes_close_to_the_optimum(kind, monkeypatch):
     case = TOWNS[kind]()
     costs, optimum = explored(case, 0.5), by_milp(case)
     assert costs[-1] <= 1.02 * optimum < costs[0]
+
+
+@pytest.mark.usefixtures("local_search")
+@pytest.mark.parametrize("penalty", [None, 40_000])
+def test_a_sample_of_the_clients_gives_a_good_plan_for_all(penalty, monkeypatch):
+    from msrdc_tab.heuristics.local import coarse
+
+    monkeypatch.setattr(coarse, "_FIRST", 300)
+    monkeypatch.setattr(coarse, "_PER_BALL", 0)
+    instance = mt.Instance(spanning_tree(1000), 5, cost=mt.Power(2), penalty=penalty)
+    problem = Problem.of(indexed(instance), Limits())
+    terrain = Terrain.of(problem, start := first_plan(problem))
+    plan = np.full(1000, -1.0)
+    plan[start.centres] = start.radii
+    search = coarse.Coarse(terrain, terrain.problem(), plan)
+    costs = [terrain.cost(found) for found in search.run(plan, 0.1) if found is not None]
+    optimum = mt.solve(instance).cost
+    assert search._fine is None
+    assert optimum <= min(costs) <= 1.2 * optimum < start.cost
 
 
 @pytest.mark.parametrize("kind", TOWNS)

@@ -9,7 +9,7 @@ import pytest
 
 import msrdc_tab as mt
 from msrdc_tab.base.limits import Stopped
-from msrdc_tab.duals.firstorder import RoughMaster
+from msrdc_tab.search import generation
 from msrdc_tab.search.driver import Driver
 from tests.oracles import (
     MODES,
@@ -28,7 +28,6 @@ from tests.solver.test_random import SEEDS, one_way_case
 
 FOR_LARGE = [
     "first order after the simplex",
-    "many balls",
     "first order",
     "large graph",
     "first order with a shortlist",
@@ -137,18 +136,18 @@ def test_a_curve_with_penalties_has_the_parts_of_each_cost():
     assert mt.curve(instance).columns == ["k", "status", "cost", "lower_bound"]
 
 
-def test_a_k_that_is_taken_up_again_resumes_with_the_values_of_its_own_clients(monkeypatch):
-    strangers, resume = [], RoughMaster.resume
-
-    def checked(master, support, duals):
-        resume(master, support, duals)
-        known = dict(zip(duals.clients.tolist(), duals.values.tolist(), strict=True))
-        assert master.values.tolist() == [known.get(c, 0) for c in master.working.tolist()]
-        strangers.extend({c for c in known if known[c] > 0} - set(master.working.tolist()))
-
-    monkeypatch.setattr(RoughMaster, "resume", checked)
-    apply(monkeypatch, {"patience": (0, 0), "first_rough_rows": 2, "ration": 0.02})
+def test_a_k_that_is_taken_up_again_keeps_true_bounds(monkeypatch):
     lengths = random.Random(0)
     graph = weighted(nx.grid_2d_graph(10, 10), lambda: lengths.randint(20, 60))
-    mt.curve(mt.Instance(graph, 3, cost=mt.Power(2)), gap=0.02)
-    assert strangers
+    instance = mt.Instance(graph, 3, cost=mt.Power(2))
+    optima, resumed, start = mt.curve(instance)["cost"], [], generation._rough_start
+
+    def noted(state, exact):
+        resumed.append(state.problem.k)
+        return start(state, exact)
+
+    monkeypatch.setattr(generation, "_rough_start", noted)
+    apply(monkeypatch, {"patience": (0, 0), "first_rough_rows": 2, "ration": 0.02})
+    rough = mt.curve(instance, gap=0.02)
+    assert len(resumed) > len(set(resumed))
+    assert ((rough["lower_bound"] <= optima) & (optima <= rough["cost"])).all()

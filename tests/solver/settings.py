@@ -8,7 +8,7 @@ from msrdc_tab.base import settings
 
 _NO_DIVE = {"duals.relaxation.Relaxation.dive": lambda lp, ceiling: None}
 _NO_PROBES = {"heavy": 1e9}
-_TABLES = {**_NO_DIVE, **_NO_PROBES, "few_rows": 0}
+_TABLES = {**_NO_DIVE, **_NO_PROBES}
 _NO_CUTS = {"duals.relaxation.Relaxation.cut": lambda lp: None}
 _NO_PRESOLVE = {"search.bounded.presolved": lambda pool, limits: pool}
 
@@ -50,7 +50,7 @@ SETTINGS = {
     "tables with cuts": {**_TABLES, "stall": 1e-9, "first_pool": 1000},
     "tiny cap": {**_TABLES, "stall": 1e-9, "first_cap": 1, "dp.bands.PAIRS_PER_ROW": 2},
     "tiny cap without cuts": {**_TABLES, **_NO_CUTS, **_NO_PRESOLVE, "first_cap": 2},
-    "tight pools": {"first_pool": 1, "growth": 2, "few_rows": 0},
+    "tight pools": {"first_pool": 1, "growth": 2},
     "probes": {**_NO_DIVE, "heavy": 0, "stall": 0.99},
     "large graph": {
         "shortlist": 3,
@@ -75,7 +75,6 @@ SETTINGS = {
         "graph.store._ROWS": (4, 4),
         "graph.areas.TOGETHER": 2,
     },
-    "many balls": {"many_balls": 1, "duals.program._MANY": 1, "small_ball": 0, "ascent_steps": 10},
     "too many balls to list": {
         "small_ball": 0,
         "entries": 200,
@@ -88,12 +87,7 @@ SETTINGS = {
         "graph.store._ALL_PAIRS_UP_TO": 0,
         "graph.store._ROWS": (4, 4),
     },
-    "thin": {
-        "problem.problem.Problem.is_thin": True,
-        "small_ball": 0,
-        "ascent_steps": 5,
-        "duals.program.SPARSER": 0,
-    },
+    "thin": {"problem.problem.Problem.is_thin": True, "small_ball": 0},
     "first order": _ROUGH,
     "first order after the simplex": {**_ROUGH, "rough_rows": 99, "rough_penalties": 99},
     "first order with a shortlist": {
@@ -122,11 +116,10 @@ PATHS = {
     "probes": "relaxation.Relaxation.probe",
     "large graph": "store.Store.near",
     "no store": "areas._groups",
-    "many balls": "generation._ascended",
     "too many balls to list": "shortlist._fitting",
     "thin": "sweep.swept",
     "first order": "firstorder.RoughMaster.add_clients",
-    "first order after the simplex": "firstorder.RoughMaster.resume",
+    "first order after the simplex": "generation._rough_start",
     "first order with a shortlist": "shortlist.Shortlist.renewed",
     "first order gone wrong": "settings._nonsense",
     "estimates": "program.Program._hasten",

@@ -85,6 +85,16 @@ def test_the_first_pricing_of_many_balls_already_gives_a_bound(monkeypatch):
     assert result.lower_bound > result.cost / 10
 
 
+@pytest.mark.parametrize(("most", "is_early"), [(100, True), (6000, False)])
+def test_only_a_large_cover_gets_a_good_plan_before_its_lp(most, is_early, monkeypatch):
+    apply(monkeypatch, {"small_cover": (most, 10**6)})
+    instance = mt.Instance(unit(nx.grid_2d_graph(6, 40)), 240, cost=mt.Power(0), max_radius=3)
+    seen = []
+    mt.solve(instance, gap=0.2, progress=seen.append)
+    first = min(event.cost for event in seen if event.phase == "heuristics")
+    assert (first < 60) == is_early
+
+
 def test_one_huge_ball_among_balls_of_radius_0_stays_with_the_simplex_method(monkeypatch):
     slow, is_slow = [], SimplexMaster.is_slow.fget
     apply(monkeypatch, {"patience": (0, math.inf)})

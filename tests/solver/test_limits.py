@@ -68,7 +68,7 @@ def test_tables_that_outgrow_the_memory_limit_end_the_run():
 
 def test_ctrl_c_raises_unless_it_is_to_be_caught(monkeypatch):
     case = gap_case(1)
-    stop_at(monkeypatch, 30, KeyboardInterrupt)
+    stop_at(monkeypatch, 15, KeyboardInterrupt)
     result = mt.solve(case.instance(), catch_interrupt=True)
     check_stopped(case, result, by_milp(case))
     assert result.reason == "interrupted"
