@@ -66,8 +66,8 @@ class Settings:
     """From this many penalties, the first-order method solves the LP. Each is a row."""
     rough_rows: int = 8000
     """From this many clients it also does so if radii are limited, as many will be rows."""
-    first_rough_rows: int = 1000
-    """The rows that it starts with, beside some for each ball. Fewer make its steps no quicker."""
+    first_rough_rows: int = 300
+    """The rows that it starts with, beside some for each ball. More make each round slow."""
     splits: float = 2.5
     """An LP counts as split if it has this many shares for each whole ball."""
     patience: tuple[float, float] = (0.2, 8.0)

@@ -19,9 +19,9 @@ _BETTER = 0.1
 raises the bound by it. The gap alone would mislead while the incumbent is poor."""
 _PAYING = 0.01
 """Rough values below this share of the mean are noise."""
-_DEARER = 12
-"""Where radii are priced, each entry of a list is a ball of its own. So many times fewer then fit
-the same space and the same time for a round."""
+_PRICED_LIST = 450_000, 30_000, 1 / 5
+"""Where radii are priced, each entry of a list is a ball of its own. A shortlist then has so many
+entries, and so many more for each ball, up to this share of the usual. More make a round slow."""
 _ROWS_PER_BALL, _FIRST_ROWS = 8, 2000
 """The rows of a first-order method for each ball, and the most in its first round. That has only
 a sixth of them, to give a bound early."""
@@ -111,7 +111,10 @@ def _rough_start(state: State, exact: Master | None) -> tuple[RoughMaster, Short
     early = np.sort(net[: min(len(net) // 6 + 1, _FIRST_ROWS)])
     working = np.union1d(exact.working, net) if exact else early
     master = RoughMaster(problem, start, working, np.setdiff1d(net, working))
-    entries = problem.settings.list_entries / (_DEARER if problem.is_priced else 1)
+    entries: float = problem.settings.list_entries
+    if problem.is_priced:
+        least, per_ball, share = _PRICED_LIST
+        entries = min(least + per_ball * count, share * entries)
     return master, Shortlist.affordable(problem, start.radii[start.radii > 0], working, entries)
 
 
