@@ -43,6 +43,8 @@ def incidence(sizes: Ints, members: Ints, universe: int) -> Incidence:
 
 def counting_order(keys: Ints, size: int) -> Ints:
     """A stable `argsort` of numbers below `size`, in linear time: transposing a sparse matrix."""
+    if len(keys) < 2000:  # Sorting so few is quicker than making a matrix.
+        return np.argsort(keys, kind="stable")
     return np.asarray(incidence(np.ones(len(keys), np.int8), keys, size).tocsc().indices)
 
 

@@ -178,7 +178,7 @@ class Edges:
         """The arcs that a search from some sources can use. Where no path has two, as in a table
         of distances, those are only their own. scipy reads all that it is given."""
         matrix = self.matrix
-        if 4 * len(sources) > self.size or self.hops > 1:
+        if matrix.nnz < _FEW * self.size or 4 * len(sources) > self.size or self.hops > 1:
             return matrix
         sizes = np.zeros(self.size, np.int64)
         sizes[sources] = np.diff(matrix.indptr)[sources]
