@@ -54,6 +54,8 @@ class Settings:
     """A split ball is probed if it costs this many times the average."""
     first_cap: int = 4500
     """The rows that a table may keep in the first pass. Below this, fixed costs outweigh them."""
+    few_rows: int = 128
+    """A wave of fewer rows is not pruned."""
     growth: int = 4
     """The factor by which the work of an attempt grows, if its pool or its cap has fallen short."""
     step: float = 1.8

@@ -16,8 +16,6 @@ from msrdc_tab.dp.subproblem import RULES, Rules, Subproblem
 
 RIVALS_PER_ROW = 8
 """For each row that the cap allows, this many compete in dominance."""
-_FEW = 512
-"""Within a margin, a wave of fewer rows is not pruned. The way down drops them sooner."""
 COUNTED = 1 << 18
 """In tables that people read, a step that can make no more rows takes no shortcut. Shortcuts book
 a row to the wrong rule: they leave duplicates to dominance, or never form them."""
@@ -46,7 +44,7 @@ class Pruner:
     def tables(self, pieces: Iterator[pl.DataFrame]) -> pl.DataFrame:
         """The rows that stay, by node and then cost, from the slices of one step's query."""
         rules, first, second = self.rules, next(pieces), next(pieces, None)
-        if second is None and rules.keeps_ways and first.height < _FEW:
+        if second is None and first.height < rules.few:
             return self._unpruned(first)
         if second is None:
             rows = self._bounded(first)
@@ -59,7 +57,7 @@ class Pruner:
         self._limits.check(3 * rows.estimated_size())
         node, cost = column(rows, "node"), column(rows, "cost")
         keep = self._capped(rows, np.arange(rows.height), RIVALS_PER_ROW)
-        if rules.dominance:
+        if rules.dominance and rows.height >= rules.few // 2:
             rivals, faults = keep, self.faults(rows).take(keep, axis=1)
             keep = rivals[undominated(node[rivals], faults, cost[rivals], self._limits)]
             self.drop("dominance", node[rivals])
@@ -111,7 +109,10 @@ class Pruner:
         self.ledger.lose(node, reduced, reduced)
 
     def _unpruned(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """Tables within a margin can do without pruning: the way down drops their rows too."""
+        """Of tables that people read, only those within a margin can do without pruning: the
+        way down drops their rows just the same."""
+        if not self.rules.keeps_ways:
+            return rows
         self._is_unpruned[column(rows, "node")] = True
         return rows[np.lexsort((column(rows, "cost"), column(rows, "node")))]
 

@@ -74,6 +74,8 @@ class Rules:
     """The most that the reduced costs of a solution may add up to."""
     cap: int | None = None
     """Keep only this many rows of least bound in each table. It needs a `bound`."""
+    few: int = 0
+    """A wave of fewer rows is left as it is: pruning has a fixed cost, and the next will do it."""
     target: float | None = None
     """The cost that the gap stands for. Only a recorder reads it."""
     keeps_ways: bool = False

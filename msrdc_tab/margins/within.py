@@ -20,6 +20,8 @@ from msrdc_tab.search.state import TOLERANCE, State
 
 _TRIES = 4
 """The decompositions to choose from."""
+_FEW_ROWS = 512
+"""A wave of fewer rows is not pruned. The way down drops them sooner than the bound would."""
 
 
 class _Waves:
@@ -61,7 +63,14 @@ class Within:
         state = replace(state, run=replace(state.run, recorder=waves))
         subproblem, bound = prepared(state, pool, found.duals, _TRIES)
         gap = found.duals.room(pool.target)
-        rules = Rules(dominance=False, bound=bound, gap=gap, target=pool.target, keeps_ways=True)
+        rules = Rules(
+            dominance=False,
+            bound=bound,
+            gap=gap,
+            few=_FEW_ROWS,
+            target=pool.target,
+            keeps_ways=True,
+        )
         state.fill(subproblem, rules)
         with limits.phase("down"):
             state.report()

@@ -33,6 +33,7 @@ def passed(state: State, attempt: Attempt, plan: Plan) -> Attempt:
     without = state.run.options.without
     tries = min(1 + plan.cap // _TRIES[0], _TRIES[1])
     subproblem, bound = prepared(state, pool, duals, tries)
+    few = 0 if state.run.recorder else problem.settings.few_rows
     cap, wanted = plan.cap, attempt.missed
     while True:
         target, before = min(pool.target, state.ceiling), state.lower
@@ -42,6 +43,7 @@ def passed(state: State, attempt: Attempt, plan: Plan) -> Attempt:
             bound=bound,
             gap=math.inf if "bound" in without else duals.room(target),
             cap=None if "cap" in without else cap,
+            few=few,
             target=target,
         )
         filled = state.fill(subproblem, rules)

@@ -8,7 +8,7 @@ from msrdc_tab.base import settings
 
 _NO_DIVE = {"duals.relaxation.Relaxation.dive": lambda lp, ceiling: None}
 _NO_PROBES = {"heavy": 1e9}
-_TABLES = {**_NO_DIVE, **_NO_PROBES}
+_TABLES = {**_NO_DIVE, **_NO_PROBES, "few_rows": 0}
 _NO_CUTS = {"duals.relaxation.Relaxation.cut": lambda lp: None}
 _NO_PRESOLVE = {"search.bounded.presolved": lambda pool, limits: pool}
 
@@ -50,7 +50,7 @@ SETTINGS = {
     "tables with cuts": {**_TABLES, "stall": 1e-9, "first_pool": 1000},
     "tiny cap": {**_TABLES, "stall": 1e-9, "first_cap": 1, "dp.bands.PAIRS_PER_ROW": 2},
     "tiny cap without cuts": {**_TABLES, **_NO_CUTS, **_NO_PRESOLVE, "first_cap": 2},
-    "tight pools": {"first_pool": 1, "growth": 2},
+    "tight pools": {"first_pool": 1, "growth": 2, "few_rows": 0},
     "probes": {**_NO_DIVE, "heavy": 0, "stall": 0.99},
     "large graph": {
         "shortlist": 3,
