@@ -28,7 +28,7 @@ class Coarse:
 
     def __init__(self, terrain: Terrain, problem: Problem, plan: Floats) -> None:
         self._terrain, self._problem = terrain, problem
-        self._size = _FIRST + _PER_BALL * np.count_nonzero(plan >= 0)
+        self._size = _FIRST + _PER_BALL * int(np.count_nonzero(plan >= 0))
         most = int(_MOST * len(problem.clients))
         self._clients = spread(problem, most if self._size <= most else 0, keep=False)
         self._fine: Annealing | None = None
@@ -45,7 +45,7 @@ class Coarse:
         terrain, problem, clients = self._terrain, self._problem, self._problem.clients
         closest = problem.metric.closest(sample, clients)[1]
         payer = np.where(closest < 0, clients, closest)
-        penalties = np.bincount(payer, terrain.penalties[clients], len(best))
+        penalties = np.bincount(payer, terrain.penalties[clients], len(best)).astype(np.float64)
         homes = problem.sites.home[0][sample]
         is_needed = (penalties > 0) | (best >= 0) | (terrain.uses == 0)
         is_needed[homes[homes >= 0]] = True
