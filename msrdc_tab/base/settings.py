@@ -25,7 +25,7 @@ class Settings:
     way to one would take a quarter of the run."""
     thin: int = 5
     """A network counts as long and thin if its bandwidth is at most this, and it is this number
-    cubed times as long. Its LP is slow, but equal parts are a good plan."""
+    cubed times as long. The LP then wants a dual for nearly every client."""
     ascent_steps: int = 80
     """Subgradient steps, which end within about 0.3% of the LP."""
     rows_per_ball: int = 6

@@ -16,16 +16,21 @@ from msrdc_tab.problem.problem import Problem
 Point = tuple[Duals, Floats]
 
 
-def ascend(problem: Problem, blocks: list[Balls], upper: float) -> Iterator[Duals]:
+def ascend(
+    problem: Problem, blocks: list[Balls], upper: float, start: Duals | None = None
+) -> Iterator[Duals]:
     """Yields ever better duals for these balls. `upper` is the cost of some solution."""
     clients = problem.clients
 
     def priced(values: Floats) -> Point:
         return _priced(problem, blocks, clients, np.minimum(values, problem.penalties[clients]))
 
-    # A client is worth the less the more facilities reach it, or the more its edges measure.
-    holders = sum(np.bincount(balls.members, minlength=len(clients)) for balls in blocks)
-    shapes = [1 / np.maximum(holders, 1), problem.metric.edges.matrix.sum(axis=0)[clients]]
+    if start is None:
+        # A client is worth the less the more facilities reach it, or the more its edges measure.
+        holders = sum(np.bincount(balls.members, minlength=len(clients)) for balls in blocks)
+        shapes = [1 / np.maximum(holders, 1), problem.metric.edges.matrix.sum(axis=0)[clients]]
+    else:
+        shapes, upper = [start.values], start.values.sum()
     scaled = (
         _best_multiple(priced, shape / shape.sum() * upper) for shape in shapes if shape.any()
     )

@@ -39,6 +39,19 @@ class Best:
             profit[place], radius[place] = most, balls.radii[best]
         return Best(problem, profit, radius)
 
+    @staticmethod
+    def of_all(problem: Problem, clients: Ints, values: Floats, per_ball: float) -> "Best":
+        """Prices every ball. A profit well below the price of a ball may be overstated."""
+        floor, paying = _FLOOR * per_ball, values > 0
+        problem.metric.expect(clients[paying])
+        found = promising(problem, clients[paying], values[paying], floor)
+        return Best.among(problem, found, values[paying]).at_least(floor)
+
+    def at_least(self, floor: float) -> "Best":
+        """Allows for the balls that `promising` left out, which may earn up to its floor."""
+        uses = self.problem.uses[self.problem.sites.usable]
+        return replace(self, profit=np.maximum(self.profit, floor * uses))
+
     def duals(self, clients: Ints, values: Floats) -> Duals:
         problem, sites = self.problem, self.problem.sites.usable
         return Duals.of_clients(clients, values, sites, self.profit, problem.uses[sites], problem.k)
@@ -68,10 +81,8 @@ def repriced(
         return balls
 
     found = promising(problem, clients, values, floor) if blocks is None else blocks
-    best = Best.among(problem, map(lowering, found), values)
+    best = Best.among(problem, map(lowering, found), values).at_least(floor)
     uses = problem.uses[problem.sites.usable]
-    # The balls that `promising` left out may earn up to its floor.
-    best = replace(best, profit=np.maximum(best.profit, floor * uses))
     paid = replace(best, profit=np.minimum(best.profit, per_ball * uses))
     choices = best.duals(clients, values), paid.duals(clients, values * factor)
     return best, max(choices, key=lambda duals: duals.bound)

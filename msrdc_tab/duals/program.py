@@ -6,10 +6,10 @@ from typing import Any, cast
 
 import highspy
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import block_diag, csr_array, eye_array
 
-from msrdc_tab.base.arrays import LARGEST, Floats, Ints
-from msrdc_tab.base.limits import Limits
+from msrdc_tab.base.arrays import LARGEST, Floats, Incidence, Ints
+from msrdc_tab.problem.problem import Problem
 
 NOTHING = 1e-9
 """Costs below this, in the LP's unit, count as 0."""
@@ -19,12 +19,26 @@ _DENSE = 12
 """With more entries than this in a row, pivots are slow."""
 _LONG = 3000, 100_000
 """From this many rows, or entries, a run may take so long that it must be open to interruption."""
-_FIRST = 2
-"""The model's own columns, which come before those that are added."""
+_MANY = 300
+"""From this k, the row of k is what slows the pivots."""
 _SETUP = 10
 """The fixed cost of a run, in pivots."""
+SPARSER = 6
+"""Differences of rows are worth their extra columns if they have this many times fewer entries."""
 SLIGHT = 1e-6
 """Shares below this count as 0."""
+
+
+def chained(problem: Problem, covers: Incidence, clients: Ints) -> "csr_array[np.float64] | None":
+    """A matrix that takes from each client's row that of a neighbour, if that leaves
+    these columns far sparser. A ball on a path then has two entries, however long it is."""
+    if covers.nnz <= 3 * SPARSER * covers.shape[0]:
+        return None
+    order, count = np.argsort(problem.metric.walk[clients]), len(clients)
+    before = csr_array((np.ones(count - 1), (order[:-1], order[1:])), shape=(count, count))
+    differences = csr_array(eye_array(count) - before)
+    sample = covers[:: covers.shape[0] // 256 + 1]
+    return differences if SPARSER * csr_array(sample @ differences).nnz < sample.nnz else None
 
 
 class _Checked:
@@ -52,9 +66,20 @@ class Program:
     feasible, and one for the balls left unused.
     """
 
-    def __init__(self, limits: Limits, k: int, scale: float, price: float, rows: int) -> None:
-        """`scale` is about the cost of a solution. The first `rows` rows have the bound 1."""
-        self._limits, self._highs = limits, highspy.Highs()  # type: ignore[no-untyped-call]
+    def __init__(
+        self,
+        problem: Problem,
+        k: int,
+        scale: float,
+        price: float,
+        rows: int,
+        differences: "csr_array[np.float64] | None" = None,
+    ) -> None:
+        """`scale` is about the cost of a solution. The first `rows` rows have the bound 1.
+
+        With `differences` they are equations instead, each with a column for its surplus.
+        """
+        self._limits, self._highs = problem.limits, highspy.Highs()  # type: ignore[no-untyped-call]
         self._model = cast(highspy.Highs, _Checked(self._highs))
         self._model.setOptionValue("output_flag", False)
         self._model.setOptionValue("presolve", "off")
@@ -63,19 +88,33 @@ class Program:
         self._model.addRow(k, k, 0, np.zeros(0, np.int32), np.zeros(0))
         self._model.addCol(0, 0, np.inf, 1, np.zeros(1, np.int32), -np.ones(1) * max(k, 1))
         self._model.addCol(0, 0, np.inf, 1, np.zeros(1, np.int32), np.ones(1))
+        self._differences, self._first = differences, 2
         self._costs, self._uses = np.zeros(0), np.zeros(0)
-        self.add_rows(np.ones(rows), csr_array((rows, 0)))
+        least = np.asarray(np.ones(rows) if differences is None else np.ones(rows) @ differences)
+        most = np.full(rows, np.inf) if differences is None else least
+        self._model.addRows(
+            rows,
+            least,
+            most,
+            rows,
+            np.arange(rows, dtype=np.int32),
+            np.zeros(rows, np.int32),
+            least,
+        )
+        if differences is not None:
+            zeros, self._first = np.zeros(rows), 2 + rows
+            self._model.addCols(rows, zeros, zeros, zeros + np.inf, *_after(0, -differences, 1))
         self.pivots, self.work, self._pivot_work = 0, 0.0, 0.0
         self.value = np.inf
         """The cost of the latest shares. It is infinite if they need the dear column."""
-        self._reset(k, scale, price)
+        self.reset(k, scale, price)
 
-    def _reset(self, k: int, scale: float, price: float = 0) -> None:
+    def reset(self, k: int, scale: float, price: float = 0) -> None:
         """HiGHS's tolerances are absolute, so costs are given to it in a unit that suits them.
 
         `price` is a guess at the dual of k. Every ball pays it, used or not.
         """
-        self._k, self._price = k, price
+        self._k, self._scale, self._price = k, scale, price
         self.unit = scale / min(max(k, 1), 1000) or 1.0
         self._model.changeRowBounds(0, k, k)
         dear = 100 * (scale + price + self.unit) * max(k, 1) ** 0.5
@@ -85,13 +124,16 @@ class Program:
 
     def add_rows(self, least: Floats | Ints, entries: "csr_array[Any]") -> None:
         """`entries` has a column for each of the LP's."""
-        parts = _after(np.maximum(least, 1), entries, _FIRST)
+        parts = _after(np.maximum(least, 1), entries, self._first)
         self._model.addRows(
             len(least), least.astype(np.float64), np.full(len(least), np.inf), *parts
         )
 
     def add_columns(self, costs: Floats, uses: Ints, entries: "csr_array[Any]") -> None:
         """`entries` has a row for each new column, and a column for each of the LP's rows."""
+        if self._differences is not None:
+            later = eye_array(entries.shape[1] - self._first + 2)
+            entries = entries @ block_diag([self._differences, later], "csr")
         zeros = np.zeros(len(costs))
         self._model.addCols(
             len(costs),
@@ -117,6 +159,8 @@ class Program:
     def start_from(self, columns: Floats, rows: Floats) -> None:
         """Takes as the basis the columns and the surpluses of the highest scores. Rows that have no
         score come last, and are slack. HiGHS mends a basis that is singular."""
+        if self._differences is not None:
+            return
         later = np.full(self._model.getNumRow() - 1 - len(rows), np.inf)
         # First come the dear column and the unused balls, and the row of k is never slack.
         scores = np.concatenate(
@@ -124,7 +168,7 @@ class Program:
         )
         status = np.full(len(scores), highspy.HighsBasisStatus.kLower)
         status[np.argsort(-scores, kind="stable")[: self._model.getNumRow()]] = _BASIC
-        basis, split = highspy.HighsBasis(), _FIRST + len(columns)
+        basis, split = highspy.HighsBasis(), self._first + len(columns)
         basis.col_status, basis.row_status = status[:split].tolist(), status[split:].tolist()
         basis.alien = True
         self._model.setBasis(basis)
@@ -151,19 +195,29 @@ class Program:
         No bound rests on their accuracy, so whatever HiGHS ends with is passed on.
         """
         model = self._model
+        if self._price and self._k >= _MANY:
+            # The row of k holds every ball, so each pivot with it touches every column. Under
+            # a price that is about right, most pivots can be made without it.
+            model.changeRowBounds(0, -np.inf, np.inf)
+            self._run()
+            model.changeRowBounds(0, self._k, self._k)
         if not self._run():
             model.clearSolver()
             self._run()
         solution = model.getSolution()
         shares, duals = np.array(solution.col_value), np.array(solution.row_dual) * self.unit
+        if self._first > 2:
+            duals[1 : self._first - 1] = np.array(solution.col_dual[2 : self._first]) * self.unit
         per_ball = max(0, self._price - duals[0])
-        self.value = float((shares[_FIRST:] * self._costs).sum())
+        self.value = float((shares[self._first :] * self._costs).sum())
         if 0 < self.value < self.unit / 16:
-            self._reset(self._k, self.value)
+            self.reset(self._k, self.value)
             return self.solve()
         if shares[0] > SLIGHT:
             self.value = np.inf
-        return shares[_FIRST:], np.fmax(duals[1:], 0), per_ball
+        elif self._k >= _MANY and per_ball != self._price:
+            self.reset(self._k, self._scale, per_ball)
+        return shares[self._first :], np.fmax(duals[1:], 0), per_ball
 
     def _run(self) -> bool:
         model = self._model
@@ -216,7 +270,7 @@ class Program:
         return np.minimum(costs, min(1e15 * self.unit, LARGEST)) / self.unit
 
     def _columns(self, columns: Ints) -> Ints:
-        return columns.astype(np.int32) + _FIRST
+        return columns.astype(np.int32) + self._first
 
 
 def _after(leading: Any, entries: "csr_array[Any]", shift: int) -> tuple[int, Ints, Ints, Floats]:

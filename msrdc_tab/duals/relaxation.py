@@ -7,7 +7,7 @@ from msrdc_tab.base.arrays import Floats, Ints, highest
 from msrdc_tab.duals.cuts import Cuts
 from msrdc_tab.duals.duals import Duals, summable
 from msrdc_tab.duals.estimate import Estimate
-from msrdc_tab.duals.program import NOTHING, SLIGHT, Program
+from msrdc_tab.duals.program import NOTHING, SLIGHT, Program, chained
 from msrdc_tab.duals.separation import violated
 from msrdc_tab.problem.pool import Pool
 from msrdc_tab.problem.problem import Problem
@@ -57,8 +57,9 @@ class Relaxation:
         self._active = np.zeros(0, np.int64)
         self._enough = 3 * clients // 2
         """About how many columns to keep active."""
+        differences = chained(problem, columns.covers, pool.clients)
         budget = max(pool.target - pool.paid, 0)
-        self._program = Program(problem.limits, pool.k, budget, per_ball, clients)
+        self._program = Program(problem, pool.k, budget, per_ball, clients, differences)
         self._activate(self._first_columns(-start.columns if start else columns.reduced))
         self._add_cuts(cuts[cuts.are_odd(pool.k)])
         if start:

@@ -44,6 +44,9 @@ class Shortlist:
         sample = replace(self, size=size, radii=_sample(problem, size, self.usual))
         return self if size > sites else sample
 
+    def __or__(self, other: "Shortlist") -> "Shortlist":
+        return replace(self, radii=np.maximum(self.radii, other.radii))
+
     @property
     def is_whole(self) -> bool:
         return bool((self.radii >= self.problem.sites.reach[self.problem.sites.usable]).all())

@@ -6,7 +6,7 @@ from msrdc_tab.base.arrays import Floats, Ints, earliest
 from msrdc_tab.duals.duals import Duals
 from msrdc_tab.duals.master import Master
 from msrdc_tab.duals.pricing import Best, repriced
-from msrdc_tab.duals.program import NOTHING, SLIGHT, Program
+from msrdc_tab.duals.program import NOTHING, SLIGHT, Program, chained
 from msrdc_tab.problem.balls import Balls
 from msrdc_tab.problem.pool import Columns
 from msrdc_tab.problem.problem import Problem, Solution
@@ -39,7 +39,9 @@ class SimplexMaster(Master):
         """Starts with these clients and balls. `scale` and `price` are as in `Program`."""
         super().__init__(problem, clients)
         problem.metric.expect(clients)
-        self._program = Program(problem.limits, problem.k, scale, price, len(clients))
+        sample = problem.metric.covers(centres[::8], radii[::8], clients)
+        differences = chained(problem, sample, clients)
+        self._program = Program(problem, problem.k, scale, price, len(clients), differences)
         self._add_balls(centres, radii)
         self._add_own_columns(0)
         self._missed, self._grew = clients, True

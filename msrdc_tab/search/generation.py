@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from msrdc_tab.base.arrays import Ints
+from msrdc_tab.duals.ascent import ascend
 from msrdc_tab.duals.firstorder import RoughMaster
 from msrdc_tab.duals.master import Master
+from msrdc_tab.duals.pricing import Best
 from msrdc_tab.duals.shortlist import Shortlist
 from msrdc_tab.duals.simplex import SimplexMaster
 from msrdc_tab.heuristics.clusters import spread
-from msrdc_tab.heuristics.greedy import by_shares
+from msrdc_tab.heuristics.greedy import by_duals, by_shares
 from msrdc_tab.problem.problem import Solution
 from msrdc_tab.search.state import State
 
@@ -19,6 +21,8 @@ _BETTER = 0.1
 raises the bound by it. The gap alone would mislead while the incumbent is poor."""
 _PAYING = 0.01
 """Rough values below this share of the mean are noise."""
+_CLOSE = 0.99
+"""Subgradient steps have seen enough balls if pricing all leaves this share of their bound."""
 _PRICED_LIST = 450_000, 30_000, 1 / 5
 """Where radii are priced, each entry of a list is a ball of its own. A shortlist then has so many
 entries, and so many more for each ball, up to this share of the usual. More make a round slow."""
@@ -36,9 +40,9 @@ def generate(state: State) -> Ints:
     problem, settings, exact = state.problem, state.problem.settings, None
     has_many_penalties = len(problem.optional) >= settings.rough_penalties
     has_many_rows = problem.sites.has_largest_radii and len(problem.clients) >= settings.rough_rows
-    if not (has_many_penalties or has_many_rows):
+    if problem.is_thin or not (has_many_penalties or has_many_rows):
         exact, first = _start(state)
-        _generate(state, exact, first, may_give_up=True)
+        _generate(state, exact, first, may_give_up=not problem.is_thin)
         if exact.is_solved or state.is_settled:
             return exact.working
     before, (rough, shortlist) = state.lower, _rough_start(state, exact)
@@ -121,6 +125,8 @@ def _rough_start(state: State, exact: Master | None) -> tuple[RoughMaster, Short
 def _start(state: State) -> tuple[SimplexMaster, Shortlist]:
     """A few clients that lie far apart, and the incumbent's balls."""
     problem, settings, start = state.problem, state.problem.settings, _incumbent(state)
+    if problem.is_thin:
+        return _ascended(state)
     clients, size = problem.clients, _shortlist_size(state)
     rows = settings.rows_per_ball * len(start.centres)
     working = spread(problem, 2 * rows // 3 + settings.rows_per_ball)
@@ -129,3 +135,26 @@ def _start(state: State) -> tuple[SimplexMaster, Shortlist]:
     else:  # Searches from the clients pass all facilities anyway.
         shortlist = Shortlist.affordable(problem, start.radii, clients, settings.list_entries / 2)
     return SimplexMaster(problem, start.cost, 0, working, start.centres, start.radii), shortlist
+
+
+def _ascended(state: State) -> tuple[SimplexMaster, Shortlist]:
+    """For a thin network: all clients, and the balls that subgradient steps favour."""
+    problem, start, rough = state.problem, _incumbent(state), None
+    clients, entries = problem.clients, problem.settings.list_entries
+    listed = Shortlist.affordable(problem, start.radii, clients, entries / 2)
+    listed = replace(listed, size=entries * max(len(start.centres), 1) // len(clients) // 4 + 1)
+    for _ in range(4):
+        balls = listed.balls(clients, start.centres, start.radii)
+        *_, rough = ascend(problem, balls, start.cost, rough)
+        state.offer(by_duals(problem, balls, rough))
+        best = Best.of_all(problem, clients, rough.values, rough.per_ball)
+        state.take(duals := best.duals(clients, rough.values))
+        shortlist = listed.renewed(best, rough.per_ball, start.radii, clients)
+        if duals.bound >= _CLOSE * rough.bound:
+            break
+        listed = listed | shortlist
+    start, chosen = _incumbent(state), (shortlist.radii >= 0) & (best.radius >= 0)
+    centres = np.append(start.centres, problem.sites.usable[chosen])
+    radii = np.append(start.radii, best.radius[chosen])
+    working = clients[np.argsort(-duals.values, kind="stable")]
+    return SimplexMaster(problem, start.cost, duals.per_ball, working, centres, radii), shortlist

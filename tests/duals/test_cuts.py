@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 from msrdc_tab.duals.cuts import Cuts
-from msrdc_tab.duals.program import Program
+from msrdc_tab.duals.program import Program, chained
 from msrdc_tab.duals.relaxation import Relaxation
 from msrdc_tab.duals.separation import violated
 from tests.duals.problems import SEEDS, problem_of, whole_pool
 from tests.oracles import fractional_case
+from tests.solver.settings import apply
 
 
 def found_cuts(seed):
@@ -53,12 +54,16 @@ def test_those_instances_have_cuts_of_both_kinds():
 
 
 @pytest.mark.parametrize("seed", SEEDS[::4])
-def test_a_guess_at_the_price_of_a_ball_leaves_the_value_of_the_lp_alone(seed):
+def test_every_form_of_the_lp_has_the_same_value(seed, monkeypatch):
+    apply(monkeypatch, "thin")
     problem = problem_of(fractional_case(seed))
     columns, rows, values = whole_pool(problem, 1e9).columns, len(problem.clients), []
-    for price in 0, 5e4:
-        program = Program(problem.limits, problem.k, columns.costs.mean(), price, rows)
+    differences = chained(problem, columns.covers, problem.clients)
+    assert differences is not None
+    for form, price, many in [(None, 0, 999), (differences, 0, 999), (None, 5e4, 1)]:
+        program = Program(problem, problem.k, columns.costs.mean(), price, rows, form)
+        monkeypatch.setattr("msrdc_tab.duals.program._MANY", many)
         program.add_columns(columns.costs, columns.uses, columns.covers)
         _, duals, per_ball = program.solve()
         values += [program.value, duals.sum() - per_ball * problem.k]
-    assert values == pytest.approx([values[0]] * 4, rel=1e-7)
+    assert values == pytest.approx([values[0]] * 6, rel=1e-7)

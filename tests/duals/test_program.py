@@ -18,7 +18,7 @@ def test_a_long_run_of_the_simplex_method_counts_its_work_as_it_goes(monkeypatch
     apply(monkeypatch, {"duals.program._LONG": (1, 1)})
     problem = Problem.of(indexed(mt.Instance(nx.grid_2d_graph(12, 12), 144, weight=None)), Limits())
     covers = problem.metric.covers(problem.clients, np.ones(144), problem.clients)
-    program, seen = Program(problem.limits, 144, 30, 0, 144), []
+    program, seen = Program(problem, 144, 30, 0, 144), []
     program.add_columns(np.ones(144), np.ones(144, np.int32), covers)
     with problem.limits.watched(lambda: seen.append(program.pivots)):
         program.solve()
@@ -37,8 +37,9 @@ def test_rough_values_stay_near_the_cost_of_a_ball_where_no_column_covers_a_clie
 
 
 def test_a_call_that_highs_refuses_is_an_error():
+    problem = Problem.of(indexed(mt.Instance([(0, 1, 1)], 1)), Limits())
     with pytest.raises(AssertionError, match="refused changeColsBounds"):
-        Program(Limits(), 1, 1, 0, 2).limit(np.array([7]), 1)
+        Program(problem, 1, 1, 0, 2).limit(np.array([7]), 1)
 
 
 def test_duals_give_each_client_its_own_value_whichever_are_asked_for():

@@ -87,7 +87,13 @@ SETTINGS = {
         "graph.store._ALL_PAIRS_UP_TO": 0,
         "graph.store._ROWS": (4, 4),
     },
-    "thin": {"problem.problem.Problem.is_thin": True, "small_ball": 0},
+    "thin": {
+        "problem.problem.Problem.is_thin": True,
+        "small_ball": 0,
+        "ascent_steps": 5,
+        "duals.program.SPARSER": 0,
+        "duals.program._MANY": 1,
+    },
     "first order": _ROUGH,
     "first order after the simplex": {**_ROUGH, "rough_rows": 99, "rough_penalties": 99},
     "first order with a shortlist": {
@@ -117,7 +123,7 @@ PATHS = {
     "large graph": "store.Store.near",
     "no store": "areas._groups",
     "too many balls to list": "shortlist._fitting",
-    "thin": "sweep.swept",
+    "thin": "generation._ascended",
     "first order": "firstorder.RoughMaster.add_clients",
     "first order after the simplex": "generation._rough_start",
     "first order with a shortlist": "shortlist.Shortlist.renewed",
