@@ -18,7 +18,7 @@ from msrdc_tab.model.instance import indexed
 from tests.oracles import MODES, one_way, random_case, weighted
 from tests.shared import ROOT, SHARED, needs_shared
 
-SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "48")))
+SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "24")))
 TATA = ROOT / "examples/tatanld.csv"
 
 

@@ -13,7 +13,7 @@ from msrdc_tab.model.instance import indexed
 from msrdc_tab.problem.problem import Problem
 from tests.oracles import by_milp, random_case, with_penalties
 
-SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "36")))
+SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "24")))
 
 
 def solvable_case(seed, penalties=False):

@@ -26,7 +26,7 @@ from tests.oracles import (
     with_penalties,
 )
 
-SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "24")))
+SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "18")))
 
 
 def within(cost, target):

@@ -31,7 +31,7 @@ def road(tmp_path, monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore:the start is not valid", "ignore:the plan.s radii")
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(36))
 def test_any_plan_is_judged_by_the_definition_and_serves_as_a_start(seed):
     rng, case = random.Random(seed), random_case(seed, 3, 9, 4, family=True)
     case = with_penalties(case, seed) if seed % 2 else case

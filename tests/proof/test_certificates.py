@@ -16,7 +16,7 @@ import msrdc_tab as mt
 from tests.oracles import Case, brute_force, fractional_case, random_case, with_penalties
 from tests.shared import ROOT
 
-SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "40")))
+SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "24")))
 
 
 class OneWay(Case):

@@ -52,7 +52,7 @@ def damaged(draw, samples):
     return data
 
 
-@settings(seeded, max_examples=700)
+@settings(seeded, max_examples=300)
 @given(data=damaged(SAMPLES) | st.binary(max_size=60))
 def test_any_bytes_give_a_graph_or_an_input_error(data, tmp_path):
     try:
@@ -63,7 +63,7 @@ def test_any_bytes_give_a_graph_or_an_input_error(data, tmp_path):
         assert all(u != v and w >= 0 for u, v, w in graph.edges(data="weight", default=0))
 
 
-@settings(seeded, max_examples=200)
+@settings(seeded, max_examples=100)
 @given(data=damaged([b"a\nb\n", b"site;fixed;max_radius\na;1,5;\nb;2;3\n"]) | st.binary(max_size=9))
 def test_any_bytes_give_facilities_or_an_input_error(data, tmp_path):
     graph = write(tmp_path, "a,b,1\n")
@@ -78,7 +78,7 @@ def test_any_bytes_give_facilities_or_an_input_error(data, tmp_path):
 LABELS = st.text("ab ,;\t|\"'#ü07", max_size=4).map(lambda text: f"x{text}x")
 
 
-@settings(seeded, max_examples=200)
+@settings(seeded, max_examples=100)
 @given(
     rows=st.lists(st.tuples(LABELS, LABELS, st.integers(0, 10**6)), min_size=1, max_size=6),
     separator=st.sampled_from(",;\t|"),

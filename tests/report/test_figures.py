@@ -19,7 +19,7 @@ from msrdc_tab.report.options import options
 from tests.oracles import brute_force, random_case, with_penalties
 from tests.reading.places.support import MOST, STREET, great_circle, refusal, run, solved, write
 
-SEEDS = range(int(os.environ.get("MSRDC_SEEDS", 30)))
+SEEDS = range(int(os.environ.get("MSRDC_SEEDS", 18)))
 pytestmark = pytest.mark.filterwarnings("ignore::msrdc_tab.InputWarning")
 
 

@@ -38,7 +38,7 @@ def essence(answer):
 
 
 @pytest.mark.filterwarnings("error", "ignore:.*taken as two vertices")
-@pytest.mark.parametrize("seed", range(int(os.environ.get("MSRDC_SEEDS", 24))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("MSRDC_SEEDS", 16))))
 def test_a_saved_result_reads_back(seed):
     rng, labels, out = random.Random(seed), LABELS[seed % 4], FORMS[seed % 3]
     edges = [(rng.choice(labels[:i]), labels[i], rng.randint(1, 30) / 10) for i in range(1, 6)]

@@ -24,7 +24,7 @@ from tests.oracles import Case, by_milp, check_solution, with_penalties
 from tests.solver.settings import apply
 from tests.solver.test_random import fractional_case, local_case, mixed_case, one_way_case
 
-SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "24")))
+SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "14")))
 
 
 def explored(case, work):

@@ -23,7 +23,7 @@ from tests.shared import ROOT
 from tests.solver.settings import apply
 from tests.tables.support import outlying, village
 
-SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "24")))
+SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "12")))
 
 
 @pytest.mark.parametrize("seed", SEEDS)

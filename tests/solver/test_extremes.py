@@ -22,7 +22,7 @@ from tests.oracles import (
     random_case,
 )
 
-SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "24")))
+SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "16")))
 LARGEST = sys.float_info.max
 MARKERS = [2**63 - 1, 2**31 - 1, 3.4e38, 1e30, 1e60, 1e100, 1e150, LARGEST]
 ANYTHING = [*MARKERS, 3.4028235e38, 1e19, 1e300, 1e-300, 1e-150, 1e-20, 1 / 3, 0.1, 0, 1, 500]

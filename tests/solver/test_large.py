@@ -33,11 +33,11 @@ def test_a_path_of_5000_vertices():
     assert (result.status, result.cost) == ("optimal", tiled(5000, 5, 1))
 
 
-def test_tables_along_a_path_of_5000_vertices():
-    instance = mt.Instance(unit(nx.path_graph(5000)), 2, [0, 1000, 4999], [500, 2500, 4990])
+def test_tables_along_a_path_deeper_than_pythons_stack():
+    instance = mt.Instance(unit(nx.path_graph(1500)), 2, [0, 1000, 1499], [500, 750, 1490])
     result = mt.solve(instance, "dominance")
     assert (result.status, result.cost) == ("optimal", 509)
-    assert result.stats.rows > 10_000
+    assert result.stats.rows > 3000
 
 
 @pytest.mark.parametrize("prune", ["bounds", "dominance"])

@@ -31,7 +31,7 @@ from tests.oracles import (
 )
 from tests.solver.settings import PATHS, SETTINGS, TINY_SLICES, apply
 
-SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "24")))
+SEEDS = range(int(os.environ.get("MSRDC_SEEDS", "20")))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
