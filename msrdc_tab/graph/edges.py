@@ -13,6 +13,8 @@ from msrdc_tab.base.network import Network
 
 _LARGE, _FEW = 2_000_000, 8
 """From this many edges, a `sketch` has only about so many at each vertex."""
+_DENSE = 8
+"""With fewer arcs for each vertex, it does not pay to pick out those that a search can use."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,7 +180,7 @@ class Edges:
         """The arcs that a search from some sources can use. Where no path has two, as in a table
         of distances, those are only their own. scipy reads all that it is given."""
         matrix = self.matrix
-        if matrix.nnz < _FEW * self.size or 4 * len(sources) > self.size or self.hops > 1:
+        if matrix.nnz < _DENSE * self.size or 4 * len(sources) > self.size or self.hops > 1:
             return matrix
         sizes = np.zeros(self.size, np.int64)
         sizes[sources] = np.diff(matrix.indptr)[sources]

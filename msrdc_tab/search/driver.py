@@ -88,8 +88,7 @@ class Driver:
 def _is_wasteful(state: State) -> bool:
     """Whether the incumbent's balls would cost much of what they do even at a radius of 0."""
     assert state.incumbent
-    centres = state.incumbent.centres
-    problem = state.problem
+    problem, centres = state.problem, state.incumbent.centres
     fixed = problem.cost(centres, np.zeros(len(centres))).sum()
     return bool(fixed > state.upper / 2) and not problem.is_small_cover
 

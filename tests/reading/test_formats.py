@@ -46,7 +46,8 @@ def test_parallels_loops_isolated_vertices_and_attributes(saved):
     with pytest.warns(mt.InputWarning, match="'minutes' could hold them too"):
         back = mt.read_graph(path := saved(graph))
     assert list(back) == list(graph) and back.nodes['Köln & "co"']["kind"] == "city"
-    loaded = load_instance(path, 1, weight="length")
+    with pytest.warns(mt.InputWarning, match="'minutes' could hold them too"):
+        loaded = load_instance(path, 1)
     assert edges_of(back) == edges_of(loaded.graph) == edges(("a", "b", 2))
     assert edges_of(mt.Instance(back, 1, weight="minutes").graph) == edges(("a", "b", 1))
 
