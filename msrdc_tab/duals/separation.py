@@ -16,69 +16,75 @@ from msrdc_tab.problem.problem import Problem
 _NEARLY_ONE = 0.98
 """A cut that is violated by less is not worth its row."""
 
-Sum = tuple[set[int], set[int], float]
-"""Some rows added up: the columns in which they are odd, the rows, and their slack."""
+Sum = tuple[int, int, float]
+"""Some rows added up: the columns in which they are odd, the rows, and their slack. Both sets are
+the bits of a number, so that adding two sums is quick."""
 
 
 def violated(
     problem: Problem, covers: Incidence, uses: Ints, shares: Floats, k: int, seed: int
 ) -> Cuts:
     """The cuts that shares of some columns violate most for their size."""
-    clients, rng, found = (
-        covers.shape[1],
-        np.random.default_rng(seed),
-        dict[frozenset[int], float](),
-    )
-    most, rows = problem.settings.cut_size + len(shares) // 4, covers.T.tocsr()
-    slack = np.maximum(
-        np.append(np.asarray(rows @ shares) - 1, k - (uses * shares).sum()), 0
-    ).round(9)
+    clients, rows = covers.shape[1], covers.T.tocsr()
+    random, found = np.random.default_rng(seed), dict[int, float]()
+    most = problem.settings.cut_size + len(shares) // 4
+    slack = np.append(np.asarray(rows @ shares) - 1, k - (uses * shares).sum()).clip(0).round(9)
     tight, starts = np.flatnonzero(slack[:-1] < 0.5), rows.indptr.tolist()
+    slacks = slack.tolist()
     for noise in (1e-4, 0.5):
         # Columns are numbered by growing share. Another order gives other cuts.
-        order = np.argsort(shares * (1 + noise * rng.random(len(shares))))
+        order = np.argsort(shares * (1 + noise * random.random(len(shares))))
         columns = np.argsort(order)[rows.indices].tolist()
-        basis = _Basis(problem, shares[order].tolist(), slack.tolist(), k, found)
-        tight = tight[np.lexsort((rng.random(len(tight)), slack[tight].round(3)))]
-        sums = list(
-            basis.take(
-                (set(columns[starts[r] : starts[r + 1]]), {r}, slack[r]) for r in tight.tolist()
-            )
+        basis = _Basis(problem, shares[order].tolist(), slack, k, found)
+        tight = tight[np.lexsort((random.random(len(tight)), slack[tight].round(3)))]
+        singles = (
+            (_bits(columns[starts[row] : starts[row + 1]]), 1 << row, slacks[row])
+            for row in tight.tolist()
         )
-        if slack[-1] < 0.5:
-            limit = set(np.flatnonzero(uses[order]).tolist()), {clients}, slack[-1]
-            sums += [limit, *(basis.add(limit, sums[i]) for i in rng.permutation(len(sums))[:8])]
+        sums = list(basis.take(singles))
+        if slacks[-1] < 0.5:
+            limit = _bits(np.flatnonzero(uses[order]).tolist()), 1 << clients, slacks[-1]
+            sums += [limit, *(basis.add(limit, sums[i]) for i in random.permutation(len(sums))[:8])]
         basis.reduce(sums)
         if len(found) >= most:
             break
     best = sorted(found, key=found.__getitem__, reverse=True)[:most]
-    sets = [sorted(members - {clients}) for members in best]
+    sets = [_members(own & ~(1 << clients)) for own in best]
     members = np.array([client for own in sets for client in own], np.int64)
-    with_k = np.array([clients in own for own in best], np.bool_)
+    with_k = np.array([own >> clients for own in best], np.bool_)
     return Cuts(incidence(np.array([len(own) for own in sets], np.int64), members, clients), with_k)
+
+
+def _bits(members: list[int]) -> int:
+    return sum(1 << member for member in members)
+
+
+def _members(bits: int) -> list[int]:
+    """Ascending."""
+    members = []
+    while bits:
+        members.append(top := bits.bit_length() - 1)
+        bits ^= 1 << top
+    return members[::-1]
 
 
 class _Basis:
     """For each column, a sum whose highest odd column it is. The last row is the limit of k."""
 
     def __init__(
-        self,
-        problem: Problem,
-        shares: list[float],
-        slack: list[float],
-        k: int,
-        found: dict[frozenset[int], float],
+        self, problem: Problem, shares: list[float], slack: Floats, k: int, found: dict[int, float]
     ) -> None:
         self._limits, self._largest = problem.limits, problem.settings.cut_size
-        self._shares, self._slack, self._k, self._found = shares, slack, k, found
+        self._shares, self._slack, self._k, self._found = shares, slack.tolist(), k, found
+        self._loose = _bits(np.flatnonzero(slack).tolist())
         self._pivots: dict[int, Sum] = {}
 
     def add(self, one: Sum, other: Sum) -> Sum:
-        rows = one[1] ^ other[1]
-        slack = (
-            sum(map(self._slack.__getitem__, rows)) if one[2] and other[2] else one[2] + other[2]
-        )
-        return one[0] ^ other[0], rows, slack
+        slack = one[2] + other[2]
+        if one[2] and other[2]:  # A row that is in both cancels.
+            for row in _members(one[1] & other[1] & self._loose):
+                slack -= 2 * self._slack[row]
+        return one[0] ^ other[0], one[1] ^ other[1], slack
 
     def take(self, rows: Iterator[Sum]) -> Iterator[Sum]:
         """Eliminates. Yields the sums that are even in every column, and then the pivots."""
@@ -86,16 +92,16 @@ class _Basis:
         for step, own in enumerate(rows):
             if not step % 256:
                 self._limits.check()
-            while own[2] < _NEARLY_ONE and len(own[1]) <= self._largest:
+            while own[2] < _NEARLY_ONE and (size := own[1].bit_count()) <= self._largest:
                 if not own[0]:
                     yield own
                     break
-                pivot = pivots.setdefault(top := max(own[0]), own)
+                pivot = pivots.setdefault(top := own[0].bit_length() - 1, own)
                 if pivot is own:
                     break
-                if len(own[1]) % 2:
+                if size % 2:
                     self._note(own, 0)
-                if (own[2], len(own[1])) < (pivot[2], len(pivot[1])):
+                if (own[2], size) < (pivot[2], pivot[1].bit_count()):
                     pivots[top] = own
                 own = self.add(own, pivot)
         yield from pivots.values()
@@ -105,23 +111,28 @@ class _Basis:
         for step, start in enumerate(sums):
             if not step % 256:
                 self._limits.check()
-            with_k, stuck, own = len(self._slack) - 1 in start[1], 0.0, (set(start[0]), *start[1:])
+            own, stuck, with_k = start, 0.0, start[1] >> len(self._slack) - 1
             # A cut with k needs about a client for each ball.
-            while own[2] + stuck < _NEARLY_ONE and len(own[1]) <= self._largest * (1 + 7 * with_k):
-                if (len(own[1]) + (self._k + 1) * with_k) % 2:
+            largest = self._largest * (1 + 7 * with_k)
+            while own[2] + stuck < _NEARLY_ONE and (size := own[1].bit_count()) <= largest:
+                if (size + (self._k + 1) * with_k) % 2:
                     self._note(own, stuck)
                 if not own[0]:
                     break
-                pivot = self._pivots.get(top := max(own[0]), start)
+                pivot = self._pivots.get(top := own[0].bit_length() - 1, start)
                 if pivot is start:
                     stuck += self._shares[top]
-                    own[0].remove(top)
+                    own = own[0] ^ 1 << top, own[1], own[2]
                 else:
                     own = self.add(own, pivot)
 
     def _note(self, own: Sum, total: float) -> None:
-        total += own[2]
-        for column in own[0]:
-            if (total := total + self._shares[column]) >= _NEARLY_ONE:
+        columns, rows, slack = own
+        total += slack
+        while columns:
+            top = columns.bit_length() - 1
+            total += self._shares[top]
+            if total >= _NEARLY_ONE:
                 return
-        self._found[frozenset(own[1])] = (1 - total) / len(own[1]) ** 0.5
+            columns ^= 1 << top
+        self._found[rows] = (1 - total) / rows.bit_count() ** 0.5
