@@ -152,8 +152,8 @@ class RoughMaster(Master):
         self._covers = vstack([self._covers, columns.covers], format="csr")
 
     def _keep(self, some: Bools) -> None:
-        self._centres, self._radii = self._centres[some], self._radii[some]
-        self._shares, self._covers = self._shares[some], self._covers[some]
+        super()._keep(some)
+        self._covers = self._covers[some]
 
     def _expect(self, working: Ints) -> None:
         if self._count < _FEW_BALLS and not self._problem.sites.has_largest_radii:

@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from msrdc_tab.base.arrays import Floats, Ints, earliest
+from msrdc_tab.base.arrays import Bools, Floats, Ints, earliest
 from msrdc_tab.duals.duals import Duals
 from msrdc_tab.duals.pricing import Best
 from msrdc_tab.problem.balls import Balls
@@ -97,3 +97,7 @@ class Master(ABC):
         self._centres = np.append(self._centres, columns.centres)
         self._radii = np.append(self._radii, columns.radii)
         self._shares = np.append(self._shares, np.zeros(len(columns)))
+
+    def _keep(self, some: Bools) -> None:
+        self._centres, self._radii = self._centres[some], self._radii[some]
+        self._shares = self._shares[some]

@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array
 
-from msrdc_tab.base.arrays import LARGEST, Floats, Incidence, Ints
+from msrdc_tab.base.arrays import LARGEST, Bools, Floats, Incidence, Ints
 from msrdc_tab.problem.problem import Problem
 
 NOTHING = 1e-9
@@ -105,6 +105,7 @@ class Program:
             zeros, self._first = np.zeros(rows), 2 + rows
             self._model.addCols(rows, zeros, zeros, zeros + np.inf, *_after(0, -differences, 1))
         self.pivots, self.work, self._pivot_work = 0, 0.0, 0.0
+        self._solution = highspy.HighsSolution()
         self.value = np.inf
         """The cost of the latest shares. It is infinite if they need the dear column."""
         self.reset(k, scale, price)
@@ -147,9 +148,20 @@ class Program:
     def drop_rows(self, rows: Ints) -> None:
         self._model.deleteRows(len(rows), rows.astype(np.int32) + 1)
 
-    def drop_columns(self, columns: Ints) -> None:
-        self._model.deleteCols(len(columns), self._columns(columns))
-        self._costs, self._uses = np.delete(self._costs, columns), np.delete(self._uses, columns)
+    def drop_dear_columns(self, reduced: Floats, most: int) -> Bools:
+        """Pivots read every column, so this keeps only so many of least reduced cost, and all that
+        have next to none. Says which it has kept."""
+        is_kept = reduced <= SLIGHT * self.unit
+        is_kept[np.argsort(reduced)[:most]] = True
+        dear = self._columns(np.flatnonzero(~is_kept))
+        self._model.deleteCols(len(dear), dear)
+        self._costs, self._uses = self._costs[is_kept], self._uses[is_kept]
+        return is_kept
+
+    @property
+    def reduced(self) -> Floats:
+        """The reduced cost of each column in the latest solution."""
+        return np.array(self._solution.col_dual[self._first :]) * self.unit
 
     def limit(self, columns: Ints, least: float, most: float = np.inf) -> None:
         """Limits the shares of some columns."""
@@ -202,9 +214,8 @@ class Program:
             self._run()
             model.changeRowBounds(0, self._k, self._k)
         if not self._run():
-            model.clearSolver()
-            self._run()
-        solution = model.getSolution()
+            self._recover()
+        solution = self._solution = model.getSolution()
         shares, duals = np.array(solution.col_value), np.array(solution.row_dual) * self.unit
         if self._first > 2:
             duals[1 : self._first - 1] = np.array(solution.col_dual[2 : self._first]) * self.unit
@@ -218,6 +229,18 @@ class Program:
         elif self._k >= _MANY and per_ball != self._price:
             self.reset(self._k, self._scale, per_ball)
         return shares[self._first :], np.fmax(duals[1:], 0), per_ball
+
+    def _recover(self) -> None:
+        """A run mostly fails because rounding errors have piled up, which fresh factors of the same
+        basis mend. Starting from nothing takes thousands of pivots, so it comes last."""
+        model, basis = self._model, self._model.getBasis()
+        if basis.valid:
+            model.clearSolver()
+            model.setBasis(basis)
+            if self._run():
+                return
+        model.clearSolver()
+        self._run()
 
     def _run(self) -> bool:
         model = self._model

@@ -190,10 +190,7 @@ class Relaxation:
     def _drop_dear_columns(self) -> None:
         """Those beyond `_enough` go back to being priced, unless they are in use or nearly so."""
         reduced = np.where(self.shares > 0, 0, self.reduced)[self._active]
-        dear = np.sort(np.argsort(reduced)[self._enough :])
-        dear = dear[reduced[dear] > SLIGHT * self._program.unit]
-        self._program.drop_columns(dear)
-        self._active = np.delete(self._active, dear)
+        self._active = self._active[self._program.drop_dear_columns(reduced, self._enough)]
 
     def _add_cuts(self, cuts: Cuts) -> None:
         if len(cuts):

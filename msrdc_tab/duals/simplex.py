@@ -20,6 +20,8 @@ perfecting. With few, the LP is nearly whole, and so worth pricing."""
 _FIRST_BOUND, _RARELY = 1.0, 5
 """All balls are priced after this much work at the latest, and then after so many times the work
 that it last took. A stopped run then has a recent bound."""
+_ROOM, _KEPT = 2.1, 0.8
+"""With more columns than this for each row, only this share of them stays."""
 _ROUNDING_FROM = 3000
 """After so many pivots, the shares are rounded to a solution whenever all balls are priced."""
 
@@ -44,7 +46,7 @@ class SimplexMaster(Master):
         self._program = Program(problem, problem.k, scale, price, len(clients), differences)
         self._add_balls(centres, radii)
         self._add_own_columns(0)
-        self._missed, self._grew = clients, True
+        self._missed, self._grew, self._room = clients, True, _ROOM
         self._priced_rows, self._due = len(clients), problem.limits.work + _FIRST_BOUND
 
     def solve(self, blocks: list[Balls]) -> None:
@@ -52,6 +54,7 @@ class SimplexMaster(Master):
         for _ in range(1 if len(self._missed) > _MANY * len(self.working) else 2):
             self._shares, values, self.per_ball = self._program.solve()
             self.values = np.minimum(values, problem.penalties[self.working])
+            self._drop_dear_columns()
             self._best = Best.among(problem, blocks, self.values)
             self._grew = self._add_improving(self._best)
             if not self._grew:
@@ -119,6 +122,15 @@ class SimplexMaster(Master):
         # Under degenerate duals unrelated balls earn the same, so the first few go in regardless.
         chosen[: problem.k // 4] = True
         return self._add_balls(sites[good[chosen]], best.radius[good[chosen]])
+
+    def _drop_dear_columns(self) -> None:
+        """Columns of one client stay, as they limit its dual. The room grows each time, so that no
+        column can come and go for ever."""
+        room = self._room * (len(self.working) + _BATCH)
+        if len(self._centres) > room:
+            reduced = np.where(self._radii > 0, self._program.reduced, 0)
+            self._keep(self._program.drop_dear_columns(reduced, int(_KEPT * room)))
+            self._room *= 1.02
 
     def _add_own_columns(self, first: int) -> None:
         """A client's smallest ball and its penalty limit its dual. That saves many rounds."""

@@ -13,7 +13,7 @@ from msrdc_tab.graph.nearby import Nearby
 from msrdc_tab.graph.shrink import shrink
 from msrdc_tab.graph.sweeps import Sweeps
 
-STORE, _ROWS = 1_000_000_000, (600, 5000)
+STORE, _ROWS = 750_000_000, (600, 5000)
 """The bytes for the rows, and the least and most rows. Where more would be wanted, balls are
 small, and short searches are quicker than reading whole rows."""
 _ALL_PAIRS_UP_TO = 160

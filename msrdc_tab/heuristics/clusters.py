@@ -19,6 +19,8 @@ def multiplied(problem: Problem) -> Solution | None:
     while found and (best is None or found.cost < best.cost):
         problem.limits.check()
         best, sites = found, np.union1d(found.centres, problem.instance.existing)
+        if problem.cost(best.centres, 0 * best.radii).sum() >= best.cost:
+            break  # Smaller balls would cost no less.
         new = outposts(problem, clients, *problem.metric.closest(sites, np.arange(len(home))))
         found = around(problem, np.union1d(sites, new))
     return best

@@ -5,6 +5,9 @@ import numpy as np
 from msrdc_tab.base.arrays import Floats, Ints, ranks
 from msrdc_tab.problem.problem import Problem
 
+_FEW = 24
+"""So few missed clients all join, which saves a round."""
+
 
 def missed(problem: Problem, working: Ints, centres: Ints, radii: Floats, shares: Floats) -> Ints:
     """Some of the other clients that these shares of balls do not cover.
@@ -20,12 +23,12 @@ def missed(problem: Problem, working: Ints, centres: Ints, radii: Floats, shares
     is_short[clients[cover < 1 - 1e-5]] = True
     is_short[working] = False
     short = np.flatnonzero(is_short & (problem.penalties > 0))
-    if not len(short):
+    if len(short) <= _FEW:
         return short
     far, cell = problem.metric.closest(working, short)
     order = np.lexsort((-far, cell))
     turn = ranks(cell[order])
     # Too few rows make many rounds, and too many make each round slow.
-    most = max(12, 2 * min(problem.k, len(centres)), len(working) // 4)
+    most = max(_FEW // 2, 2 * min(problem.k, len(centres)), len(working) // 4)
     count = min(most, max((turn == 0).sum(), len(working) // 8))
     return short[order[np.lexsort((-far[order], turn))[:count]]]

@@ -23,7 +23,7 @@ _PAYING = 0.01
 """Rough values below this share of the mean are noise."""
 _CLOSE = 0.99
 """Subgradient steps have seen enough balls if pricing all leaves this share of their bound."""
-_PRICED_LIST = 450_000, 30_000, 1 / 5
+_PRICED_LIST = 450_000, 30_000, 1 / 2
 """Where radii are priced, each entry of a list is a ball of its own. A shortlist then has so many
 entries, and so many more for each ball, up to this share of the usual. More make a round slow."""
 _ROWS_PER_BALL, _FIRST_ROWS = 8, 2000

@@ -20,7 +20,7 @@ _FEW_CLIENTS, _LOWEST_CAP = 200, 1 / 8
 """More working clients than this mean more tables, so the first cap falls, down to this share."""
 _NEARLY = 0.75
 """A target this far on the way to the incumbent may as well go all the way."""
-_LARGE, _SLOWLY = 0.5, 1.1
+_LARGE, _SLOWLY = 0.25, 1.1
 """Unless a proof is near, a pool with this share of the most entries grows only by this factor."""
 
 

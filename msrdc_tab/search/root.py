@@ -14,8 +14,11 @@ from msrdc_tab.problem.balls import Balls, all_balls
 from msrdc_tab.search.generation import generate
 from msrdc_tab.search.state import State
 
-_SLOW_PRESOLVE = 2_000_000
-"""With so many entries presolve takes a while, so a run that is stopped in it needs a bound."""
+_SLOW = 2_000_000
+"""With so many entries, subgradient steps and presolve take seconds. A run that is stopped in them
+needs a bound and a good plan."""
+_EARLY = 12
+"""The steps that must have raised the bound before the duals point to a good plan."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,14 +49,17 @@ def price(state: State) -> Root:
         return Root(duals, np.union1d(working, duals.clients[duals.values > 0]))
     # With one ball at each facility, presolve mostly leaves so little that the LP needs no start.
     has_choice = sum(map(len, balls)) > len(problem.sites.usable)
-    if not has_choice and sum(len(own.members) for own in balls) > _SLOW_PRESOLVE:
+    if not has_choice and sum(len(own.members) for own in balls) > _SLOW:
         state.take(next(ascend(problem, balls, state.upper)))
     return Root(_ascended(state, balls) if has_choice else duals, clients, balls)
 
 
 def _ascended(state: State, balls: list[Balls]) -> Duals:
     """Quick duals for all balls. The state gets their bound, and a solution that they favour."""
-    for duals in ascend(state.problem, balls, state.upper):
+    is_slow = sum(len(own.members) for own in balls) > _SLOW
+    for gains, duals in enumerate(ascend(state.problem, balls, state.upper)):
         state.take(duals)
+        if is_slow and gains == _EARLY:
+            state.offer(by_duals(state.problem, balls, duals))
     state.offer(by_duals(state.problem, balls, duals))
     return duals

@@ -79,7 +79,7 @@ SETTINGS = {
         "small_ball": 0,
         "entries": 200,
         "list_entries": 200,
-        "search.root._SLOW_PRESOLVE": 200,
+        "search.root._SLOW": 200,
         "listed": 200,
         "shortlist": 2,
         "duals.shortlist._VERY_BEST": 2,
