@@ -45,9 +45,6 @@ class Settings:
     """The facilities in one of the smallest cells that screen radii."""
     first_pool: int = 8
     """The first pool has about this many columns for each working client, before presolve."""
-    presolve_from: int = 4000
-    """A pool with fewer entries only loses its dominated columns. The other rules would take longer
-    than its LP."""
     cut_size: int = 20
     """The most clients in a cut without k. Larger cuts gain little and make pivots slow."""
     stall: float = 0.75

@@ -161,7 +161,7 @@ class Program:
     @property
     def reduced(self) -> Floats:
         """The reduced cost of each column in the latest solution."""
-        return np.array(self._solution.col_dual[self._first :]) * self.unit
+        return self.unit * np.array(self._solution.col_dual[self._first :], np.float64)
 
     def limit(self, columns: Ints, least: float, most: float = np.inf) -> None:
         """Limits the shares of some columns."""

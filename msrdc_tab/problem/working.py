@@ -29,6 +29,6 @@ def missed(problem: Problem, working: Ints, centres: Ints, radii: Floats, shares
     order = np.lexsort((-far, cell))
     turn = ranks(cell[order])
     # Too few rows make many rounds, and too many make each round slow.
-    most = max(_FEW // 2, 2 * min(problem.k, len(centres)), len(working) // 4)
+    most = max(12, 2 * min(problem.k, len(centres)), len(working) // 4)
     count = min(most, max((turn == 0).sum(), len(working) // 8))
     return short[order[np.lexsort((-far[order], turn))[:count]]]

@@ -29,31 +29,28 @@ class Windows:
 
     def improved(self, plan: Floats) -> Floats | None:
         """A better plan, if the next window gives one."""
-        terrain, edges, freed = (
-            self._terrain,
-            self._terrain.edges,
-            self._districts.freed(plan, self._size),
-        )
+        terrain, edges = self._terrain, self._terrain.edges
+        freed = self._districts.freed(plan, self._size)
         rest = plan.copy()
         rest[freed] = -1
         kept = np.flatnonzero(rest >= 0)
         margin = _MARGIN[not np.isinf(terrain.penalties).any()]
-        area = np.flatnonzero(
-            edges.undirected.nearest(freed, np.ceil(margin * plan[freed]))[0] <= 0
-        )
+        depth = edges.undirected.nearest(freed, np.ceil(margin * plan[freed]))[0]
+        area = np.flatnonzero(depth <= 0)
         is_bare = edges.nearest(kept, rest[kept])[0][area] > 0
         penalties = np.where(is_bare, terrain.penalties[area], 0)
         reach = np.where(rest[area] < 0, terrain.reach[area], -1)
         self._limits.work += 3 * edges.search_work
         if not penalties.any():
             return rest if terrain.paid(rest) < terrain.paid(plan) else None
-        part = terrain.part(area, penalties, reach, terrain.k - terrain.uses[kept].sum())
+        spare = terrain.k - terrain.uses[kept].sum()
+        part = terrain.part(area, edges.among(area), penalties, reach, spare)
         problem = replace(part.problem(), counting=terrain.counts_balls)
         units, state = problem.metric.units, State(problem, Run(), gap=1e-4)
-        radii = np.minimum(
-            plan[freed] * units.scale, problem.sites.reach[np.searchsorted(area, freed)]
-        )
-        state.offer(old := problem.solution(np.searchsorted(area, freed), radii))
+        centres = np.searchsorted(area, freed)
+        radii = np.minimum(plan[freed] * units.scale, problem.sites.reach[centres])
+        old = problem.solution(centres, radii)
+        state.offer(old)
         with problem.limits.rationed(_RATION):
             search(state)
         self._limits.work += problem.limits.work + 0.005

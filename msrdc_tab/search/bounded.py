@@ -61,10 +61,8 @@ def _pool(state: State, root: Root, plan: Plan) -> Pool:
 
 def _presolve(state: State, pool: Pool) -> Pool:
     """Tables that people read keep every working client, so that a radius is always a level."""
-    problem = state.problem
-    if state.run.recorder or pool.columns.covers.nnz < problem.settings.presolve_from:
-        return without_dominated(pool, problem.limits)
-    return presolved(pool, problem.limits)
+    limits = state.problem.limits
+    return without_dominated(pool, limits) if state.run.recorder else presolved(pool, limits)
 
 
 def _relax(state: State, pool: Pool, root: Root, plan: Plan) -> Relaxation:

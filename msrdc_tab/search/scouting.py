@@ -23,7 +23,9 @@ _LEAD, _PACE = 2.5, 3.0
 scout then has time to start and stay ahead, and the search seldom waits."""
 _WIDE, _LEAST = 0.02, 0.1
 """Below this gap the search gains more from the core. The scout is then sent later, and rests
-whenever it is ahead. Less is due in proportion, down to this share, as on any small network."""
+whenever it is ahead. Less is due in proportion, down to this share."""
+_SMALL = 0.2
+"""The most of that share on a small network, where most proofs come before the scout's news."""
 _BYTES = 400
 """A scout is sent only if the memory limit has this much for each edge. It takes about half."""
 
@@ -63,12 +65,12 @@ class Scout:
             return
         settings = state.problem.settings
         share = min(max((1 - state.lower / (state.upper or 1)) / _WIDE, _LEAST), 1)
+        if state.problem.metric.edges.size < settings.compiled_from:
+            share = min(share, _SMALL)
         if (link := self._link) is None:
             if share * (limits.work - self._begun) >= settings.scout_after:
                 self._send(state.incumbent)
             return
-        if state.problem.metric.edges.size < settings.compiled_from:
-            share = _LEAST
         self._due += share * (limits.work - self._seen) / _PACE
         self._seen, due = limits.work, self._due
         ahead = max(_PACE * due, due, 0) + _LEAD * share  # Never below what the search waits for.

@@ -47,3 +47,24 @@ def test_duals_give_each_client_its_own_value_whichever_are_asked_for():
     duals = Duals.of_clients(clients, np.array([90.0, 20, 50]), nobody, np.zeros(0), nobody, 1)
     assert duals.of(np.array([5, 3, 2, 12])).tolist() == [50, 0, 20, 0]
     assert duals.of(np.array([3])).tolist() == [0]
+
+
+@pytest.mark.parametrize(("failures", "is_warm"), [(1, True), (2, False)])
+def test_a_failed_run_is_repeated_from_its_basis_and_then_from_nothing(
+    failures, is_warm, monkeypatch
+):
+    problem = Problem.of(indexed(mt.Instance(nx.cycle_graph(31), 31, weight=None)), Limits())
+    covers = problem.metric.covers(problem.clients, np.ones(31), problem.clients)
+    program, pivots, run = Program(problem, 31, 10, 0, 31), [], Program._run
+    program.add_columns(np.ones(31), np.ones(31, np.int32), covers)
+
+    def failing(program):
+        is_solved = run(program)
+        pivots.append(program.pivots)
+        return is_solved and len(pivots) > failures
+
+    monkeypatch.setattr(Program, "_run", failing)
+    program.solve()
+    assert program.value == pytest.approx(31 / 3)
+    assert len(pivots) == failures + 1
+    assert (pivots[-1] == pivots[0]) == is_warm

@@ -11,8 +11,8 @@ _NO_PROBES = {"heavy": 1e9}
 _TABLES = {**_NO_DIVE, **_NO_PROBES, "few_rows": 0}
 _NO_CUTS = {"duals.relaxation.Relaxation.cut": lambda lp: None}
 _NO_PRESOLVE = {"search.bounded.presolved": lambda pool, limits: pool}
-
-
+_NO_SHORTCUTS = {"problem.working._FEW": 0}
+"""Part of every setting but the default, which alone treats a small instance as small."""
 _ROUGH = {
     "small_ball": 0,
     "rough_penalties": 2,
@@ -110,6 +110,7 @@ SETTINGS = {
         "duals.simplex._FIRST_BOUND": 0,
         "small_ball": 0,
     },
+    "few columns": {"duals.simplex._ROOM": 0.2, "duals.simplex._BATCH": 2, "small_ball": 0},
     "repeated passes": {**_TABLES, **_NO_CUTS, "first_cap": 2, "search.passes._CLOSE": 1e9},
     "in slices": _slices(2048),
 }
@@ -130,6 +131,7 @@ PATHS = {
     "first order gone wrong": "settings._nonsense",
     "estimates": "program.Program._hasten",
     "priced in every round": "pricing.repriced",
+    "few columns": "master.Master._keep",
     "repeated passes": "passes.widened",
     "in slices": "bands._in_bands",
 }
@@ -140,6 +142,7 @@ TINY_SLICES = _slices(256)
 
 def apply(monkeypatch, setting):
     changes = SETTINGS[setting] if isinstance(setting, str) else setting
+    changes = changes and _NO_SHORTCUTS | changes
     own = {name: value for name, value in changes.items() if "." not in name}
     monkeypatch.setattr(settings, "SETTINGS", replace(settings.Settings(), **own))
     for name in changes.keys() - own:

@@ -87,14 +87,9 @@ class Annealing:
         """Heats and cools all balls, from where the last run left them. Then it does so for some
         districts of the best plan, where a gain is not lost to bad luck elsewhere."""
         terrain, districts = self._terrain, int(_DISTRICTS * work**0.5) * (work > _FIRST)
-        least, steps, frozen = terrain.cost(best), self._steps, np.full(len(best), -1)
+        least = terrain.cost(best)
         for turn in range(1 + districts):
-            if turn:
-                size = np.clip(np.count_nonzero(best >= 0) / 3, *_SIZES)
-                steps = terrain.steps(best)
-                frozen = steps.copy()
-                frozen[self._districts.freed(best, size)] = -1
-            for plan in self._annealed(steps, frozen, 1.5 * work / districts if turn else work):
+            for plan in self._district(best, 1.5 * work / districts) if turn else self.cooled(work):
                 if plan is not None and (cost := terrain.cost(plan)) < least:
                     best, least = plan, cost
                 yield plan if plan is best else None
@@ -102,6 +97,12 @@ class Annealing:
     def cooled(self, work: float) -> Iterator[Floats | None]:
         """Heats and cools all balls once, and yields plans on the way."""
         return self._annealed(self._steps, np.full(len(self._steps), -1), work)
+
+    def _district(self, plan: Floats, work: float) -> Iterator[Floats | None]:
+        size, steps = np.clip(np.count_nonzero(plan >= 0) / 3, *_SIZES), self._terrain.steps(plan)
+        frozen = steps.copy()
+        frozen[self._districts.freed(plan, size)] = -1
+        return self._annealed(steps, frozen, work)
 
     def _annealed(self, steps: Ints, frozen: Ints, work: float) -> Iterator[Floats | None]:
         """Moves the balls in `steps` that are not frozen. The colder, the more sites it tries."""

@@ -5,7 +5,6 @@ a street network have one or two edges, and go once they are no clients.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -30,7 +29,7 @@ class Coarse:
         self._terrain, self._problem = terrain, problem
         self._size = _FIRST + _PER_BALL * int(np.count_nonzero(plan >= 0))
         most = int(_MOST * len(problem.clients))
-        self._clients = spread(problem, most if self._size <= most else 0, keep=False)
+        self._clients = spread(problem, most, False) if self._size <= most else problem.clients[:0]
         self._fine: Annealing | None = None
 
     def run(self, best: Floats, work: float) -> Iterator[Floats | None]:
@@ -51,8 +50,7 @@ class Coarse:
         is_needed[homes[homes >= 0]] = True
         shrunk = shrink(terrain.edges, np.flatnonzero(is_needed), problem.limits)
         kept = shrunk.kept
-        part = terrain.part(kept, penalties[kept], terrain.reach[kept], terrain.k)
-        part = replace(part, edges=shrunk.edges)
+        part = terrain.part(kept, shrunk.edges, penalties[kept], terrain.reach[kept], terrain.k)
         annealing = Annealing(part, part.problem(problem.limits), best[kept])
         for plan in annealing.cooled(work):
             if plan is not None:

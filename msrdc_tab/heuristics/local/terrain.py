@@ -94,9 +94,11 @@ class Terrain:
             return None
         return np.where(found < 0, -1, np.ceil(units.given(found)))
 
-    def part(self, vertices: Ints, penalties: Floats, reach: Floats, k: int) -> "Terrain":
-        """Some of the vertices, ascending, with other penalties and radii."""
-        uses, kinds, edges = self.uses[vertices], self.kinds[vertices], self.edges.among(vertices)
+    def part(
+        self, vertices: Ints, edges: Edges, penalties: Floats, reach: Floats, k: int
+    ) -> "Terrain":
+        """Some vertices, ascending, with the graph on them and other penalties and radii."""
+        uses, kinds = self.uses[vertices], self.kinds[vertices]
         return Terrain(edges, k, reach, uses, penalties, self.step, self.costs, kinds)
 
     def problem(self, limits: Limits | None = None) -> Problem:
