@@ -33,8 +33,9 @@ def install(extras: str) -> None:
         install_piecemeal(extras)
     say("  compiling")  # pip would use one core, and compile every package's tests too.
     compiling = [PYTHON, "-m", "compileall", "-qq", "-j0", "-x", r"[/\\]tests[/\\]", "."]
-    for command in [*compiling, ROOT / "msrdc_tab"], [PYTHON, "-m", "msrdc_tab.scout.warming"]:
-        subprocess.call(command, cwd=HOME, stderr=subprocess.DEVNULL)
+    warming = [PYTHON, "-m", "msrdc_tab.scout.warming"]
+    with subprocess.Popen(warming, cwd=HOME, stderr=subprocess.DEVNULL):
+        subprocess.call([*compiling, ROOT / "msrdc_tab"], cwd=HOME, stderr=subprocess.DEVNULL)
     for stamp in stamps:
         stamp.write_text(recipe)
 

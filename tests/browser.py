@@ -16,7 +16,8 @@ _QUIET = [
 
 def chromium_path():
     """The program named by MSRDC_CHROMIUM, or else a Chromium on the PATH, or else None."""
-    found = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
+    names = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"
+    found = map(shutil.which, names)
     return os.environ.get("MSRDC_CHROMIUM") or next(filter(None, found), None)
 
 
