@@ -51,7 +51,7 @@ class Pruner:
         elif self._counts:  # A duplicate counts as one, whichever slice its rival is in.
             rows = self._bounded(self._united([first, second, *pieces]))
         else:
-            rows = self._united([self._bounded(piece) for piece in chain([first, second], pieces)])
+            rows = self._gathered(chain([first, second], pieces))
         if rules.bound and (self._counts or (second is None and not rules.dominance)):
             rows = self._united([rows])  # Implied demands have made some keys equal.
         self._limits.check(3 * rows.estimated_size())
@@ -131,10 +131,24 @@ class Pruner:
         changed = {names[i]: closed[i, keep] for i in np.flatnonzero((closed != slots).any(axis=1))}
         return put(rows[keep], reduced=reduced[keep], bound=(reduced + supply)[keep], **changed)
 
+    def _gathered(self, pieces: Iterator[pl.DataFrame]) -> pl.DataFrame:
+        """Unites many slices. Rows that cannot compete go on the way, or they would take GB."""
+        kept = []
+        for piece in pieces:
+            kept.append(self._thinned(self._bounded(piece)))
+            if self.rules.cap and sum(map(len, kept)) > 2 * max(len(kept[0]), PAIRS):
+                kept = [self._thinned(self._united(kept))]
+        return self._united(kept)
+
+    def _thinned(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Without the rows that have too many of less bound in their table."""
+        keep = self._capped(rows, np.arange(rows.height), RIVALS_PER_ROW)
+        return rows if len(keep) == rows.height else rows[keep]
+
     def _united(self, pieces: list[pl.DataFrame]) -> pl.DataFrame:
         """One row a key again. Many rows are grouped a part at a time, to check the limits."""
         self._limits.check(3 * sum(piece.estimated_size() for piece in pieces))
-        rows = pl.concat([piece for piece in pieces if piece.height] or pieces[:1])
+        rows = pl.concat([piece for piece in pieces if piece.height] or pieces[:1], how="diagonal")
         united = []
         if self.rules.dominance and self.rules.cap is None:
             # Dominance will drop the duplicates too, and sooner.

@@ -13,7 +13,7 @@ from msrdc_tab.base.limits import Limits
 from msrdc_tab.dp import bands, steps
 from msrdc_tab.dp.frames import PAIRS, collect, column, frame, put
 from msrdc_tab.dp.lookups import Lookups
-from msrdc_tab.dp.pruning import Pruner
+from msrdc_tab.dp.pruning import RIVALS_PER_ROW, Pruner
 from msrdc_tab.dp.slots import slot_matrix, slot_names
 from msrdc_tab.dp.subproblem import Recorder, Rules, Subproblem
 from msrdc_tab.dp.traceback import Ancestry
@@ -21,6 +21,8 @@ from msrdc_tab.graph.nice import Kind
 
 _SETUP = 2000
 """A search for rivals has a fixed cost, about that of this many rows."""
+
+_Step = Callable[..., Iterator[pl.DataFrame]]
 
 
 @dataclass(frozen=True, order=True)
@@ -115,9 +117,9 @@ class _Waves:
             case Kind.INTRODUCE:
                 return pl.concat(self._introduce(self._take(address)))
             case Kind.JOIN:
-                return self.pruner.tables(self._join(self._take(address), self._take(address + 1)))
+                return self._pruned(self._join, self._take(address), self._take(address + 1))
             case Kind.FORGET:
-                return self.pruner.tables(self._forget(self._take(address)))
+                return self._pruned(self._forget, self._take(address))
 
     def hand_up(self, nodes: Ints, counts: Ints, rows: pl.DataFrame, number: Ints) -> None:
         """Sets finished rows aside for the steps that run their parents."""
@@ -135,6 +137,19 @@ class _Waves:
     def _take(self, address: int) -> pl.DataFrame:
         frames = self._waiting.pop(address)
         return frames[0] if len(frames) == 1 else pl.concat(frames, rechunk=True)
+
+    def _pruned(self, step: _Step, *sides: pl.DataFrame) -> pl.DataFrame:
+        """The tables that a step makes. Under a cap it makes many times the rows that stay, so a
+        large wave goes a few nodes at a time."""
+        cap, nodes = self.pruner.rules.cap, [column(side, "node") for side in sides]
+        if cap is None or math.prod(map(len, sides)) <= PAIRS:
+            return self.pruner.tables(step(*sides))
+        made = math.prod(np.bincount(node, minlength=len(self._address)) for node in nodes)
+        portion, tables = np.cumsum(np.minimum(made, RIVALS_PER_ROW * cap)) // (2 * PAIRS), []
+        for number in np.unique(portion[nodes[0]]):
+            own = (side.filter(portion[column(side, "node")] == number) for side in sides)
+            tables.append(self.pruner.tables(step(*own)))
+        return pl.concat(tables, how="diagonal", rechunk=True)
 
     def _introduce(self, rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
         columns = self._subproblem.columns

@@ -113,6 +113,13 @@ SETTINGS = {
     "few columns": {"duals.simplex._ROOM": 0.2, "duals.simplex._BATCH": 2, "small_ball": 0},
     "repeated passes": {**_TABLES, **_NO_CUTS, "first_cap": 2, "search.passes._CLOSE": 1e9},
     "in slices": _slices(2048),
+    "tiny cap in slices": {
+        **_slices(128),
+        **_NO_CUTS,
+        **_NO_PRESOLVE,
+        "first_cap": 1,
+        "dp.pruning.RIVALS_PER_ROW": 1,
+    },
 }
 PATHS = {
     "tables alone": "steps.join",
@@ -134,6 +141,7 @@ PATHS = {
     "few columns": "master.Master._keep",
     "repeated passes": "passes.widened",
     "in slices": "bands._in_bands",
+    "tiny cap in slices": "pruning.Pruner._thinned",
 }
 """For each setting, a function on the path that it is there to force."""
 TINY_SLICES = _slices(256)
