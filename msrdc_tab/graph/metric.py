@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from msrdc_tab.base.arrays import Floats, Incidence, Ints, incidence, pieces
+from msrdc_tab.base.arrays import Floats, Incidence, Ints, incidence, pieces, slices
 from msrdc_tab.base.limits import Limits
 from msrdc_tab.base.network import Network
 from msrdc_tab.graph.areas import Block, direct, pairs_from_targets, searched
@@ -25,7 +25,7 @@ from msrdc_tab.graph.units import Units
 _SCAN_FROM, _SPARSE = 1 << 18, 1 / 8
 """From this many pairs, of which at most this share are near, picking those out beats sorting."""
 _PORTION, _MOST_NEAR = 1 << 20, 1 << 23
-"""The near pairs to pick out of stored rows at once, and the most that searches may gather."""
+"""The near pairs to make into lists at once, and the most that searches may gather."""
 _TABLE_FROM = 1 << 20
 """With fewer arcs, searching a table of distances is quick enough."""
 _FEW_BALLS = 32
@@ -153,7 +153,7 @@ class Metric:
             sampled = pairs_from_targets(self.edges, sources, usual, sample, limits)[0]
             if len(sampled) * len(targets) < len(sample) * _MOST_NEAR:
                 near = pairs_from_targets(self.edges, sources, usual, targets, limits)
-                yield Nearby.of_pairs(*near)
+                yield from _in_portions(*near)
                 radii = np.where(usual < 0, radii, -1)
         yield from listed(self.blocks(sources, radii, targets), radii)
 
@@ -212,3 +212,10 @@ class Metric:
     def bandwidth(self) -> int:
         """The most places that an edge spans in `walk`. It is small in a long, thin network."""
         return int(np.abs(self.walk[self.edges.tails] - self.walk[self.edges.heads]).max(initial=1))
+
+
+def _in_portions(source: Ints, target: Ints, distance: Floats) -> Iterator[Nearby]:
+    """The lists of a few sources at a time. Pricing takes a hundred bytes for each pair."""
+    for some in slices(np.bincount(source, minlength=1), _PORTION):
+        own = np.flatnonzero((some.start <= source) & (source < some.stop))
+        yield Nearby.of_pairs(source[own], target[own], distance[own])

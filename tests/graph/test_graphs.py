@@ -82,17 +82,22 @@ def test_short_searches_find_all_within_reach(seed, together, monkeypatch):
     assert np.array_equal(dijkstra(fewer.matrix)[np.ix_(sources, targets)][expected], far[expected])
 
 
+@pytest.mark.parametrize("is_stored", [True, False])
 @pytest.mark.parametrize("seed", range(20))
-def test_stored_rows_of_the_targets_give_sorted_lists(seed, monkeypatch):
+def test_distances_from_the_targets_give_sorted_lists(seed, is_stored, monkeypatch):
     monkeypatch.setattr("msrdc_tab.graph.store._ALL_PAIRS_UP_TO", 0)
-    for name, value in {"_SCAN_FROM": 0, "_SPARSE": 2}.items():
+    for name, value in {"_SCAN_FROM": 0, "_SPARSE": 2, "_PORTION": 5}.items():
         monkeypatch.setattr(f"msrdc_tab.graph.metric.{name}", value)
     (graph, _), rng = some_graph(seed), np.random.default_rng(seed)
     sources, targets = (rng.permutation(len(graph))[: rng.integers(len(graph)) + 1] for _ in "st")
-    radii = rng.choice([-1, 0, 5, 12, np.inf], len(sources))
+    radii = rng.choice([-1, 0, 5, 12, np.inf if is_stored else 1e9], len(sources))
     metric = Metric(indexed(mt.Instance(graph, 1)).network, Limits())
-    metric.expect(targets)
+    if is_stored:
+        metric.expect(targets)
+    else:  # Searches start at the targets only if they are few.
+        targets = targets[: len(sources) // 4 + 1]
     near = Nearby.joined(list(metric.lists(sources, radii, targets)))
+    assert len(set(near.sources)) == len(near.sources)
     far = all_distances(graph)[np.ix_(sources, targets)]
     found = np.full(far.shape, np.inf)
     found[near.sources[near.lists], near.target] = near.distance
