@@ -85,7 +85,9 @@ class Plan:
     def after(self, attempt: Attempt, state: State, root: Root) -> "Plan":
         """The cases are those of the table under "Learn" in docs/algorithm.md."""
         pool, duals = attempt.pool, attempt.duals
-        plan = replace(self, cuts=attempt.cuts, per_ball=duals.per_ball if duals else self.per_ball)
+        # Each pool that k balls cannot cover multiplies the dual of k, until HiGHS fails on it.
+        per_ball = min(duals.per_ball, state.upper) if duals else self.per_ball
+        plan = replace(self, cuts=attempt.cuts, per_ball=per_ball)
         if not (attempt.is_refuted or attempt.is_spent):
             return replace(plan, pool=pool, missed=attempt.missed)
         working = np.union1d(self.working, attempt.missed)

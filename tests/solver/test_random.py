@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 
 import msrdc_tab as mt
+from msrdc_tab.duals.program import Program
 from msrdc_tab.duals.rowbound import ReducedCosts
 from tests.oracles import (
     MODES,
@@ -133,6 +134,15 @@ def test_the_random_instances_make_passes_with_cuts(setting, monkeypatch):
         if sum(bool(len(cuts)) for cuts in passes) >= 3 and any(c.with_k.any() for c in passes):
             return
     pytest.fail("fewer than three passes had cuts, or no cut involved k")
+
+
+def test_the_dual_of_k_does_not_grow_from_pool_to_pool(monkeypatch):
+    apply(monkeypatch, SETTINGS["first order with a shortlist"] | {"scout_after": math.inf})
+    case, prices, reset = fractional_case(32), [], Program.reset
+    monkeypatch.setattr(Program, "reset", lambda *a: prices.extend(a[3:]) or reset(*a))
+    result = mt.solve(case.instance(), time_limit=20)
+    check(case, result, by_milp(case))
+    assert max(prices) < 1e5 * result.cost
 
 
 @pytest.mark.parametrize("seed", range(12))
