@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +16,7 @@ from msrdc_tab.heuristics.sweep import sweeping_suits, swept
 from msrdc_tab.problem.problem import Problem
 from msrdc_tab.search.bounded import search
 from msrdc_tab.search.plain import PlainSearch
-from msrdc_tab.search.run import Run
+from msrdc_tab.search.run import Overruled, Run
 from msrdc_tab.search.scouting import scouting
 from msrdc_tab.search.state import State
 
@@ -43,7 +44,8 @@ class Driver:
                 self._start_by_counting(state)
         except Infeasible:
             if run.recorder and run.prune != "bounds" and problem.k >= 0:
-                self._search(state)  # The tables show where the rows die out.
+                with suppress(Overruled):  # The proof does not rest on the rows.
+                    self._search(state)  # The tables show where the rows die out.
             raise
         if not state.is_done or (run.prune != "bounds" and not state.gap):
             self._search(state)

@@ -109,3 +109,10 @@ def test_the_prices_add_up_to_a_bound_that_no_ball_breaks(existing):
         for radius in far.values():
             earned = sum(price[client] for client in far if far[client] <= radius)
             assert earned <= cost(radius) + due + rebate.get(site, 0) + 1e-6
+
+
+@pytest.mark.parametrize("prune", MODES)
+def test_an_infeasible_instance_stays_so_under_a_rule(prune):
+    instance = mt.Instance(nx.path_graph(7), 1, weight=None, max_radius=1)
+    result = mt.solve(instance, prune, keep_rows=lambda _, table: table["cost"] == 0)
+    assert (result.status, result.cost) == ("infeasible", None)
