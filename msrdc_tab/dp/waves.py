@@ -141,14 +141,17 @@ class _Waves:
     def _pruned(self, step: _Step, *sides: pl.DataFrame) -> pl.DataFrame:
         """The tables that a step makes. Under a cap it makes many times the rows that stay, so a
         large wave goes a few nodes at a time."""
-        cap, nodes = self.pruner.rules.cap, [column(side, "node") for side in sides]
+        cap = self.pruner.rules.cap
         if cap is None or math.prod(map(len, sides)) <= PAIRS:
             return self.pruner.tables(step(*sides))
-        made = math.prod(np.bincount(node, minlength=len(self._address)) for node in nodes)
-        portion, tables = np.cumsum(np.minimum(made, RIVALS_PER_ROW * cap)) // (2 * PAIRS), []
-        for number in np.unique(portion[nodes[0]]):
-            own = (side.filter(portion[column(side, "node")] == number) for side in sides)
-            tables.append(self.pruner.tables(step(*own)))
+        count = len(self._address)
+        made = math.prod(np.bincount(column(side, "node"), minlength=count) for side in sides)
+        tables = []
+        for nodes in slices(np.minimum(made, RIVALS_PER_ROW * cap), 2 * PAIRS):
+            is_among = pl.col("node").is_between(nodes.start, nodes.stop - 1)
+            own = [side.filter(is_among) for side in sides]
+            if own[0].height:
+                tables.append(self.pruner.tables(step(*own)))
         return pl.concat(tables, how="diagonal", rechunk=True)
 
     def _introduce(self, rows: pl.DataFrame) -> Iterator[pl.DataFrame]:

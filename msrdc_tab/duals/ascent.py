@@ -14,6 +14,12 @@ from msrdc_tab.problem.balls import Balls
 from msrdc_tab.problem.problem import Problem
 
 Point = tuple[Duals, Floats]
+_FIRST_STEP, _LAST_STEP = 0.1, 0.03
+"""As shares of a client's value. If even the last gains nothing, the start is as good as any."""
+_LONGER, _SHORTER = 1.1, 0.95
+"""The factors on the step after a gain and after a loss. Losses are common, so they weigh less."""
+_NEWEST = 0.2
+"""The weight of a new subgradient in the direction. Alone it would zigzag."""
 
 
 def ascend(
@@ -37,17 +43,17 @@ def ascend(
     best, cover = max(scaled, key=lambda point: point[0].bound, default=None) or priced(shapes[0])
     yield best
     # The direction is a running mean of the subgradients.
-    direction, step, first = 1 - cover, 0.1, best.values + best.values.mean() / 4
+    direction, step, first = 1 - cover, _FIRST_STEP, best.values + best.values.mean() / 4
     start = best
     for _ in range(problem.settings.ascent_steps):
         scale = best.values + first
         duals, cover = priced(np.maximum(best.values + step * scale * direction, 0))
         agrees = (scale * direction * (1 - cover)).sum() > 0
-        direction += 0.2 * (1 - cover - direction)
+        direction += _NEWEST * (1 - cover - direction)
         if duals.bound > best.bound:
-            best, step = duals, step * (1.1 if agrees else 1)
+            best, step = duals, step * (_LONGER if agrees else 1)
             yield best
-        elif (step := step * 0.95) < 0.03 and best is start:
+        elif (step := step * _SHORTER) < _LAST_STEP and best is start:
             return
 
 

@@ -23,6 +23,11 @@ _STALL, _ROWS = 0.02, 3000
 """The share of the gap that two rounds must close, in an LP of up to so many rows."""
 _FEW_BALLS = 100
 """With more, balls are so small that whole rows of distances are not worth keeping."""
+_WHOLE = 0.8
+"""Rounding gives a good plan once this share of the balls is more in than out."""
+_COLUMNS, _ENTRIES = (200, 10), (30_000, 6)
+"""The most that a step adds: so many columns, and more for each ball of a solution; so many
+entries, and more for each client. Every later step must read them."""
 
 
 class RoughMaster(Master):
@@ -64,9 +69,8 @@ class RoughMaster(Master):
 
     @property
     def rounds_well(self) -> bool:
-        """Only nearly whole shares do."""
         shares = self.support()[2]
-        return bool((shares > 0.5).sum() > 0.8 * shares.sum())
+        return bool((shares > 0.5).sum() > _WHOLE * shares.sum())
 
     def is_finished(self, upper: float) -> bool:
         """With many rows and no proof near, what follows is slow, so smaller gains count too."""
@@ -128,8 +132,7 @@ class RoughMaster(Master):
             self._add(columns[self._new(columns.centres, columns.radii)])
 
     def _improving(self, blocks: list[Balls]) -> list[tuple[Balls, Ints]]:
-        """Balls that gain much for their size: about ten for each ball of a solution, or enough to
-        cover the clients six times. Chance spreads them over the network."""
+        """Balls that gain much for their size. Chance spreads them over the network."""
         problem, found = self._problem, []
         for place, balls in enumerate(blocks):
             problem.limits.check(work=4e-9 * len(balls.members) + 8e-9 * len(balls))
@@ -143,8 +146,9 @@ class RoughMaster(Master):
         block, best, gain, income, size = map(np.concatenate, zip(*found, strict=True))
         order = np.argsort(-gain / size * self._random.random(len(best)) ** 2, kind="stable")
         # Balls that earn the same mostly hold the same clients, so one of them is enough.
-        order = order[earliest(income[order])][: 200 + 10 * self._count]
-        order = order[np.cumsum(size[order]) - size[order] < 6 * len(self.working) + 30_000]
+        order = order[earliest(income[order])][: _COLUMNS[0] + _COLUMNS[1] * self._count]
+        before = np.cumsum(size[order]) - size[order]
+        order = order[before < _ENTRIES[0] + _ENTRIES[1] * len(self.working)]
         return [(blocks[i], best[order[block[order] == i]]) for i in np.unique(block[order])]
 
     def _add(self, columns: Columns) -> None:

@@ -15,6 +15,10 @@ from msrdc_tab.problem.problem import Problem
 
 _NEARLY_ONE = 0.98
 """A cut that is violated by less is not worth its row."""
+_NOISE = 1e-4, 0.5
+"""The columns are ordered by share, with this much noise. A second order gives other cuts."""
+_WITH_K = 8
+"""A cut with k needs about a client for each ball, so it may be this many times as large."""
 
 Sum = tuple[int, int, float]
 """Some rows added up: the columns in which they are odd, the rows, and their slack. Both sets are
@@ -31,8 +35,7 @@ def violated(
     slack = np.append(np.asarray(rows @ shares) - 1, k - (uses * shares).sum()).clip(0).round(9)
     tight, starts = np.flatnonzero(slack[:-1] < 0.5), rows.indptr.tolist()
     slacks = slack.tolist()
-    for noise in (1e-4, 0.5):
-        # Columns are numbered by growing share. Another order gives other cuts.
+    for noise in _NOISE:
         order = np.argsort(shares * (1 + noise * random.random(len(shares))))
         columns = np.argsort(order)[rows.indices].tolist()
         basis = _Basis(problem, shares[order].tolist(), slack, k, found)
@@ -112,8 +115,7 @@ class _Basis:
             if not step % 256:
                 self._limits.check()
             own, stuck, with_k = start, 0.0, start[1] >> len(self._slack) - 1
-            # A cut with k needs about a client for each ball.
-            largest = self._largest * (1 + 7 * with_k)
+            largest = self._largest * (_WITH_K if with_k else 1)
             while own[2] + stuck < _NEARLY_ONE and (size := own[1].bit_count()) <= largest:
                 if (size + (self._k + 1) * with_k) % 2:
                     self._note(own, stuck)

@@ -7,6 +7,8 @@ from msrdc_tab.problem.problem import Problem
 
 _FEW = 24
 """So few missed clients all join, which saves a round."""
+_ALLOWED = 12
+"""However small the LP is, so many may join at once. Fewer do not repay a round's fixed cost."""
 
 
 def missed(problem: Problem, working: Ints, centres: Ints, radii: Floats, shares: Floats) -> Ints:
@@ -29,6 +31,6 @@ def missed(problem: Problem, working: Ints, centres: Ints, radii: Floats, shares
     order = np.lexsort((-far, cell))
     turn = ranks(cell[order])
     # Too few rows make many rounds, and too many make each round slow.
-    most = max(12, 2 * min(problem.k, len(centres)), len(working) // 4)
+    most = max(_ALLOWED, 2 * min(problem.k, len(centres)), len(working) // 4)
     count = min(most, max((turn == 0).sum(), len(working) // 8))
     return short[order[np.lexsort((-far[order], turn))[:count]]]

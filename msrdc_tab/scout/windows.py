@@ -20,6 +20,8 @@ _RATION = 0.6
 """The work that a window may take. Its number of balls follows from what the last ones took."""
 _MARGIN = 1.2, 2.0
 """A window reaches this many radii from its balls: if clients must be covered, and if not."""
+_GROWTH, _SHRINKING = 1.05, 1.15
+"""Windows grow slowly while they are quick, and shrink fast if not: an unsolved one is wasted."""
 
 
 class Windows:
@@ -55,9 +57,9 @@ class Windows:
             search(state)
         self._limits.work += problem.limits.work + 0.005
         if problem.limits.work < _RATION / 2:
-            self._size = min(self._size * 1.05, len(kept) + len(freed) + 2)
+            self._size = min(self._size * _GROWTH, len(kept) + len(freed) + 2)
         elif not state.is_settled:
-            self._size = max(self._size / 1.15, 2)
+            self._size = max(self._size / _SHRINKING, 2)
         if (new := state.incumbent) is None or new is old:
             return None
         np.maximum.at(rest, area[new.centres], np.ceil(units.given(new.radii)))

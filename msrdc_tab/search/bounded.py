@@ -23,6 +23,8 @@ _FAR = 4
 """A dive gives up so many times as far above the LP's bound as the target is above the root's."""
 _GAIN = 0.87
 """A pool that has shrunk to this share gains more from presolve and cuts than from a pass."""
+_POOR = 0.9
+"""Rough shares round to a better plan only if the bound is below this share of the incumbent."""
 _BYTES = 60
 """For each edge, the memory of the turned and shrunk graphs that searches make on their way."""
 
@@ -83,7 +85,7 @@ def _relax(state: State, pool: Pool, root: Root, plan: Plan) -> Relaxation:
             state.prove(min(start.duals.proved, state.beyond(pool.target)))
         assert start is not None
         take(start.duals)  # A limit may strike during the LP, so the state gets what it can now.
-        if state.lower < 0.9 * state.upper:
+        if state.lower < _POOR * state.upper:
             state.offer(by_shares(problem, *pool.support(start.shares.round(2)), plan.working))
     cuts = plan.cuts.renamed(pool.heirs, len(pool.clients))
     lp = Relaxation(problem, pool, cuts, start.duals.per_ball if start else plan.per_ball, start)

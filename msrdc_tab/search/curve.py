@@ -77,7 +77,7 @@ def settle_all(driver: Driver, states: list[State], gap: float) -> None:
                 _work(driver.settle, states, k, max(gap, _ROUGH))
         if all(state.is_settled for state in states):
             break
-        ration *= 4
+        ration *= settings.growth
     for k in order:
         _work(driver.settle, states, k, gap)
 

@@ -21,8 +21,9 @@ _BETTER = 0.1
 raises the bound by it. The gap alone would mislead while the incumbent is poor."""
 _PAYING = 0.01
 """Rough values below this share of the mean are noise."""
-_CLOSE = 0.99
-"""Subgradient steps have seen enough balls if pricing all leaves this share of their bound."""
+_CLOSE, _ASCENTS = 0.99, 4
+"""Subgradient steps have seen enough balls if pricing all leaves this share of their bound. After
+so many tries the simplex method finds the rest sooner."""
 _PRICED_LIST = 450_000, 30_000, 1 / 2
 """Where radii are priced, each entry of a list is a ball of its own. A shortlist then has so many
 entries, and so many more for each ball, up to this share of the usual. More make a round slow."""
@@ -143,7 +144,7 @@ def _ascended(state: State) -> tuple[SimplexMaster, Shortlist]:
     clients, entries = problem.clients, problem.settings.list_entries
     listed = Shortlist.affordable(problem, start.radii, clients, entries / 2)
     listed = replace(listed, size=entries * max(len(start.centres), 1) // len(clients) // 4 + 1)
-    for _ in range(4):
+    for _ in range(_ASCENTS):
         balls = listed.balls(clients, start.centres, start.radii)
         *_, rough = ascend(problem, balls, start.cost, rough)
         state.offer(by_duals(problem, balls, rough))

@@ -18,6 +18,11 @@ from msrdc_tab.search.state import State
 
 _FEW_CLIENTS, _LOWEST_CAP = 200, 1 / 8
 """More working clients than this mean more tables, so the first cap falls, down to this share."""
+_LISTED, _GENERATED = 1 / 2, 1 / 24
+"""The first pool's largest share of the most entries. Generated balls get less, as their pool
+mostly shows which clients are still missing."""
+_PATIENT = 1 / 4
+"""After an overflow, cuts go on for about this share of the usual gain."""
 _NEARLY = 0.75
 """A target this far on the way to the incumbent may as well go all the way."""
 _LARGE, _SLOWLY = 0.25, 1.1
@@ -71,11 +76,11 @@ class Plan:
     @staticmethod
     def first(state: State, root: Root) -> "Plan":
         settings, clients, duals = state.problem.settings, len(root.working), root.duals
-        target, entries = math.inf, settings.entries / 2
+        target, entries = math.inf, _LISTED * settings.entries
         if not root.balls:  # Balls take the longer to find, the further off the target is.
             target = duals.bound + settings.near * state.upper
             size = clients / max(len(state.incumbent.centres) if state.incumbent else 0, 1)
-            entries = min(settings.first_pool * clients * size + 1, entries / 12)
+            entries = min(settings.first_pool * clients * size + 1, _GENERATED * settings.entries)
         cap = math.ceil(settings.first_cap * np.clip(_FEW_CLIENTS / (clients or 1), _LOWEST_CAP, 1))
         cuts, working = Cuts.none(state.problem.instance.network.size), root.working
         return Plan(
@@ -108,7 +113,8 @@ class Plan:
         target = max(_step_further(state, bound), (bound + pool.target) / 2)
         if target - bound > _NEARLY * (state.ceiling - bound):
             target = state.ceiling
-        plan = replace(self, target=state.within(target), stall=state.problem.settings.stall**0.25)
+        stall = state.problem.settings.stall**_PATIENT
+        plan = replace(self, target=state.within(target), stall=stall)
         if plan.target > pool.target or len(attempt.missed):
             return plan
         room = duals.room(plan.target)

@@ -131,19 +131,19 @@ PATHS = {
     "large graph": "store.Store.near",
     "no store": "areas._groups",
     "too many balls to list": "shortlist._fitting",
-    "thin": "generation._ascended",
+    "thin": "generation._ascended, sweep.swept",
     "first order": "firstorder.RoughMaster.add_clients",
     "first order after the simplex": "generation._rough_start",
     "first order with a shortlist": "shortlist.Shortlist.renewed",
     "first order gone wrong": "settings._nonsense",
     "estimates": "program.Program._hasten",
     "priced in every round": "pricing.repriced",
-    "few columns": "master.Master._keep",
+    "few columns": "simplex.SimplexMaster._drop_dear_columns > master.Master._keep",
     "repeated passes": "passes.widened",
     "in slices": "bands._in_bands",
-    "tiny cap in slices": "pruning.Pruner._thinned",
+    "tiny cap in slices": "pruning.Pruner._thinned > frame.DataFrame.__getitem__",
 }
-"""For each setting, a function on the path that it is there to force."""
+"""For each setting, functions on the path that it is there to force. In "a > b", a calls b."""
 TINY_SLICES = _slices(256)
 """These suit only instances of a few vertices."""
 

@@ -100,14 +100,17 @@ def test_dominance_against_a_milp(seed):
 
 
 def called_for(kind, seed):
-    """The functions that solving a case calls, each as "module.name"."""
-    codes, instance = set(), kind(seed).instance()
-    sys.setprofile(lambda frame, event, argument: codes.add(frame.f_code))
+    """The functions that solving a case calls, each as "module.name" and after its caller."""
+    calls, instance = set(), kind(seed).instance()
+    sys.setprofile(lambda frame, event, argument: calls.add((frame.f_back.f_code, frame.f_code)))
     try:
         mt.solve(instance)
     finally:
         sys.setprofile(None)
-    return {f"{Path(code.co_filename).stem}.{code.co_qualname}" for code in codes}
+    named = [
+        [f"{Path(code.co_filename).stem}.{code.co_qualname}" for code in call] for call in calls
+    ]
+    return {callee for _, callee in named} | set(map(" > ".join, named))
 
 
 called_by_default = cache(called_for)
@@ -115,11 +118,12 @@ called_by_default = cache(called_for)
 
 @pytest.mark.parametrize("setting", list(SETTINGS)[1:])
 def test_each_setting_forces_its_path(setting, monkeypatch):
+    path = set(PATHS[setting].split(", "))
     for seed, kind in itertools.product(range(8), [fractional_case, local_case]):
-        if PATHS[setting] not in called_by_default(kind, seed):
+        if path.isdisjoint(called_by_default(kind, seed)):
             with monkeypatch.context() as patch:
                 apply(patch, setting)
-                if PATHS[setting] in called_for(kind, seed):
+                if path <= called_for(kind, seed):
                     return
     pytest.fail(f"it never led to {PATHS[setting]}")
 
