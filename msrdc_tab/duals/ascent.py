@@ -80,7 +80,7 @@ def _priced(
     bests = []
     for balls in blocks:
         problem.limits.check()
-        bests.append(balls.best(values))
+        bests.append(balls.best(balls.profits(values)))
     sites = np.concatenate(
         [balls.centres[best] for balls, (best, _) in zip(blocks, bests, strict=True)]
     )

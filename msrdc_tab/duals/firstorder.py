@@ -136,7 +136,7 @@ class RoughMaster(Master):
         problem, found = self._problem, []
         for place, balls in enumerate(blocks):
             problem.limits.check(work=4e-9 * len(balls.members) + 8e-9 * len(balls))
-            best, profit = balls.best(self.values)
+            best, profit = balls.best(balls.profits(self.values))
             gain = profit - self.per_ball * problem.uses[balls.centres[best]]
             best, profit, gain = best[gain > 0], profit[gain > 0], gain[gain > 0]
             size = balls.stop[best] - balls.first[best]

@@ -6,7 +6,7 @@ with its distances less s, bounds the profit of the whole cell at each radius. T
 radii worth looking at, first in a few large cells and then in many small ones.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,28 +29,17 @@ class Best:
     radius: Floats
 
     @staticmethod
-    def among(problem: Problem, blocks: Iterable[Balls], values: Floats) -> "Best":
+    def among(
+        problem: Problem, blocks: Iterable[Balls], profits: Callable[[Balls], Floats]
+    ) -> "Best":
         sites = problem.sites.usable
         profit, radius = np.full(len(sites), -np.inf), np.full(len(sites), -1.0)
         for balls in blocks:
             problem.limits.check()
-            best, most = balls.best(values)
+            best, most = balls.best(profits(balls))
             place = np.searchsorted(sites, balls.centres[best])
             profit[place], radius[place] = most, balls.radii[best]
         return Best(problem, profit, radius)
-
-    @staticmethod
-    def of_all(problem: Problem, clients: Ints, values: Floats, per_ball: float) -> "Best":
-        """Prices every ball. A profit well below the price of a ball may be overstated."""
-        floor, paying = _FLOOR * per_ball, values > 0
-        problem.metric.expect(clients[paying])
-        found = promising(problem, clients[paying], values[paying], floor)
-        return Best.among(problem, found, values[paying]).at_least(floor)
-
-    def at_least(self, floor: float) -> "Best":
-        """Allows for the balls that `promising` left out, which may earn up to its floor."""
-        uses = self.problem.uses[self.problem.sites.usable]
-        return replace(self, profit=np.maximum(self.profit, floor * uses))
 
     def duals(self, clients: Ints, values: Floats) -> Duals:
         problem, sites = self.problem, self.problem.sites.usable
@@ -68,7 +57,8 @@ def repriced(
     kept, floor = values > 0 if blocks is None else values >= 0, _FLOOR * per_ball
     clients, values, factor = clients[kept], values[kept], np.ones(kept.sum())
 
-    def lowering(balls: Balls) -> Balls:
+    def lowering(balls: Balls) -> Floats:
+        """The profits. On the way, the factors fall for the clients of overpaid balls."""
         due, profit = per_ball * problem.uses[balls.centres], balls.profits(values)
         over = np.flatnonzero(profit > due)
         ratio = (balls.costs[over] + due[over]) / (balls.costs[over] + profit[over])
@@ -78,11 +68,12 @@ def repriced(
         sizes = np.maximum.reduceat(balls.stop[over], starts) - first
         ratio = np.repeat(np.minimum.reduceat(ratio, starts) * (1 - 1e-14), sizes)
         np.minimum.at(factor, balls.members[spans(first, sizes)], ratio)
-        return balls
+        return profit
 
     found = promising(problem, clients, values, floor) if blocks is None else blocks
-    best = Best.among(problem, map(lowering, found), values).at_least(floor)
-    uses = problem.uses[problem.sites.usable]
+    best, uses = Best.among(problem, found, lowering), problem.uses[problem.sites.usable]
+    # The balls that `promising` left out may earn up to its floor.
+    best = replace(best, profit=np.maximum(best.profit, floor * uses))
     paid = replace(best, profit=np.minimum(best.profit, per_ball * uses))
     choices = best.duals(clients, values), paid.duals(clients, values * factor)
     return best, max(choices, key=lambda duals: duals.bound)

@@ -55,7 +55,7 @@ class SimplexMaster(Master):
             self._shares, values, self.per_ball = self._program.solve()
             self.values = np.minimum(values, problem.penalties[self.working])
             self._drop_dear_columns()
-            self._best = Best.among(problem, blocks, self.values)
+            self._best = Best.among(problem, blocks, lambda balls: balls.profits(self.values))
             self._grew = self._add_improving(self._best)
             if not self._grew:
                 break

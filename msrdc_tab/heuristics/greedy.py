@@ -71,7 +71,7 @@ def by_penalties(problem: Problem) -> Solution | None:
     values, parts = np.where(is_left, problem.penalties[clients], 0), []
     for balls in _candidates(problem, values):
         problem.limits.check()
-        best, profit = balls.best(values)
+        best, profit = balls.best(balls.profits(values))
         best = best[(profit > 0) & (problem.uses[balls.centres[best]] > 0)]
         parts.append(balls.columns(best, problem.uses, len(clients)))
     if not parts:

@@ -60,11 +60,10 @@ class Balls:
         profits -= self.costs
         return profits
 
-    def best(self, values: Floats) -> tuple[Ints, Floats]:
+    def best(self, profits: Floats) -> tuple[Ints, Floats]:
         """For each centre, its most profitable ball and that profit."""
-        profits, starts = self.profits(values), self.starts
-        most = np.maximum.reduceat(profits, starts)
-        ties = np.flatnonzero(profits == np.repeat(most, np.diff(starts, append=len(self))))
+        most = np.maximum.reduceat(profits, self.starts)
+        ties = np.flatnonzero(profits == np.repeat(most, np.diff(self.starts, append=len(self))))
         return ties[firsts(self.first[ties])], most
 
     def columns(self, some: Ints, uses: Ints, clients: int) -> Columns:

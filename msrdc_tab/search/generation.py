@@ -8,7 +8,7 @@ from msrdc_tab.base.arrays import Ints
 from msrdc_tab.duals.ascent import ascend
 from msrdc_tab.duals.firstorder import RoughMaster
 from msrdc_tab.duals.master import Master
-from msrdc_tab.duals.pricing import Best
+from msrdc_tab.duals.pricing import repriced
 from msrdc_tab.duals.shortlist import Shortlist
 from msrdc_tab.duals.simplex import SimplexMaster
 from msrdc_tab.heuristics.clusters import spread
@@ -148,8 +148,9 @@ def _ascended(state: State) -> tuple[SimplexMaster, Shortlist]:
         balls = listed.balls(clients, start.centres, start.radii)
         *_, rough = ascend(problem, balls, start.cost, rough)
         state.offer(by_duals(problem, balls, rough))
-        best = Best.of_all(problem, clients, rough.values, rough.per_ball)
-        state.take(duals := best.duals(clients, rough.values))
+        problem.metric.expect(clients[rough.values > 0])
+        best, duals = repriced(problem, None, clients, rough.values, rough.per_ball)
+        state.take(duals)
         shortlist = listed.renewed(best, rough.per_ball, start.radii, clients)
         if duals.bound >= _CLOSE * rough.bound:
             break
@@ -157,5 +158,5 @@ def _ascended(state: State) -> tuple[SimplexMaster, Shortlist]:
     start, chosen = _incumbent(state), (shortlist.radii >= 0) & (best.radius >= 0)
     centres = np.append(start.centres, problem.sites.usable[chosen])
     radii = np.append(start.radii, best.radius[chosen])
-    working = clients[np.argsort(-duals.values, kind="stable")]
+    working = clients[np.argsort(-rough.values, kind="stable")]
     return SimplexMaster(problem, start.cost, duals.per_ball, working, centres, radii), shortlist

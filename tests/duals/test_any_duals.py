@@ -67,7 +67,7 @@ def test_the_screen_keeps_every_ball_that_earns_enough(seed, setting, monkeypatc
     problem, rng = problem_of(gap_case(seed)), np.random.default_rng(seed)
     balls = every_ball(problem)
     values = rng.random(len(problem.clients)) * np.quantile(balls[0].costs, 0.3) / 4
-    exact = Best.among(problem, balls, values)
+    exact = Best.among(problem, balls, lambda own: own.profits(values))
     floor = np.quantile(exact.profit, rng.choice([0.2, 0.9]))
 
     def good(blocks):
