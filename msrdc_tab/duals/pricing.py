@@ -108,6 +108,7 @@ def promising(problem: Problem, clients: Ints, values: Floats, floor: float) -> 
         screened = (hub >= 0) & (problem.uses[sites] > 0)
         radius[sites[screened]] = np.minimum(radius[sites], limit)[screened]
         sites, size = sites[radius[sites] >= 0], size // cell
+    sites = np.sort(sites)  # Stored distances are read sooner in the order of the vertices.
     return balls_at(problem, sites, radius[sites], clients)
 
 

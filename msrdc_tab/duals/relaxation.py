@@ -1,7 +1,7 @@
 """The LP relaxation of a pool, and three ways to go beyond it: cuts, probes and a dive."""
 
 import numpy as np
-from scipy.sparse import vstack
+from scipy.sparse import hstack
 
 from msrdc_tab.base.arrays import Floats, Ints, highest
 from msrdc_tab.duals.cuts import Cuts
@@ -50,7 +50,8 @@ class Relaxation:
         self._times_probed = np.zeros(len(columns), np.int64)
         self._holders = columns.covers.T.tocsr().astype(np.int32)
         """For each client, the columns that hold it."""
-        self._rows = self._holders.astype(np.float64)
+        self._entries = columns.covers.astype(np.float64)
+        """For each column, what it counts for each client and in each cut."""
         self._cuts = Cuts.none(clients)
         self._idle = np.zeros(0, np.int64)
         """For each cut, in how many solutions running it has had no dual."""
@@ -150,7 +151,7 @@ class Relaxation:
             shares, values, per_ball = self._program.solve()
             self.shares = np.zeros(len(columns))
             self.shares[self._active] = shares
-            gain = values @ self._rows - columns.costs - per_ball * columns.uses
+            gain = self._entries @ values - columns.costs - per_ball * columns.uses
             gain[self._active] = 0
             good = np.flatnonzero((gain > 2 * NOTHING * self._program.unit) & self.alive)
             if not len(good):
@@ -163,7 +164,7 @@ class Relaxation:
         columns, clients = self.pool.columns, len(self.pool.clients)
         sizes = np.append(np.ones(clients), self._cuts.sizes)
         values = summable(values, total=float((values * sizes).sum()))
-        profit = np.where(self.alive, values @ self._rows - columns.costs, -np.inf)
+        profit = np.where(self.alive, self._entries @ values - columns.costs, -np.inf)
         duals = Duals.of_pool(self.pool, values[:clients], self._cuts, values[clients:], profit)
         return duals, duals.reduced(columns.centres, columns.uses, profit)
 
@@ -183,8 +184,8 @@ class Relaxation:
         return some[np.flatnonzero(first_rival == rank)]
 
     def _activate(self, some: Ints) -> None:
-        columns, entries = self.pool.columns, self._rows[:, some].T.tocsr()
-        self._program.add_columns(columns.costs[some], columns.uses[some], entries)
+        columns = self.pool.columns
+        self._program.add_columns(columns.costs[some], columns.uses[some], self._entries[some])
         self._active = np.append(self._active, some)
 
     def _drop_dear_columns(self) -> None:
@@ -195,17 +196,17 @@ class Relaxation:
     def _add_cuts(self, cuts: Cuts) -> None:
         if len(cuts):
             counts = cuts.counts(self._holders, self.pool.columns.uses)
-            self._problem.limits.check(24 * (self._rows.nnz + counts.nnz))
+            self._problem.limits.check(24 * (self._entries.nnz + counts.nnz))
             self._program.add_rows(cuts.least(self.pool.k), counts[:, self._active])
-            self._rows = vstack([self._rows, counts], format="csr")
+            self._entries = hstack([self._entries, counts.T.tocsr()], format="csr")
             self._cuts, self._idle = self._cuts + cuts, np.pad(self._idle, (0, len(cuts)))
 
     def _drop_idle_cuts(self) -> None:
         clients = len(self.pool.clients)
-        slack = np.asarray(self._rows @ self.shares)[clients:] - self._cuts.least(self.pool.k)
+        slack = np.asarray(self.shares @ self._entries)[clients:] - self._cuts.least(self.pool.k)
         if not (kept := (self._idle < _PATIENCE) | (slack < SLIGHT)).all():
             self._program.drop_rows(clients + np.flatnonzero(~kept))
-            self._rows = self._rows[np.append(np.ones(clients, np.bool_), kept)]
+            self._entries = self._entries[:, np.append(np.ones(clients, np.bool_), kept)]
             self._cuts, self._idle = self._cuts[kept], self._idle[kept]
 
 
