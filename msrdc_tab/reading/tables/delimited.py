@@ -16,6 +16,8 @@ from msrdc_tab.reading.tables.values import BLANKS
 
 SAMPLE = 50
 """How many rows decide the separator and the header."""
+_MANY_LINES = 300
+"""With fewer, the `csv` module is done before polars has started."""
 
 COMMENT = re.compile(r" *(?:[#%]+|//)(?: |$)")
 _TRAILING_COMMENT = re.compile(r" # .*")
@@ -127,12 +129,12 @@ def frame_of(rows: Iterable[Row], width: int) -> tuple[pl.DataFrame, Ints]:
 def split_columns(text: str, separator: str, first: int, width: int) -> tuple[pl.DataFrame, Ints]:
     """`frame_of` the rows from line `first` on.
 
-    polars splits text in which every line is a row and every separator separates, which is the
-    usual case. It reports no line numbers, so all else is left to the `csv` module.
+    polars splits long text in which every line is a row and every separator separates, which is
+    the usual case. It reports no line numbers, so all else is left to the `csv` module.
     """
     body = text.split("\n", first - 1)[-1]
     count = body.count("\n") + (not body.endswith("\n"))
-    if count * width <= limits.MAX_CELLS and _is_regular(body, separator):
+    if _MANY_LINES <= count <= limits.MAX_CELLS / width and _is_regular(body, separator):
         try:
             frame = pl.read_csv(
                 # The header keeps polars from taking the first bytes for those of an archive.
