@@ -84,7 +84,8 @@ class Store:
             shrunk = shrink(self._edges, np.zeros(0, np.int64), self._limits)
             if 3 * shrunk.edges.size < self._edges.size:
                 return Sweeps(shrunk, self._rows.dtype)
-        return lambda sources: dijkstra(self._edges.matrix, indices=sources)
+        matrix = self._edges.matrix  # Naming `self` below would keep the rows alive after the run.
+        return lambda sources: dijkstra(matrix, indices=sources)
 
     def _learn(self, sources: Ints, room: int) -> None:
         """Stores the rows of these vertices. If the store is full, they replace other rows."""

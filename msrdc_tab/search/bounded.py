@@ -31,25 +31,37 @@ _BYTES = 60
 
 def search(state: State) -> None:
     """Closes the gap between the state's incumbent and its lower bound."""
-    phase = state.problem.limits.phase
-    state.problem.limits.enforce(_BYTES * len(state.problem.metric.edges.tails))
-    with phase("pricing"):
+    limits = state.problem.limits
+    limits.enforce(_BYTES * len(state.problem.metric.edges.tails))
+    with limits.phase("pricing"):
         root = price(state)
     plan = Plan.first(state, root)
     while not state.is_done:
-        with phase("pool"):
-            pool = _presolve(state, plan.pool or _pool(state, root, plan))
-        attempt = Attempt(pool, plan.cuts, plan.missed)
-        if pool.is_coverable:
-            with phase("cuts"):
-                _strengthen(state, lp := _relax(state, pool, root, plan), plan)
-            with phase("rounding"):
-                attempt = _round(state, lp, root, plan)
-        if attempt.is_refuted:
-            state.prove(state.beyond(attempt.pool.target))
-        elif attempt.is_ripe and not state.is_done:
-            attempt = passed(state, attempt, plan)
-        plan = plan.after(attempt, state, root)
+        plan = plan.after(_attempt(state, root, plan), state, root)
+
+
+def _attempt(state: State, root: Root, plan: Plan) -> Attempt:
+    """Narrows a pool by its LP, and makes a pass if that leaves the target in doubt."""
+    attempt = _narrowed(state, root, plan)
+    if attempt.is_refuted:
+        state.prove(state.beyond(attempt.pool.target))
+    elif attempt.is_ripe and not state.is_done:
+        return passed(state, attempt, plan)
+    return attempt
+
+
+def _narrowed(state: State, root: Root, plan: Plan) -> Attempt:
+    """The LP ends with this call, so that a pass or the next pool can have its memory."""
+    phase = state.problem.limits.phase
+    with phase("pool"):
+        pool = _presolve(state, plan.pool or _pool(state, root, plan))
+    if not pool.is_coverable:
+        return Attempt(pool, plan.cuts, plan.missed)
+    with phase("cuts"):
+        lp = _relax(state, pool, root, plan)
+        _strengthen(state, lp, plan)
+    with phase("rounding"):
+        return _round(state, lp, root, plan)
 
 
 def _pool(state: State, root: Root, plan: Plan) -> Pool:

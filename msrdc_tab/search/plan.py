@@ -26,7 +26,9 @@ _PATIENT = 1 / 4
 _NEARLY = 0.75
 """A target this far on the way to the incumbent may as well go all the way."""
 _LARGE, _SLOWLY = 0.25, 1.1
-"""Unless a proof is near, a pool with this share of the most entries grows only by this factor."""
+"""Where memory is spared, a pool with this share of the most entries grows only by this factor."""
+_CITY = 10_000
+"""From this many vertices, the stored distances and the scout may take a GB before any pool."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,9 +124,11 @@ class Plan:
 
 
 def _more_entries(state: State, entries: float) -> float:
-    """Far from a proof, a larger pool only raises the bound a little, which is worth no GB."""
+    """Far from a proof, a larger pool only raises the bound a little, which is worth no GB. On a
+    city, even a near proof may need a pool of many GB, so that is approached in small steps."""
     settings = state.problem.settings
-    most = math.inf if state.is_near else max(_LARGE * settings.entries, _SLOWLY * entries)
+    has_room = state.is_near and state.problem.metric.edges.size < _CITY
+    most = math.inf if has_room else max(_LARGE * settings.entries, _SLOWLY * entries)
     return min(settings.growth * entries, most)
 
 
