@@ -155,6 +155,7 @@ def _ascended(state: State) -> tuple[SimplexMaster, Shortlist]:
         if duals.bound >= _CLOSE * rough.bound:
             break
         listed = listed | shortlist
+    assert rough is not None
     start, chosen = _incumbent(state), (shortlist.radii >= 0) & (best.radius >= 0)
     centres = np.append(start.centres, problem.sites.usable[chosen])
     radii = np.append(start.radii, best.radius[chosen])
