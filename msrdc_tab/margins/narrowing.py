@@ -68,6 +68,7 @@ def narrowed(problem: Problem, duals: Duals, target: float) -> Narrowed:
             break
         balls, is_possible = _some(balls, kept), is_possible[kept]
         working, probes = np.union1d(working, wanted), _GROWTH * probes
+        del lp  # The next one can then have its memory.
     columns = replace(pool.columns, reduced=lp.reduced)[kept]
     cuts = duals.cuts.renamed(clients.searchsorted(working), len(clients))
     duals = replace(duals, clients=clients, values=duals.of(clients), cuts=cuts)

@@ -21,6 +21,8 @@ from msrdc_tab.search.state import TOLERANCE, State
 
 _ROUGH = 0.02
 """Every k is proved to this gap before any is proved exactly."""
+_GROWTH = 4
+"""The factor on each k's work from round to round. Less would repeat too much of it."""
 _NUMBERS = "cost", "lower_bound", "ball_cost", "penalties"
 _SCHEMA = {"status": pl.String} | dict.fromkeys(_NUMBERS, pl.Float64)
 
@@ -77,7 +79,7 @@ def settle_all(driver: Driver, states: list[State], gap: float) -> None:
                 _work(driver.settle, states, k, max(gap, _ROUGH))
         if all(state.is_settled for state in states):
             break
-        ration *= settings.growth
+        ration *= _GROWTH
     for k in order:
         _work(driver.settle, states, k, gap)
 
